@@ -1,0 +1,1 @@
+"""The tick pipeline, its telemetry and its entry points for CARLA."""

@@ -1,0 +1,1 @@
+"""Prediction, traffic rules and the state machine that issues local goals."""

@@ -1,0 +1,1 @@
+"""Scenario and route files, staging, criteria, scoring, batches and reports."""

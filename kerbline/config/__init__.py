@@ -1,0 +1,1 @@
+"""Settings, and reading and writing users' files."""

@@ -1,0 +1,1 @@
+"""Pure pursuit and speed control."""

@@ -1,0 +1,1 @@
+"""Path, speed and parking planners."""

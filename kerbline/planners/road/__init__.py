@@ -1,0 +1,1 @@
+"""On-road path planners, one module or folder a method."""

@@ -1,0 +1,1 @@
+"""Speed planning in the s-t plane."""

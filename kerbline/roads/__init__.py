@@ -1,0 +1,1 @@
+"""OpenDRIVE maps, the lane graph, routes and reference lines."""

@@ -1,0 +1,55 @@
+"""One tick's view of the world."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from kerbline.scene.actors import Actors
+from kerbline.scene.geometry import Box, Pose
+
+
+class LightState(IntEnum):
+    """Numbered as CARLA numbers them."""
+
+    RED = 0
+    YELLOW = 1
+    GREEN = 2
+    OFF = 3
+
+
+class CarState(NamedTuple):
+    """A car at its rear axle. Speed and acceleration are along its heading, so speed is negative in reverse."""
+
+    x: float
+    y: float
+    yaw: float
+    speed: float = 0.0
+    acceleration: float = 0.0
+    curvature: float = 0.0
+    z: float = 0.0
+    pitch: float = 0.0
+    """Positive with the nose up."""
+
+    @property
+    def pose(self) -> Pose:
+        return Pose(self.x, self.y, self.yaw)
+
+
+class StopSign(NamedTuple):
+    """A stop sign that the world reports, which the map may not hold."""
+
+    id: str
+    trigger: Box
+    z: float
+
+
+@dataclass(frozen=True)
+class Scene:
+    t: float
+    ego: CarState
+    actors: Actors = field(default_factory=Actors.of)
+    """Everything solid but the ego."""
+    lights: Mapping[str, LightState] = field(default_factory=dict)
+    """By OpenDRIVE signal id. Lights far from the ego may be left out."""
+    stop_signs: tuple[StopSign, ...] = ()

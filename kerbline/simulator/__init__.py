@@ -1,0 +1,1 @@
+"""The built-in world, in process and behind CARLA's wire protocol."""

@@ -1,0 +1,3 @@
+from kerbline.cli.app import main
+
+main()
