@@ -1,0 +1,1 @@
+"""Speed, memory and driving measurements: `python -m benchmarks`."""
