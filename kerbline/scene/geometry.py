@@ -65,7 +65,15 @@ def box_gap(
     Negative exactly when they overlap, and never more than their true distance.
     """
     a_cos, a_sin, b_cos, b_sin = math.cos(a_yaw), math.sin(a_yaw), math.cos(b_yaw), math.sin(b_yaw)
-    dx, dy = bx - ax, by - ay
+    return axes_gap(bx - ax, by - ay, a_cos, a_sin, a_length, a_width, b_cos, b_sin, b_length, b_width)
+
+
+@njit(cache=True)
+def axes_gap(
+    dx: float, dy: float, a_cos: float, a_sin: float, a_length: float, a_width: float,
+    b_cos: float, b_sin: float, b_length: float, b_width: float,
+) -> float:  # fmt: skip
+    """`box_gap` for loops that already hold each heading's cosine and sine."""
     cos, sin = abs(a_cos * b_cos + a_sin * b_sin), abs(a_cos * b_sin - a_sin * b_cos)
     return max(
         abs(dx * a_cos + dy * a_sin) - a_length - b_length * cos - b_width * sin,

@@ -1,0 +1,32 @@
+"""What the agent saw, decided and did on one tick."""
+
+import math
+from dataclasses import dataclass, field
+
+from kerbline.scene.plan import Command, LocalGoal, Prediction, Trajectory
+from kerbline.scene.scene import Scene
+
+STAGES = ("observe", "predict", "behaviour", "path", "speed", "safety", "control")
+
+
+@dataclass(frozen=True)
+class Step:
+    scene: Scene
+    command: Command
+    state: str
+    reason: str
+    """Why the state was entered."""
+    planner: str
+    """Whose path was used: an on-road planner's name, `hybrid-a-star`, `braking`, or `none` while standing by."""
+    goal: LocalGoal | None = None
+    prediction: Prediction = field(default_factory=Prediction.empty)
+    trajectory: Trajectory | None = None
+    latency_ms: float = 0.0
+    stage_ms: dict[str, float] = field(default_factory=dict)
+    deviation_m: float = 0.0
+    lane_offset_m: float = 0.0
+    """From the middle of the route's lane, positive to the left."""
+    speed_limit: float = math.nan
+    emergency: bool = False
+    fault: str = ""
+    """A planner's exception or an unusable scene, for which the car brakes."""
