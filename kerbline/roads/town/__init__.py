@@ -1,0 +1,1 @@
+"""Our own maps, and the generator that writes them: `python -m kerbline.roads.town`."""
