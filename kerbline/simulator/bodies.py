@@ -1,0 +1,58 @@
+"""The record that holds one actor. The simulation is an array of them, which the numba kernels work on."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from kerbline.scene.actors import ActorKind
+
+Record = Any
+
+WALKER, PROP = int(ActorKind.WALKER), int(ActorKind.PROP)
+GRAVITY = 9.81
+GROUND_CLEARANCE = 0.2
+"""Vehicles and walkers pass over a prop that is lower than this."""
+DOOR_REACH = 0.9
+"""How far an open door stands out from the body."""
+
+_INTEGERS = "id kind gear next_gear"
+_FLOATS = (
+    # The actor's origin and its motion; `speed` is along the heading.
+    "x y z yaw pitch vx vy vz yaw_rate ax ay speed "
+    # Its box, from the origin, and its build.
+    "centre_ahead centre_left centre_up half_length half_width half_height "
+    "mass power wheelbase origin_ahead track max_steer "
+    # What its driver asks for.
+    "throttle brake steer walk_x walk_y constant_ahead constant_left "
+    # The inputs after their rate limits, and the drivetrain's state.
+    "throttle_now brake_now steer_now wheel_angle engine shift_wait since_shift rest_time"
+)
+# A guided body is put in its place from outside before each step, and is not pushed aside.
+_FLAGS = "reverse hand_brake physics guided solid constant siren left_door right_door"
+
+BODY = np.dtype(
+    [(name, np.int64) for name in _INTEGERS.split()]
+    + [(name, np.float64) for name in _FLOATS.split()]
+    + [(name, np.bool_) for name in _FLAGS.split()],
+    align=True,
+)
+
+
+@njit(cache=True)
+def box_centre(body: Record, ahead: float, left: float) -> tuple[float, float]:
+    """The point that lies `ahead` and `left` of the middle of a body's box."""
+    ahead, left = ahead + body.centre_ahead, left + body.centre_left
+    cos, sin = math.cos(body.yaw), math.sin(body.yaw)
+    return body.x + ahead * cos - left * sin, body.y + ahead * sin + left * cos
+
+
+@njit(cache=True)
+def underside(body: Record) -> float:
+    return body.z + body.centre_up - body.half_height
+
+
+@njit(cache=True)
+def is_obstacle(body: Record) -> bool:
+    return body.solid and (body.kind != PROP or 2 * body.half_height > GROUND_CLEARANCE)
