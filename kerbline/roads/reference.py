@@ -1,0 +1,139 @@
+"""Reference lines: a route cut at its lane changes into legs, each an unbroken line of lane centres."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import pairwise
+
+import numpy as np
+
+from kerbline.roads.model import Lane, LaneKind, RoadMap, StopLine
+from kerbline.roads.routing import Route
+from kerbline.scene.geometry import Array
+
+SPACING = 0.5
+_BEHIND = 100.0
+_BEYOND = 150.0
+"""Metres that a leg runs on, to see traffic there and to leave room for a late lane change."""
+_PAVED = ("PARKING", "SHOULDER", "BIKING", "BIDIRECTIONAL", "STOP", "RESTRICTED")
+
+
+class Beside(IntEnum):
+    NOTHING = 0
+    SAME_WAY = 1
+    ONCOMING = 2
+    PAVED = 3
+    """Flat ground that is not a driving lane."""
+
+
+@dataclass(frozen=True)
+class Side:
+    """What lies on one side of a line, at each of its points."""
+
+    lane: Array
+    use: Array
+    width: Array
+    may_cross: Array
+
+
+@dataclass(frozen=True)
+class ReferenceLine:
+    """Raw lane centres, `SPACING` apart."""
+
+    points: Array
+    z: Array
+    lane: Array
+    width: Array
+    speed_limit: Array
+    junction: Array
+    left: Side
+    right: Side
+    stop_lines: tuple[tuple[float, StopLine], ...]
+    start_s: float
+    end_s: float
+    """Where the route joins and leaves the line."""
+
+
+def route_legs(road_map: RoadMap, route: Route) -> list[ReferenceLine]:
+    chains = [[route.lanes[0]]]
+    for before, lane in pairwise(route.lanes):
+        if lane in road_map.lanes[before].successors:
+            chains[-1].append(lane)
+        else:
+            chains.append([lane])
+    legs, row, enter = [], 0, float(route.start.s)
+    for chain, following in zip(chains, [*chains[1:], None], strict=True):
+        leave, next_enter = float(route.goal.s), 0.0
+        if following:
+            row, next_enter = _change_place(route, following[0], row)
+            here, there = road_map.lanes[chain[-1]], road_map.lanes[following[0]]
+            leave = next_enter * here.length / max(there.length, 1e-6)
+        legs.append(_line_along(road_map, chain, enter, leave))
+        enter = next_enter
+    return legs
+
+
+def _change_place(route: Route, lane: int, row: int) -> tuple[int, float]:
+    rows = np.flatnonzero(route.point_lanes[row:] == lane)
+    return (row + int(rows[0]), float(route.point_s[row + rows[0]])) if len(rows) else (row, 0.0)
+
+
+def _run_on(road_map: RoadMap, lane: Lane, distance: float, forwards: bool) -> list[Lane]:
+    """The straightest lanes after, or before, `lane`."""
+    found: list[Lane] = []
+    while distance > 0.0 and len(found) < 60:
+        options = [road_map.lanes[i] for i in (lane.successors if forwards else lane.predecessors)]
+        options = [option for option in options if option.kind == lane.kind]
+        if not options:
+            break
+        lane = min(options, key=lambda option: abs(option.yaw[-1] - option.yaw[0]))
+        found.append(lane)
+        distance -= lane.length
+    return found
+
+
+def _line_along(road_map: RoadMap, chain: list[int], enter: float, leave: float) -> ReferenceLine:
+    own = [road_map.lanes[index] for index in chain]
+    before = _run_on(road_map, own[0], _BEHIND - enter, forwards=False)[::-1]
+    lanes = [*before, *own, *_run_on(road_map, own[-1], _BEYOND - (own[-1].length - leave), forwards=True)]
+    starts = np.concatenate([[0.0], np.cumsum([lane.length for lane in lanes])])
+    start_s, end_s = starts[len(before)] + enter, starts[len(before) + len(own) - 1] + leave
+    # A dead end is run on straight, so that the line always reaches past the car's tail and nose.
+    stations = np.arange(max(start_s - _BEHIND, -10.0), min(max(start_s, end_s) + _BEYOND, starts[-1] + 15.0), SPACING)
+    inside = np.clip(stations, 0.0, starts[-1])
+    owner = np.minimum(np.searchsorted(starts, inside, side="right") - 1, len(lanes) - 1)
+    edges = np.searchsorted(owner, np.arange(len(lanes) + 1))
+    parts = [
+        _sample(road_map, lane, inside[first:last] - start)
+        for lane, start, first, last in zip(lanes, starts, edges, edges[1:], strict=False)
+    ]
+    x, y, z, yaw, width, limit, index, junction, *sides = np.concatenate(parts, axis=1)
+    points = np.column_stack([x + (stations - inside) * np.cos(yaw), y + (stations - inside) * np.sin(yaw)])
+    left, right = (Side(a.astype(int), b.astype(int), c, d > 0.5) for a, b, c, d in (sides[:4], sides[4:]))
+    lines = [
+        (float(start + line.s - stations[0]), line)
+        for lane, start in zip(lanes, starts, strict=False)
+        for line in road_map.stop_lines_on(lane.index)
+    ]
+    return ReferenceLine(
+        points, z, index.astype(int), width, limit, junction.astype(int), left, right,
+        tuple(sorted(lines, key=lambda pair: pair[0])), float(start_s - stations[0]), float(end_s - stations[0]),
+    )  # fmt: skip
+
+
+def _sample(road_map: RoadMap, lane: Lane, s: Array) -> Array:
+    row = np.clip(np.searchsorted(lane.s, s, side="right") - 1, 0, len(lane.s) - 1)
+    columns = [np.interp(s, lane.s, values) for values in (lane.x, lane.y, lane.z, lane.yaw, lane.width)]
+    columns += [lane.speed_limit[row], np.full(len(s), lane.index), np.full(len(s), lane.junction)]
+    for index, may_cross in ((lane.left, lane.can_change_left), (lane.right, lane.can_change_right)):
+        use, width = Beside.NOTHING, np.zeros(len(s))
+        if index >= 0:
+            other = road_map.lanes[index]
+            oncoming = lane.left_oncoming if index == lane.left else lane.right_oncoming
+            share = s / max(lane.length, 1e-6)
+            width = np.interp((1.0 - share if oncoming else share) * other.length, other.s, other.width)
+            if other.kind == LaneKind.DRIVING:
+                use = Beside.ONCOMING if oncoming else Beside.SAME_WAY
+            elif other.kind.name in _PAVED:
+                use = Beside.PAVED
+        columns += [np.full(len(s), index), np.full(len(s), use), width, may_cross[row]]
+    return np.array(columns, dtype=float)
