@@ -72,10 +72,10 @@ def _piqp(cost: Any, rows: Any, low: Array, high: Array) -> Array | None:
 
     solver = piqp.SparseSolver()
     settings = solver.settings
-    settings.kkt_solver = piqp.KKTSolver.sparse_ldlt
+    settings.kkt_solver = piqp.KKTSolver.sparse_ldlt_cond
     settings.eps_abs, settings.eps_rel = 1e-5, 1e-7
     settings.eps_duality_gap_abs, settings.eps_duality_gap_rel = 1e-4, 1e-5
-    settings.preconditioner_iter, settings.max_iter = 2, 60
+    settings.preconditioner_iter, settings.max_iter = 0, 60
     solver.setup(cost, np.zeros(cost.shape[0]), None, None, rows, low, high)
     return solver.result.x.copy() if solver.solve() == piqp.PIQP_SOLVED else None
 

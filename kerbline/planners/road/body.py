@@ -1,0 +1,203 @@
+"""Kernels that keep the car's rectangle between the road's edges and obstacles, for a path given as an offset.
+
+Each side of the body is a straight line through a station. It is clear of whatever lies beside it when it is clear of
+the few points that stick out most, and that condition is nearly linear in the offset and its slope.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from kerbline.planners.banded import FIRST, HIGH, LOW, TERMS, WEIGHT
+from kerbline.planners.road.frenet import (
+    ALONG, CURVATURE, CURVATURE_RATE, LEAST_STRETCH, LEFT, OFFSET, RIGHT, SECOND, SLOPE, YAW, X, Y, path_curvature,
+)  # fmt: skip
+from kerbline.scene.geometry import Array, box_gap
+from kerbline.scene.plan import pose_on
+
+STATION, SIDE, OBSTACLE, AHEAD, ASIDE = range(5)
+"""A contact: a point at a station on the car's left (1) or right (-1), of an obstacle or (-1) an edge, in the car's frame."""
+_TILT = 0.3
+"""The points that stick out are those met first by the side, and by the side tilted this much either way."""
+
+
+@njit(cache=True, inline="always")
+def _reach_out(best: Array, x0: float, y0: float, x1: float, y1: float, back: float, front: float) -> None:
+    """Keep in `best` (score, x, y for three tilts) the lowest points of a segment between x = -back and front."""
+    if max(x0, x1) < -back or min(x0, x1) > front:
+        return
+    for x, y in ((x0, y0), (x1, y1)):
+        inside = min(max(x, -back), front)
+        level = y if inside == x else y + (inside - x) * (y1 - y0) / (x1 - x0)
+        for tilt in range(3):
+            score = level + (tilt - 1) * _TILT * inside
+            if score < best[tilt, 0]:
+                best[tilt, 0], best[tilt, 1], best[tilt, 2] = score, inside, level
+
+
+@njit(cache=True, inline="always")
+def _record(found: Array, count: int, best: Array, station: int, side: float, obstacle: int) -> int:
+    for tilt in range(3):
+        repeated = (tilt > 0 and best[tilt, 1] == best[tilt - 1, 1]) or count == len(found)
+        if best[tilt, 0] < math.inf and not repeated:
+            found[count, STATION], found[count, SIDE], found[count, OBSTACLE] = station, side, obstacle
+            found[count, AHEAD], found[count, ASIDE] = best[tilt, 1], best[tilt, 2]
+            count += 1
+        best[tilt, 0] = math.inf
+    return count
+
+
+@njit(cache=True, inline="always")
+def _corner(box: Array, corner: int, x: float, y: float, cos: float, sin: float) -> tuple[float, float]:
+    """A corner from a row of `box_corners`, in the frame at x, y."""
+    dx, dy = box[corner % 4, 0] - x, box[corner % 4, 1] - y
+    return dx * cos + dy * sin, dy * cos - dx * sin
+
+
+@njit(cache=True)
+def contacts(
+    line: Array, stations: Array, corners: Array, sides: Array, spans: Array, back: float, front: float, pad: float
+) -> Array:
+    """The points that could touch the body at each station.
+
+    `sides` says on which side of the car each obstacle stays (0: ignore it) and `spans` between which distances it can
+    matter. For obstacles the body is `pad` longer at both ends.
+    """
+    count, last = 0, line.shape[1] - 1
+    edges = np.zeros((2, last + 1, 2))
+    for i in range(last + 1):
+        cos, sin, bend = math.cos(line[YAW, i]), math.sin(line[YAW, i]), line[CURVATURE, i]
+        for edge in range(2):
+            offset = line[LEFT + edge, i] if line[LEFT + edge, i] * bend < 1.0 else 1.0 / bend
+            edges[edge, i, 0], edges[edge, i, 1] = line[X, i] - offset * sin, line[Y, i] + offset * cos
+    room = 6 * stations.shape[1]
+    for k in range(len(sides)):
+        for j in range(stations.shape[1]):
+            room += 3 * (sides[k] != 0 and spans[k, 0] <= stations[ALONG, j] <= spans[k, 1])
+    found, best, nearest = np.zeros((room, 5)), np.full((3, 3), math.inf), 0
+    for j in range(stations.shape[1]):
+        along, yaw, offset = stations[ALONG, j], stations[YAW, j], stations[OFFSET, j]
+        x, y = stations[X, j] - offset * math.sin(yaw), stations[Y, j] + offset * math.cos(yaw)
+        heading = yaw + math.atan(stations[SLOPE, j] / max(1.0 - stations[CURVATURE, j] * offset, LEAST_STRETCH))
+        cos, sin = math.cos(heading), math.sin(heading)
+        while nearest < last and line[ALONG, nearest] < along:
+            nearest += 1
+        for edge in range(2):
+            side = 1.0 - 2 * edge
+            for way in (1, -1):
+                i, x0, y0 = nearest, 0.0, 0.0
+                while 0 <= i <= last and abs(line[YAW, i] - yaw) < 1.4:
+                    dx, dy = edges[edge, i, 0] - x, edges[edge, i, 1] - y
+                    x1, y1 = dx * cos + dy * sin, side * (dy * cos - dx * sin)
+                    if i != nearest:
+                        _reach_out(best, x0, y0, x1, y1, back, front)
+                    if x1 > front if way > 0 else x1 < -back:
+                        break
+                    i, x0, y0 = i + way, x1, y1
+            count = _record(found, count, best, j, side, -1)
+        for k in range(len(sides)):
+            if sides[k] != 0 and spans[k, 0] <= along <= spans[k, 1]:
+                for corner in range(4):
+                    x0, y0 = _corner(corners[k], corner, x, y, cos, sin)
+                    x1, y1 = _corner(corners[k], corner + 1, x, y, cos, sin)
+                    _reach_out(best, x0, sides[k] * y0, x1, sides[k] * y1, back + pad, front + pad)
+                count = _record(found, count, best, j, sides[k], k)
+    return found[:count]
+
+
+@njit(cache=True)
+def body_limits(found: Array, stations: Array, rows: Array, keep: Array, stiffness: Array) -> Array:
+    """A QP limit for each contact: it stays `keep` from the car's middle line. Linearised about the stations' path."""
+    limits = np.zeros((len(found), rows.shape[2]))
+    for r in range(len(found)):
+        j, side = int(found[r, STATION]), found[r, SIDE]
+        bend, offset, slope = stations[CURVATURE, j], stations[OFFSET, j], stations[SLOPE, j]
+        stretch = max(1.0 - bend * offset, LEAST_STRETCH)
+        squared = stretch**2 + slope**2
+        by_slope = side * found[r, AHEAD] * stretch / squared
+        by_offset = side * (stretch / math.sqrt(squared) + found[r, AHEAD] * bend * slope / squared)
+        limits[r, FIRST], limits[r, WEIGHT], limits[r, LOW] = rows[0, j, FIRST], stiffness[r], -math.inf
+        limits[r, HIGH] = found[r, ASIDE] - keep[r] + by_offset * offset + by_slope * slope
+        for term in range(TERMS, rows.shape[2]):
+            limits[r, term] = by_offset * rows[0, j, term] + by_slope * rows[1, j, term]
+    return limits
+
+
+@njit(cache=True)
+def curvature_limits(stations: Array, rows: Array, most: float, grip: Array, scale: float, stiffness: float) -> Array:
+    """QP limits that hold curvature within `most`, and within `grip` of the line's. Rows are multiplied by `scale`."""
+    limits = np.zeros((stations.shape[1], rows.shape[2]))
+    for j in range(stations.shape[1]):
+        bend, rate = stations[CURVATURE, j], stations[CURVATURE_RATE, j]
+        offset, slope, second = stations[OFFSET, j], stations[SLOPE, j], stations[SECOND, j]
+        now = path_curvature(bend, rate, offset, slope, second)
+        by_offset = (path_curvature(bend, rate, offset + 1e-6, slope, second) - now) * 1e6
+        by_slope = (path_curvature(bend, rate, offset, slope + 1e-6, second) - now) * 1e6
+        by_second = path_curvature(bend, rate, offset, slope, second + 1.0) - now
+        rest = now - by_offset * offset - by_slope * slope - by_second * second
+        parallel = min(max(path_curvature(bend, rate, offset, 0.0, 0.0), -most), most)
+        limits[j, FIRST], limits[j, WEIGHT] = rows[0, j, FIRST], stiffness
+        limits[j, LOW] = scale * (max(parallel - grip[j], -most) - rest)
+        limits[j, HIGH] = scale * (min(parallel + grip[j], most) - rest)
+        for term in range(TERMS, rows.shape[2]):
+            value = by_offset * rows[0, j, term] + by_slope * rows[1, j, term] + by_second * rows[2, j, term]
+            limits[j, term] = scale * value
+    return limits
+
+
+@njit(cache=True)
+def shadows(stations: Array, corners: Array, keep: Array, thickness: float, verge: float) -> Array:
+    """(obstacles, stations, 2): the offsets that each obstacle denies the rear axle; (inf, -inf) for none.
+
+    A station sees what lies within `thickness` along the line and no more than `verge` off the road.
+    """
+    spans = np.zeros((len(corners), stations.shape[1], 2))
+    for j in range(stations.shape[1]):
+        x, y, cos, sin = stations[X, j], stations[Y, j], math.cos(stations[YAW, j]), math.sin(stations[YAW, j])
+        bend = stations[CURVATURE, j]
+        for k in range(len(corners)):
+            low, high = math.inf, -math.inf
+            x1, y1 = _corner(corners[k], 0, x, y, cos, sin)
+            for corner in range(1, 5):
+                x0, y0 = x1, y1
+                x1, y1 = _corner(corners[k], corner, x, y, cos, sin)
+                if max(x0, x1) >= -thickness and min(x0, x1) <= thickness:
+                    for end, level in ((x0, y0), (x1, y1)):
+                        inside = min(max(end, -thickness), thickness)
+                        at = level if inside == end else level + (inside - end) * (y1 - y0) / (x1 - x0)
+                        low, high = min(low, at), max(high, at)
+            off_road = low > stations[LEFT, j] + verge or high < stations[RIGHT, j] - verge
+            if off_road or min(low * bend, high * bend) > 1.0:
+                low, high = math.inf, -math.inf
+            spans[k, j, 0], spans[k, j, 1] = low - keep[k], high + keep[k]
+    return spans
+
+
+@njit(cache=True)
+def gaps_to(x: float, y: float, yaw: float, half_length: float, half_width: float, boxes: Array) -> Array:
+    gaps = np.zeros(len(boxes))
+    for k in range(len(boxes)):
+        box = boxes[k]
+        gaps[k] = box_gap(x, y, yaw, half_length, half_width, box[0], box[1], box[2], box[3], box[4])
+    return gaps
+
+
+@njit(cache=True)
+def clear_length(
+    points: Array, ahead: float, half_length: float, half_width: float, boxes: Array, least: Array
+) -> tuple[float, int]:
+    """How far along `points` (see `to_map`) the body keeps `least` from each box, and the box that stops it or -1."""
+    clear, culprit = points[0, -1], -1
+    for k in range(len(boxes)):
+        box, s, good = boxes[k], 0.0, 0.0
+        while good < clear:
+            x, y, yaw = pose_on(points[0], points[1], points[2], points[3], s)
+            x, y = x + ahead * math.cos(yaw), y + ahead * math.sin(yaw)
+            spare = box_gap(x, y, yaw, half_length, half_width, box[0], box[1], box[2], box[3], box[4]) - least[k]
+            if not spare >= 0.0:
+                clear, culprit = good, k
+                break
+            # No point of the body moves at much more than twice the axle's pace.
+            good, s = s, min(s + max(spare / 2.2, 0.05), clear)
+    return clear, culprit
