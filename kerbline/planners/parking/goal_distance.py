@@ -1,0 +1,72 @@
+"""The goal distance map (section 3.4): any-angle distances around obstacles, for a point."""
+
+import math
+from collections.abc import Generator
+
+import cv2
+import numpy as np
+
+from kerbline.planners.parking.collision import CELL, ObstacleMap, map_distance
+from kerbline.planners.parking.heap import new_heap, pop, push
+from kerbline.planners.parking.kernel import kernel
+from kerbline.scene.geometry import Array, Pose
+
+_POOL = 3
+GOAL_CELL = _POOL * CELL
+_CELLS_A_SLICE = 6000
+_DETOUR, _DETOUR_METRES = 1.25, 20.0
+"""The flood covers every way that is this much longer than the shortest."""
+_OPEN, _SETTLED = 1, 2
+
+
+def goal_distances(area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None, None, Array | None]:
+    """Metres to the goal from each cell, or None if the start is cut off. Yields after each slice of work."""
+    # A cell is open if the rear axle might fit anywhere in it, so a map without a way proves that there is none.
+    room = min(area.half_width, area.half_length - abs(area.centre_ahead)) - 1.5 * CELL
+    roomy = (area.distance >= max(room / CELL, 0.0)).view(np.uint8)
+    state = np.ascontiguousarray(cv2.dilate(roomy, np.ones((_POOL, _POOL), np.uint8))[::_POOL, ::_POOL])
+    state[[0, -1]] = state[:, [0, -1]] = 0
+    columns = state.shape[1]
+    source, target = (round(pose.y / GOAL_CELL) * columns + round(pose.x / GOAL_CELL) for pose in (goal, start))
+    metres, corner = np.full(state.size, np.inf), np.empty(state.size, np.int64)
+    metres[source], corner[source] = 0.0, source
+    heap, cells = new_heap(8 * state.size, source), state.reshape(-1)
+    while _flood(area.distance, cells, columns, metres, corner, heap, target):
+        yield
+    if cells[target] != _SETTLED:
+        return None
+    return np.where(cells == _SETTLED, metres, metres[target] * _DETOUR + _DETOUR_METRES).reshape(state.shape)
+
+
+@kernel
+def _span(a: int, b: int, columns: int) -> float:
+    return GOAL_CELL * math.sqrt((a % columns - b % columns) ** 2 + (a // columns - b // columns) ** 2)
+
+
+@kernel
+def _flood(distance: Array, state: Array, columns: int, metres: Array, corner: Array, heap: Array, target: int) -> bool:
+    """One slice of Theta*: a cell measures straight from the last corner that it can see. True if there is more."""
+    for _ in range(_CELLS_A_SLICE):
+        if heap[0, 0] == 0 or heap[1, 0] > metres[target] * _DETOUR + _DETOUR_METRES:
+            return False
+        cell = pop(heap)
+        if state[cell] == _SETTLED:
+            continue
+        state[cell] = _SETTLED
+        seen = corner[cell]
+        x, y, span = cell % columns * GOAL_CELL, cell // columns * GOAL_CELL, _span(cell, seen, columns)
+        dx, dy, along = seen % columns * GOAL_CELL - x, seen // columns * GOAL_CELL - y, GOAL_CELL
+        while along < span - GOAL_CELL:
+            room = map_distance(distance, x + dx * along / span, y + dy * along / span)
+            if room < 2 * CELL:
+                seen = cell
+                break
+            along += room
+        for way in range(9):
+            beside = cell + (way // 3 - 1) * columns + way % 3 - 1
+            if state[beside] == _OPEN:
+                total = metres[seen] + _span(seen, beside, columns)
+                if total < metres[beside] - 1e-6:
+                    metres[beside], corner[beside] = total, seen
+                    push(heap, total + _span(beside, target, columns), beside)
+    return True

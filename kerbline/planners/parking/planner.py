@@ -1,0 +1,166 @@
+"""Plan a manoeuvre: after "Path Planning in Unstructured Urban Environments for Self-driving Cars"."""
+
+import math
+from collections.abc import Generator, Sequence
+
+import numpy as np
+
+from kerbline.config.errors import InputError, NoPathError
+from kerbline.planners.parking.arcs import merged, sampled
+from kerbline.planners.parking.collision import CELL, ObstacleMap, clearance
+from kerbline.planners.parking.goal_distance import goal_distances
+from kerbline.planners.parking.heuristic_table import reeds_shepp_table
+from kerbline.planners.parking.obstacle_map import build_obstacle_map
+from kerbline.planners.parking.problem import ParkingOptions, ParkingPlan, ParkingProblem
+from kerbline.planners.parking.shortcuts import shorten
+from kerbline.planners.parking.shots import new_shooter
+from kerbline.planners.parking.smoothing import smooth
+from kerbline.planners.parking.trees import OPEN_LOCK, Attempt
+from kerbline.scene.geometry import Array, Pose, wrap_angle
+from kerbline.scene.vehicle import VehicleSpec
+
+MAX_DISTANCE = 500.0
+"""Metres from start to goal."""
+MAX_EXTENT = 100_000.0
+"""Metres from the goal to any vertex."""
+_WIDEST_DETOUR = 100.0
+_SLICES = 250
+"""The search's whole budget."""
+_TOUCHING = 0.002
+_THERE_METRES, _THERE_RADIANS = 0.01, 0.002
+_ROUNDING = 0.999
+"""Keeps curvature measured from rounded poses under the limit."""
+_DEFAULTS = ParkingOptions()
+
+
+def plan_parking(problem: ParkingProblem, options: ParkingOptions = _DEFAULTS) -> ParkingPlan:
+    """A path that ends exactly on the goal. Raises NoPathError, with the reason, if there is none."""
+    search = ParkingSearch(problem, options)
+    while (plan := search.advance()) is None:
+        pass
+    return plan
+
+
+def warm_up() -> None:
+    """Compile or load every kernel and table, so that the first real plan is as quick as the rest."""
+    post = np.array([[9.0, -1.0], [10.0, 0.0], [9.0, 1.0]])
+    plan_parking(ParkingProblem(Pose(0.0, 0.0, 0.0), Pose(18.0, 0.0, 0.0), [post], VehicleSpec()))
+
+
+class ParkingSearch:
+    """`plan_parking` in slices of a few milliseconds. Slices count work, so the result never depends on the clock."""
+
+    def __init__(self, problem: ParkingProblem, options: ParkingOptions = _DEFAULTS) -> None:
+        _validate(problem)
+        self._problem, self._options = problem, options
+        self._curvature = _ROUNDING * min(options.max_curvature or math.inf, problem.vehicle.max_curvature)
+        self._nodes = 0
+        self._slices = self._run()
+        self._outcome: ParkingPlan | NoPathError | None = None
+
+    def advance(self) -> ParkingPlan | None:
+        """Do one slice. Gives the plan once it is ready; raises NoPathError once it is clear that there is none."""
+        if self._outcome is None:
+            try:
+                next(self._slices)
+            except StopIteration as finished:
+                self._outcome = finished.value
+            except NoPathError as error:
+                self._outcome = error
+        if isinstance(self._outcome, NoPathError):
+            raise self._outcome
+        return self._outcome
+
+    def _run(self) -> Generator[None, None, ParkingPlan]:
+        local, size = _on_map(self._problem)
+        start, goal = local.start, local.goal
+        area = build_obstacle_map(local.obstacles, local.ground, size, local.vehicle)
+        for end, (name, pose) in enumerate((("start", start), ("goal", goal))):
+            area.ends[end] = pose.x, pose.y, 0.8 * _clearance_of(name, pose, local, area)
+        if math.dist(start[:2], goal[:2]) < _THERE_METRES and abs(wrap_angle(start.yaw - goal.yaw)) < _THERE_RADIANS:
+            return self._plan(np.zeros((0, 2)), 0.0)
+        yield
+        area, arcs = yield from self._search(area, start, goal)
+        roomy = area._replace(margin=float(self._options.margins[0]))
+        shooter = new_shooter(self._options, OPEN_LOCK * self._curvature)
+        arcs, smoothed = (yield from shorten(roomy, shooter, start, merged(arcs))), 0.0
+        if self._options.smooth:
+            yield
+            arcs, smoothed = yield from smooth(area, start, arcs, self._curvature)
+        return self._plan(arcs, smoothed)
+
+    def _search(self, area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None, None, tuple[ObstacleMap, Array]]:
+        options, guides = self._options, []
+        for root, target in ((start, goal), (goal, start)):
+            guide = yield from goal_distances(area, root, target)
+            if guide is None:
+                raise NoPathError("no path: every way from the start to the goal is closed or narrower than the car")
+            guides.append(guide if options.heuristic in ("both", "goal-distance") else guide[:0])
+            yield
+        table = reeds_shepp_table()[: None if options.heuristic in ("both", "reeds-shepp") else 0]
+        slices = _SLICES
+        for refinement, margin in enumerate(options.margins):
+            area = area._replace(margin=float(margin))
+            attempt = Attempt(area, (start, goal), guides, table, self._curvature, options, refinement)
+            arcs = yield from attempt.run(slices if refinement == len(options.margins) - 1 else slices * 3 // 5)
+            slices -= attempt.slices
+            self._nodes += attempt.nodes
+            if arcs is not None:
+                return area, arcs
+        if attempt.boxed_in is not None:
+            raise NoPathError(
+                f"no path: the car has no room to {('leave the start', 'reach the goal')[attempt.boxed_in]}"
+            )
+        raise NoPathError(f"no path: none found within the search's limit ({self._nodes} nodes)")
+
+    def _plan(self, arcs: Array, smoothed: float) -> ParkingPlan:
+        start = self._problem.start
+        poses, gear, curvature, s = sampled(Pose(0.0, 0.0, start.yaw), arcs)
+        x, y, yaw = np.array(poses.T, order="C")
+        return ParkingPlan(x + start.x, y + start.y, yaw, gear, curvature, s, self._nodes, smoothed)
+
+
+def _validate(problem: ParkingProblem) -> None:
+    polygons = [np.asarray(polygon) for polygon in (*problem.obstacles, *problem.ground)]
+    if any(polygon.ndim != 2 or polygon.shape[1] != 2 or not len(polygon) for polygon in polygons):
+        raise InputError("a polygon must be an array of x, y rows")
+    points = np.concatenate([[problem.start[:2], problem.goal[:2]], *polygons])
+    if not (np.isfinite(points).all() and math.isfinite(problem.start.yaw + problem.goal.yaw)):
+        raise InputError("a pose or vertex is not a finite number")
+    if (distance := math.dist(problem.start[:2], problem.goal[:2])) > MAX_DISTANCE:
+        raise InputError(f"the goal is {distance:.4g} m from the start; the limit is {MAX_DISTANCE:.0f} m")
+    if (extent := np.abs(points - problem.goal[:2]).max()) > MAX_EXTENT:
+        raise InputError(f"a vertex is {extent:.4g} m from the goal; the limit is {MAX_EXTENT:.0f} m")
+
+
+def _on_map(problem: ParkingProblem) -> tuple[ParkingProblem, Array]:
+    """The problem in the frame of its map, and the map's size.
+
+    The map is lined up with the goal, so that turning or shifting a problem does not change its answer.
+    """
+    goal, vehicle = problem.goal, problem.vehicle
+    cos, sin = math.cos(goal.yaw), math.sin(goal.yaw)
+    origin, rotation = np.array(goal[:2], dtype=float), np.array([[cos, -sin], [sin, cos]])
+    obstacles = [(polygon - origin) @ rotation for polygon in problem.obstacles]
+    ground = [(outline - origin) @ rotation for outline in problem.ground]
+    ends = np.array([goal.to_local(problem.start.x, problem.start.y), (0.0, 0.0)])
+    points = np.concatenate([ends, *(ground or obstacles)])
+    border = 1.0 + (vehicle.length if ground else 2 * vehicle.length + 1 / vehicle.max_curvature)
+    low = np.floor(np.maximum(points.min(axis=0), ends.min(axis=0) - _WIDEST_DETOUR) - border) - 0.51
+    size = np.ceil((np.minimum(points.max(axis=0), ends.max(axis=0) + _WIDEST_DETOUR) + border - low) / CELL) * CELL
+    start = Pose(*(ends[0] - low).tolist(), float(wrap_angle(problem.start.yaw - goal.yaw)))
+
+    def shifted(polygons: Sequence[Array]) -> list[Array]:
+        return [polygon - low for polygon in polygons]
+
+    return ParkingProblem(start, Pose(*(-low).tolist(), 0.0), shifted(obstacles), vehicle, shifted(ground)), size
+
+
+def _clearance_of(name: str, pose: Pose, problem: ParkingProblem, area: ObstacleMap) -> float:
+    """The clearance at the start or goal, which must be a place where the car can stand."""
+    gap, middle = clearance(area, *pose), problem.vehicle.body(pose)
+    buried = area.distance[round(middle.y / CELL), round(middle.x / CELL)] == 0
+    if gap < _TOUCHING or buried:
+        ground = " or the edge of the drivable ground" if len(problem.ground) else ""
+        raise NoPathError(f"no path: at the {name} the car overlaps an obstacle{ground}")
+    return gap

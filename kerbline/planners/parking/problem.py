@@ -1,0 +1,80 @@
+"""What the parking planner is asked, and what it answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from kerbline.scene.geometry import Array, Pose
+from kerbline.scene.plan import Path
+from kerbline.scene.vehicle import VehicleSpec
+
+Heuristic = Literal["both", "goal-distance", "reeds-shepp", "euclidean"]
+
+
+@dataclass(frozen=True)
+class ParkingProblem:
+    """Poses are the rear axle's. Polygons are (n, 2) arrays, convex or not, wound either way."""
+
+    start: Pose
+    goal: Pose
+    obstacles: Sequence[Array]
+    vehicle: VehicleSpec
+    ground: Sequence[Array] = ()
+    """Outlines of the ground the body must stay on; an outline inside another is a hole. Empty: anywhere."""
+
+
+@dataclass(frozen=True)
+class ParkingOptions:
+    margins: tuple[float, ...] = (0.1, 0.04, 0.02, 0.01)
+    """The clearance in metres that each attempt keeps. A later attempt also searches a finer grid."""
+    max_curvature: float | None = None
+    """Default: the vehicle's."""
+    shortest_move: float = 0.03
+    """Metres that the car drives in a gear, at least."""
+    reverse_penalty: float = 0.5
+    gear_change_penalty: float = 5.0
+    """What a metre in reverse and a gear change add to a path's cost, in metres."""
+    heuristic: Heuristic = "both"
+    smooth: bool = True
+
+
+@dataclass(frozen=True)
+class ParkingPlan:
+    """Poses from start to goal. `gear` (1 or -1) and `curvature` belong to the move into each pose."""
+
+    x: Array
+    y: Array
+    yaw: Array
+    gear: Array
+    curvature: Array
+    s: Array
+    """Metres driven, in either gear."""
+    nodes: int
+    """How many the search expanded."""
+    smoothed: float
+    """The share of the length that smoothing replaced."""
+
+    @property
+    def length(self) -> float:
+        return float(self.s[-1])
+
+    @property
+    def gear_changes(self) -> int:
+        return int(np.count_nonzero(np.diff(self.gear)))
+
+    def pieces(self) -> list[tuple[Path, bool]]:
+        """The path between gear changes, and whether each piece is driven in reverse."""
+        if len(self.s) < 2:
+            return []
+        cuts = [0, *np.flatnonzero(np.diff(self.gear)).tolist(), len(self.s) - 1]
+        pieces = []
+        for first, last in pairwise(cuts):
+            rows = slice(first, last + 1)
+            curvature = self.curvature[rows].copy()
+            curvature[0] = curvature[1]
+            path = Path(self.s[rows] - self.s[first], self.x[rows], self.y[rows], self.yaw[rows], curvature)
+            pieces.append((path, bool(self.gear[last] < 0)))
+        return pieces

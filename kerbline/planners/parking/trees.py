@@ -1,0 +1,111 @@
+"""One attempt at a problem: a tree from the tighter end, joined by one from the other end if that is not enough."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from kerbline.planners.parking import search
+from kerbline.planners.parking.collision import CELL, ObstacleMap, free_length
+from kerbline.planners.parking.heap import new_heap
+from kerbline.planners.parking.problem import ParkingOptions
+from kerbline.planners.parking.search import Tree
+from kerbline.planners.parking.shots import new_shooter
+from kerbline.scene.geometry import Array, Pose
+
+_SLICE = 300_000
+"""Work between two yields: about 4 ms."""
+_HEAD_START = 2
+"""Slices that the tree from the tighter end grows alone."""
+_PATIENCE = 3
+"""Slices spent looking for a cheaper path once there is one."""
+_NODES = search.SLOTS // 2
+OPEN_LOCK = 0.9
+"""The share of the curvature limit used away from obstacles, which leaves the smoother something to work with."""
+
+
+class Attempt:
+    """`guides` holds the goal distance maps of the tree from the start and of the tree from the goal."""
+
+    def __init__(
+        self,
+        area: ObstacleMap,
+        ends: tuple[Pose, Pose],
+        guides: list[Array],
+        table: Array,
+        curvature: float,
+        options: ParkingOptions,
+        refinement: int,
+    ) -> None:
+        self._area = area
+        self._trees = [_plant(area, ends[i], guides[i], table, curvature, refinement) for i in range(2)]
+        lock = curvature * (1.0 if refinement else OPEN_LOCK)
+        self._shooters = [new_shooter(options, lock, forwards) for forwards in (1.0, -1.0)]
+        self._tighter = int(_room(area, ends[1], curvature) <= _room(area, ends[0], curvature))
+        self.slices = 0
+        self.boxed_in: int | None = None
+        """The end, 0 or 1, whose tree ran out of places to go."""
+
+    @property
+    def nodes(self) -> int:
+        return sum(int(tree.counts[search.EXPANDED]) for tree in self._trees)
+
+    def run(self, slices: int) -> Generator[None, None, Array | None]:
+        """The arcs from start to goal, or None. Yields after each slice of work."""
+        for count in range(slices):
+            # The tree with fewer open nodes is the one in a bottleneck, where work counts for most.
+            narrower = int(self._trees[1].heap[0, 0] < self._trees[0].heap[0, 0])
+            side = self._tighter if count < _HEAD_START else narrower if count % 4 else 1 - narrower
+            status = self._grow(side)
+            yield
+            if self._trees[side].best[5, 0] < math.inf:
+                for _ in range(_PATIENCE):
+                    if self._grow(side) != search.GROWING:
+                        break
+                    yield
+                return self._path(side)
+            if status == search.EXHAUSTED:
+                self.boxed_in = side if self._trees[side].heap[0, 0] == 0 else None
+                break
+        return None
+
+    def _grow(self, side: int) -> int:
+        self.slices += 1
+        until = int(self._area.work[0]) + _SLICE
+        return search.grow(self._area, self._trees[side], self._trees[1 - side], self._shooters[side], until)
+
+    def _path(self, side: int) -> Array:
+        tree, other = self._trees[side], self._trees[1 - side]
+        met = _branch(other, tree.counts[search.MET_NODE])
+        arcs = np.concatenate([_branch(tree, tree.counts[search.LAST_NODE]), tree.best[:5], _backwards(met)])
+        return _backwards(arcs) if side else arcs
+
+
+def _plant(area: ObstacleMap, root: Pose, guide: Array, table: Array, curvature: float, refinement: int) -> Tree:
+    nodes = np.empty((_NODES, 8))
+    nodes[0] = *root, 0, 0, 0, 0, 0
+    cells, owners = np.zeros(search.SLOTS, np.int64), np.zeros(search.SLOTS, np.int64)
+    cells[0] = -1  # The root's own slot.
+    rows, columns = (int(size * CELL / search.MEETING_CELL) + 1 for size in area.distance.shape)
+    meetings = np.zeros((rows, columns, search.MEETING_HEADINGS), np.int64)
+    counts, best = np.array([1, 0, 0, 0, 0], np.int64), np.full((6, 2), math.inf)
+    return Tree(nodes, new_heap(_NODES, 0), cells, owners, meetings, counts, best, guide, table, curvature, refinement)
+
+
+def _room(area: ObstacleMap, pose: Pose, curvature: float) -> float:
+    """How far the car can drive from a pose, summed over both gears and three steering angles."""
+    arcs = [(turn * curvature, length) for turn in (-1, 0, 1) for length in (-4.0, 4.0)]
+    return sum(abs(free_length(area, *pose, *arc)) for arc in arcs)
+
+
+def _branch(tree: Tree, node: int) -> Array:
+    """The arcs from the root to a node."""
+    rows = []
+    while node > 0:
+        rows.append(node)
+        node = int(tree.nodes[node, search.PARENT])
+    return tree.nodes[rows[::-1], search.CURVATURE : search.LENGTH + 1]
+
+
+def _backwards(arcs: Array) -> Array:
+    return arcs[::-1] * (1.0, -1.0)
