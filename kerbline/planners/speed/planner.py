@@ -131,4 +131,6 @@ def _is_sound(proposal: SpeedProfile, ours: SpeedProfile, course: Course, style:
     soon = TIMES[:9]
     ahead = states[1, :9] - np.interp(soon, ours.t, ours.speed)
     close = ahead.max() < 0.3 and ahead.min() > -0.25 * ours.speed[: len(ours.t) // 3].max()
-    return bool(close and ours.speed[20] > 1.0 and states[0, -1] <= course.stop_s + 0.1 and risk(course, style, states)[1] < 0)
+    return bool(
+        close and ours.speed[20] > 1.0 and states[0, -1] <= course.stop_s + 0.1 and risk(course, style, states)[1] < 0
+    )

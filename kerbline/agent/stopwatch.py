@@ -1,0 +1,16 @@
+"""Where a tick's time goes."""
+
+import time
+
+from kerbline.agent.step import STAGES
+
+
+class Stopwatch:
+    def __init__(self, started: float | None = None) -> None:
+        """`started` is the `time.perf_counter()` at which reading the world began."""
+        self.stage_ms = dict.fromkeys(STAGES, 0.0)
+        self._last = time.perf_counter() if started is None else started
+
+    def lap(self, stage: str) -> None:
+        before, self._last = self._last, time.perf_counter()
+        self.stage_ms[stage] += (self._last - before) * 1000.0

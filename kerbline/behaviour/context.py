@@ -1,0 +1,127 @@
+"""Everything that the state machine's guards and states work from, brought up to date once a tick."""
+
+import math
+from dataclasses import dataclass, field
+
+from kerbline.behaviour.guide import Guide
+from kerbline.behaviour.mission import Mission
+from kerbline.behaviour.obstruction import Blockage, Nudge, find_intruders
+from kerbline.behaviour.overtaking import is_ready, lane_stays_free, ways_round
+from kerbline.behaviour.parking.bays import Bay, approach_s, bay_at, choose_bay
+from kerbline.behaviour.parking.manoeuvre import Manoeuvre
+from kerbline.behaviour.rules import Cause, Rules, Stop
+from kerbline.behaviour.shift import Shift
+from kerbline.behaviour.situation import Situation
+from kerbline.behaviour.surroundings import Neighbour
+from kerbline.behaviour.tracking import Tracks
+from kerbline.config.settings import Settings
+from kerbline.roads.model import RoadMap
+from kerbline.scene.geometry import Pose
+from kerbline.scene.plan import Trajectory
+from kerbline.scene.scene import Scene
+from kerbline.scene.vehicle import VehicleSpec
+
+_BAY_SEARCH = 90.0
+"""A bay is chosen this far before the route's end."""
+
+
+@dataclass
+class Context:
+    road_map: RoadMap
+    vehicle: VehicleSpec
+    settings: Settings
+    mission: Mission
+    guides: list[Guide]
+    scene: Scene
+    max_speed: float = math.inf
+    situation: Situation | None = None
+    rules: Rules = field(default_factory=Rules)
+    stop: Stop = field(default_factory=Stop)
+    nudges: list[Nudge] = field(default_factory=list)
+    blockage: Blockage | None = None
+    ways_round: list[Shift] = field(default_factory=list)
+    free_way_round: Shift | None = None
+    siren: Neighbour | None = None
+    """An emergency vehicle that has yet to get past."""
+    gap_speed: float = math.inf
+    bay: Bay | None = None
+    hand_over_s: float = math.inf
+    """Where on the last guide lane driving ends and parking begins."""
+    refused_bays: list[str] = field(default_factory=list)
+    manoeuvre: Manoeuvre | None = None
+    retreat: Trajectory | None = None
+    recovered_at: float = -math.inf
+    """When the car last backed out or pulled out, which it does not do again at once."""
+    entered_at: float = 0.0
+    cause_seen_at: float = 0.0
+    begun: bool = False
+    failure: str = ""
+
+    @property
+    def now(self) -> Situation:
+        assert self.situation, "only missions with a route reach the states on the road"
+        return self.situation
+
+    @property
+    def in_state_for(self) -> float:
+        return self.scene.t - self.entered_at
+
+    def observe(self, scene: Scene, tracks: Tracks, on_road: bool) -> None:
+        dt, self.scene = max(scene.t - self.scene.t, 0.0), scene
+        if not self.guides:
+            return
+        if not self.situation:
+            guide = self.guides[0]
+            s = guide.project(scene.ego.x, scene.ego.y, guide.start_s, 40.0)[0]
+            self.situation = Situation(self.vehicle, self.settings.driving, self.guides, scene, tracks, s)
+        now = self.situation
+        now.max_speed = self.max_speed
+        now.observe(scene, tracks)
+        if not on_road and self.begun:
+            return
+        self.stop = self.rules.stop(now)
+        self.nudges, self.blockage = find_intruders(now)
+        self._count_waiting(dt)
+        self._look_for_a_way_round()
+        self.siren = next((actor for actor in now.around.near if _is_coming_through(now, actor)), None)
+        if self.mission.park and not self.bay and len(self.guides) == 1 and now.guide.end_s - now.s < _BAY_SEARCH:
+            self.find_bay()
+
+    def _count_waiting(self, dt: float) -> None:
+        now = self.now
+        at_signal = self.stop.cause in (Cause.LIGHT, Cause.SIGN) and not (self.blockage and not self.blockage.queueing)
+        crawling = self.blockage and self.blockage.back < now.nose + 25.0 and now.speed < 0.5 * now.cruise
+        if (now.speed < 1.0 or crawling) and not at_signal:
+            now.waited += dt
+        elif at_signal and now.speed < 1.0:
+            now.waited = max(now.waited - 0.2 * dt, 0.0)
+        elif not now.shift:
+            now.waited = max(now.waited - dt * max(now.waited, 2.0) * now.speed / 25.0, 0.0)
+
+    def _look_for_a_way_round(self) -> None:
+        now, blockage = self.now, self.blockage
+        self.ways_round, self.free_way_round = [], None
+        if blockage and blockage.lasting and not now.shift and blockage.back < now.guide.end_s + self._overrun():
+            self.ways_round = ways_round(now, blockage)
+            ready = (shift for shift in self.ways_round if is_ready(now, blockage, shift))
+            if self.stop.s > blockage.back - now.vehicle.front:
+                self.free_way_round = next((shift for shift in ready if lane_stays_free(now, shift)), None)
+
+    def _overrun(self) -> float:
+        """How far past the leg's end the car's nose may have to go."""
+        return math.inf if self.now.guide.change or self.mission.drive_through else self.vehicle.front + 2.0
+
+    def find_bay(self) -> None:
+        park, route, ego = self.mission.park, self.mission.route, self.scene.ego
+        if isinstance(park, Pose):
+            self.bay = None if self.refused_bays else bay_at(park)
+        else:
+            x, y = route.points[-1, :2] if route else (ego.x, ego.y)
+            self.bay = choose_bay(self.road_map, self.vehicle, self.scene, (x, y), exclude=tuple(self.refused_bays))
+        if self.bay and route:
+            guide = self.guides[-1]
+            self.hand_over_s = guide.end_s - (route.length - approach_s(route, self.bay))
+
+
+def _is_coming_through(now: Situation, actor: Neighbour) -> bool:
+    return actor.siren and actor.along > 2.0 and actor.back < now.nose + 2.0 and actor.overlaps(0.0, 2.0)

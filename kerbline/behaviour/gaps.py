@@ -1,0 +1,125 @@
+"""Gap acceptance: whether a neighbouring lane can be entered now, and at what speed a gap is reached soonest."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from kerbline.behaviour.situation import Situation
+from kerbline.behaviour.surroundings import Neighbour
+from kerbline.planners.speed.search import BOOST_ACCELERATION
+from kerbline.scene.geometry import Array
+
+LAUNCH_DELAY = 0.6
+"""Seconds that a CARLA car takes to move off."""
+_DRIFT_TIME = 1.2
+
+
+def in_lane(now: Situation, offset: float) -> list[Neighbour]:
+    """Actors that are in, or drifting into, a car's width of road at `offset`."""
+    reach = now.half_width + 0.3
+    return [
+        actor
+        for actor in now.around.near
+        if (actor.overlaps(offset, reach) or actor.overlaps(offset - actor.across * _DRIFT_TIME, reach))
+        and not (actor.still and actor.front < now.s + 1.0)
+    ]
+
+
+def _as_array(now: Situation, actors: list[Neighbour]) -> Array:
+    rows = [(actor.back - now.nose, actor.front - now.tail, actor.along) for actor in actors]
+    return np.array(rows, dtype=float).reshape(-1, 3)
+
+
+def _margin(now: Situation) -> float:
+    return now.driving.time_gap * (0.7 - 0.45 * now.impatience)
+
+
+def gap_is_open(now: Situation, offset: float, strictness: float = 1.0) -> bool:
+    """Whether traffic going our way leaves room at `offset`. A move under way is held to a lower `strictness`."""
+    acceleration = now.driving.acceleration + now.impatience * (BOOST_ACCELERATION - now.driving.acceleration) * 0.7
+    actors = [actor for actor in in_lane(now, offset) if strictness == 1.0 or not actor.still]
+    return _fits(_as_array(now, actors), 0.0, 0.0, now.speed, now.cruise, _margin(now), acceleration, strictness)
+
+
+def speed_to_reach_gap(now: Situation, offset: float, last_s: float, held: float) -> float:
+    """The speed that comes level with a gap soonest and before `last_s`; `held` is last tick's choice."""
+    actors = in_lane(now, offset)
+    level = min(actors, key=lambda actor: abs(actor.back - now.s), default=None)
+    if level is None:
+        return now.cruise
+    flow, cruise = max(level.along, 0.0), now.cruise
+    options = np.array([min(held, cruise), cruise, flow + 2.0, flow, flow - 2.0, flow - 4.0, 0.5 * flow]).clip(
+        2.0, max(cruise, 2.0)
+    )
+    return _quickest(
+        _as_array(now, actors), options, now.speed, cruise, last_s - now.s, _margin(now), now.driving.acceleration
+    )
+
+
+@njit(cache=True)
+def _fits(
+    actors: Array,
+    t: float,
+    travelled: float,
+    speed: float,
+    cruise: float,
+    margin: float,
+    acceleration: float,
+    strictness: float,
+) -> bool:
+    for i in range(len(actors)):
+        pace = actors[i, 2]
+        ahead, behind = actors[i, 0] + pace * t - travelled, travelled - actors[i, 1] - pace * t
+        if ahead > behind:
+            closing = max(speed - pace, 0.0)
+            needed = 1.5 + 0.7 * margin * speed + closing**2 / 5.0 + (6.0 if abs(pace) < 0.5 else 0.0)
+            if ahead < strictness * needed:
+                return False
+        elif pace > 0.0:
+            closing = max(pace - speed, 0.0)
+            lag = 0.4 + (LAUNCH_DELAY + 0.4 if speed < 1.0 else 0.0)
+            needed = (
+                1.5
+                + margin * pace
+                + closing * lag
+                + closing**2 / (2.0 * acceleration)
+                + 3.0 * max(pace - 1.3 * cruise, 0.0)
+            )
+            if behind < strictness * needed:
+                return False
+        elif behind < 0.0:
+            return False
+    return True
+
+
+@njit(cache=True)
+def _quickest(
+    actors: Array, options: Array, speed: float, cruise: float, room: float, margin: float, acceleration: float
+) -> float:
+    best, least, dt = cruise, math.inf, 0.25
+    for option in range(len(options)):
+        v, travelled = speed, 0.0
+        for step in range(48):
+            wanted = min(options[option], math.sqrt(4.0 * max(room - travelled, 0.0)))
+            v += min(max((wanted - v) / 0.8, -2.5), acceleration) * dt
+            travelled += v * dt
+            if _fits(actors, (step + 1) * dt, travelled, v, cruise, margin, acceleration, 1.1):
+                cost = step * dt + 0.25 * (cruise - v) - (0.8 if option == 0 else 0.0)
+                if cost < least:
+                    best, least = options[option], cost
+                break
+    return best
+
+
+def time_to_cover(distance: float, speed: float, top_speed: float, acceleration: float) -> float:
+    """Seconds to cover `distance` when accelerating up to `top_speed`."""
+    distance, top_speed = max(distance, 0.0), max(top_speed, speed, 0.1)
+    run_up = (top_speed**2 - speed**2) / (2 * acceleration)
+    reached = math.sqrt(speed**2 + 2 * acceleration * min(distance, run_up))
+    return (reached - speed) / acceleration + max(distance - run_up, 0.0) / top_speed
+
+
+def warm_up() -> None:
+    _quickest(np.ones((1, 3)), np.ones(1), 1.0, 1.0, 1.0, 1.0, 1.0)
+    _fits(np.ones((1, 3)), 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0)

@@ -1,0 +1,63 @@
+"""Choose what the planners must avoid, and how widely."""
+
+import numpy as np
+
+from kerbline.behaviour.prediction import Forecast
+from kerbline.behaviour.situation import Situation
+from kerbline.behaviour.surroundings import Neighbour
+from kerbline.planners.speed.occupancy import STEPS
+from kerbline.planners.speed.planner import Hazards
+from kerbline.scene.actors import KIND, ActorKind
+from kerbline.scene.geometry import Array
+from kerbline.scene.plan import LocalGoal
+
+_MARGINS = np.array([0.25, 0.45, 0.6, 0.1])
+"""By `ActorKind`, for those that move."""
+_STILL_MARGINS = np.array([0.1, 0.2, 0.35, 0.08])
+
+
+def _standing(now: Situation, goal: LocalGoal) -> list[Neighbour]:
+    low, high = float(goal.right.min()) - 2.5, float(goal.left.max()) + 2.5
+    near = now.around.between(now.tail - 1.0, float(goal.reference.s[-1]) + now.vehicle.front)
+    return [actor for actor in near if actor.still and actor.left > low and actor.right < high]
+
+
+def obstacles_to_pass(now: Situation, goal: LocalGoal) -> Array:
+    """Boxes of the standing actors that the goal leads past. The others are stopped behind, not steered round."""
+    rows = []
+    for actor in _standing(now, goal):
+        ours = float(np.interp(max(actor.back + 1.0, now.s), goal.reference.s, goal.centre))
+        if not actor.overlaps(ours, now.half_width):
+            rows.append(actor.row)
+    return now.tracks.actors.boxes[rows]
+
+
+def followers(now: Situation) -> list[Neighbour]:
+    """Vehicles behind us in the lane that we are in or committed to. Keeping their distance is up to them."""
+    lanes = [now.offset] if not now.shift or now.shift.oncoming else [now.offset, now.shift.height]
+    return [
+        actor
+        for actor in now.around.near
+        if actor.front < now.s + 0.5
+        and not actor.is_walker
+        and abs(actor.heading) < 0.9
+        and any(abs(actor.offset - lane) < 1.5 for lane in lanes)
+    ]
+
+
+def find_hazards(now: Situation, goal: LocalGoal, forecast: Forecast, give_way: bool) -> Hazards:
+    """With `give_way`, every way that an actor could go counts; without, only the likely ones."""
+    table, count = now.tracks.actors.table, len(now.tracks.speed)
+    heeded = np.ones(count, dtype=bool)
+    heeded[[actor.row for actor in followers(now)]] = False
+    ways = np.flatnonzero(heeded[forecast.rows] & (forecast.weights >= (0.0 if give_way else 1.0)))
+    standing = np.array([actor.row for actor in _standing(now, goal)], dtype=np.int64)
+    rows = np.concatenate([forecast.rows[ways], standing])
+    boxes = np.empty((len(rows), STEPS, 5))
+    boxes[: len(ways)] = forecast.prediction.boxes[ways]
+    boxes[len(ways) :] = now.tracks.actors.boxes[standing, None]
+    kinds = table[rows, KIND].astype(np.int64)
+    margin = np.concatenate([_MARGINS[kinds[: len(ways)]], _STILL_MARGINS[kinds[len(ways) :]]])
+    standoff = np.where(kinds == ActorKind.WALKER, 2.0, now.driving.standstill_gap)
+    weight = np.concatenate([forecast.weights[ways], np.ones(len(standing))])
+    return Hazards(boxes, now.tracks.actors.ids[rows], margin, standoff, weight)

@@ -1,0 +1,186 @@
+"""Kernels that roll a vehicle out along the lanes it may take, and anything else along its heading."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from kerbline.planners.speed.occupancy import STEP, STEPS
+from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, KIND, VX, VY, YAW, YAW_RATE, ActorKind, X, Y
+from kerbline.scene.geometry import Array
+
+MOST_WAYS = 5
+POSSIBLE = 0.3
+"""The weight of a way that an actor could take but shows no sign of taking."""
+_MOST_LANES = 24
+_OBEYING = 3.2
+"""m/s2. A driver who would have to brake harder than this for a red light is taken to be running it."""
+
+
+class Network(NamedTuple):
+    """The columns of a lane table that prediction reads."""
+
+    first: Array
+    s: Array
+    x: Array
+    y: Array
+    yaw: Array
+    width: Array
+    length: Array
+    successor_first: Array
+    successors: Array
+    halt: Array
+    """By lane: the s of a red light's or a stop sign's line, or infinity."""
+
+
+@njit(cache=True)
+def _travel(speed: float, acceleration: float, out: Array) -> None:
+    """Distance at each step. Braking lasts to a stop if it is firm; anything else fades."""
+    out[0] = 0.0
+    for k in range(1, STEPS):
+        faded = acceleration if acceleration < -1.0 else acceleration * math.exp(-k * STEP / 2.0)
+        after = max(speed + min(faded, 3.5) * STEP, 0.0)
+        out[k] = out[k - 1] + 0.5 * (speed + after) * STEP
+        speed = after
+
+
+@njit(cache=True)
+def _along_heading(actor: Array, travel: Array, out: Array) -> None:
+    walker = actor[KIND] == ActorKind.WALKER.value
+    x, y, course, turned = actor[X], actor[Y], math.atan2(actor[VY], actor[VX]), 0.0
+    for k in range(STEPS):
+        if k > 0:
+            moved = travel[k] - travel[k - 1]
+            turned += 0.0 if walker or moved == 0.0 else actor[YAW_RATE] * STEP * math.exp(-k * STEP / 0.8)
+            x, y = x + moved * math.cos(course + turned), y + moved * math.sin(course + turned)
+        out[k, 0], out[k, 1], out[k, 2] = x, y, actor[YAW] + turned
+        out[k, 3], out[k, 4] = actor[HALF_LENGTH], actor[HALF_WIDTH]
+
+
+@njit(cache=True)
+def _turn(net: Network, lane: int) -> float:
+    return abs(net.yaw[net.first[lane + 1] - 1] - net.yaw[net.first[lane]])
+
+
+@njit(cache=True)
+def _along_lanes(net: Network, actor: Array, match: Array, lanes: Array, count: int, travel: Array, out: Array) -> None:
+    """Keep the present offset, carried on by the present drift for a moment, and no further than the next lane."""
+    start, offset, error = match[2], match[3], match[4]
+    speed = max(math.hypot(actor[VX], actor[VY]), 0.1)
+    # On a bend the body points a little off its course, so the drift is taken from the velocity.
+    slope = math.tan((math.atan2(actor[VY], actor[VX]) - actor[YAW] + error + math.pi) % math.tau - math.pi)
+    width = net.width[net.first[lanes[0]]]
+    drift = slope * max(1.3 * speed, 4.0) if abs(slope) * speed > 0.25 or abs(slope) > 0.1 else 0.0
+    if drift * offset < 0.0:
+        drift = math.copysign(min(abs(drift), abs(offset)), drift)
+    else:
+        drift = math.copysign(min(abs(drift), max(width - abs(offset), 0.0)), drift)
+    if _turn(net, lanes[0]) > 0.4:
+        drift = -0.5 * offset
+    over = max(abs(drift) / max(abs(slope), 1e-3), 3.0) if _turn(net, lanes[0]) <= 0.4 else 10.0
+    halt, before = math.inf, -start
+    for i in range(count):
+        room = before + net.halt[lanes[i]] - actor[HALF_LENGTH]
+        if room > -1.0 and speed * speed < 2.0 * _OBEYING * max(room, 0.0):
+            halt = min(halt, room)
+        before += net.length[lanes[i]]
+    i, before, row = 0, -start, net.first[lanes[0]]
+    for k in range(STEPS):
+        gone = min(travel[k], halt)
+        while i < count - 1 and gone - before > net.length[lanes[i]]:
+            before += net.length[lanes[i]]
+            i += 1
+            row = net.first[lanes[i]]
+        at = gone - before
+        while row < net.first[lanes[i] + 1] - 2 and net.s[row + 1] < at:
+            row += 1
+        share = (at - net.s[row]) / max(net.s[row + 1] - net.s[row], 1e-6)
+        yaw = net.yaw[row] + min(share, 1.0) * (net.yaw[row + 1] - net.yaw[row])
+        done = min(gone / over, 1.0)
+        aside = offset + drift * done
+        out[k, 0] = net.x[row] + share * (net.x[row + 1] - net.x[row]) - aside * math.sin(yaw)
+        out[k, 1] = net.y[row] + share * (net.y[row + 1] - net.y[row]) + aside * math.cos(yaw)
+        out[k, 2], out[k, 3], out[k, 4] = yaw + error * (1.0 - done), actor[HALF_LENGTH], actor[HALF_WIDTH]
+
+
+@njit(cache=True)
+def _branches(net: Network, lane: int, reach: float, ways: Array, counts: Array, likely: Array) -> int:
+    """Lane sequences from `lane` that cover `reach`. One is likely while it takes the straightest choice at each fork."""
+    ways[0, 0], counts[0], likely[0] = lane, 1, True
+    total, way = 1, 0
+    while way < total:
+        covered = 0.0
+        for i in range(counts[way]):
+            covered += net.length[ways[way, i]]
+        while covered < reach and counts[way] < _MOST_LANES:
+            last = ways[way, counts[way] - 1]
+            first, end = net.successor_first[last], net.successor_first[last + 1]
+            if first == end:
+                break
+            straightest = net.successors[first]
+            for j in range(first, end):
+                if _turn(net, net.successors[j]) < _turn(net, straightest):
+                    straightest = net.successors[j]
+            for j in range(first, end):
+                other = net.successors[j]
+                if other != straightest and total < MOST_WAYS:
+                    for i in range(counts[way]):
+                        ways[total, i] = ways[way, i]
+                    ways[total, counts[way]], counts[total] = other, counts[way] + 1
+                    likely[total] = likely[way] and _turn(net, other) < _turn(net, straightest) + 0.4
+                    total += 1
+            ways[way, counts[way]] = straightest
+            counts[way] += 1
+            covered += net.length[straightest]
+        way += 1
+    return total
+
+
+@njit(cache=True)
+def _misfit(net: Network, actor: Array, match: Array) -> float:
+    """How badly a lane explains an actor's place, heading and turning."""
+    lane, speed = int(match[1]), math.hypot(actor[VX], actor[VY])
+    row, last = net.first[lane], net.first[lane + 1] - 1
+    while row < last - 1 and net.s[row + 1] < match[2]:
+        row += 1
+    bend = (net.yaw[row + 1] - net.yaw[row]) / max(net.s[row + 1] - net.s[row], 1e-6)
+    misfit = abs(match[3]) + 3.0 * abs(match[4]) + 5.0 * abs(bend - actor[YAW_RATE] / max(speed, 1.0))
+    return misfit + 0.15 * min(_turn(net, lane), 1.5)
+
+
+@njit(cache=True)
+def roll_out_actors(net: Network, actors: Array, acceleration: Array, matches: Array) -> tuple[Array, Array, Array]:
+    """Boxes, the actor's row and a weight for each way. `matches` is `RoadMap.match_lanes` of the actors."""
+    most = 2 * MOST_WAYS * len(actors)
+    boxes, rows, weights = np.empty((most, STEPS, 5)), np.empty(most, dtype=np.int64), np.empty(most)
+    ways, counts = np.empty((MOST_WAYS, _MOST_LANES), dtype=np.int64), np.empty(MOST_WAYS, dtype=np.int64)
+    likely, travel = np.empty(MOST_WAYS, dtype=np.bool_), np.empty(STEPS)
+    total, end = 0, 0
+    for row in range(len(actors)):
+        actor, begun, first = actors[row], total, end
+        while end < len(matches) and matches[end, 0] == row:
+            end += 1
+        walker = actor[KIND] == ActorKind.WALKER.value
+        _travel(math.hypot(actor[VX], actor[VY]), 0.0 if walker else acceleration[row], travel)
+        forwards = actor[VX] * math.cos(actor[YAW]) + actor[VY] * math.sin(actor[YAW]) > 0.0
+        best = math.inf
+        for m in range(first, end):
+            if forwards and not walker and abs(matches[m, 4]) < 0.7:
+                best = min(best, _misfit(net, actor, matches[m]))
+        for m in range(first, end if best < math.inf else first):
+            worse = _misfit(net, actor, matches[m]) - best
+            if worse > 0.9 or abs(matches[m, 4]) >= 0.7:
+                continue
+            for way in range(
+                _branches(net, int(matches[m, 1]), matches[m, 2] + travel[STEPS - 1], ways, counts, likely)
+            ):
+                if total - begun < 2 * MOST_WAYS:
+                    _along_lanes(net, actor, matches[m], ways[way], counts[way], travel, boxes[total])
+                    rows[total], weights[total] = row, 1.0 if likely[way] and worse < 0.1 else POSSIBLE
+                    total += 1
+        if total == begun:
+            _along_heading(actor, travel, boxes[total])
+            rows[total], weights[total] = row, 1.0
+            total += 1
+    return boxes[:total], rows[:total], weights[:total]

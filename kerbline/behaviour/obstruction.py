@@ -1,0 +1,164 @@
+"""Sort what intrudes on the lane: what a nudge clears, what is only queueing, and what must be overtaken."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kerbline.behaviour.shift import ramp, ramp_length
+from kerbline.behaviour.situation import Situation
+from kerbline.behaviour.surroundings import Neighbour
+from kerbline.roads.reference import Beside
+from kerbline.scene.actors import ActorKind
+from kerbline.scene.geometry import Array
+
+WIDE_BERTH = 0.75
+_CYCLIST_BERTH = 0.9
+_SLOW = 0.45
+"""A vehicle under this share of the cruising speed is worth overtaking."""
+_CHAIN_GAP = 24.0
+"""Obstacles closer together than this are passed in one move."""
+
+
+class Nudge(NamedTuple):
+    start: float
+    end: float
+    height: float
+    actor: int
+
+
+class Blockage(NamedTuple):
+    """A run of standing or slow actors in the lane."""
+
+    back: float
+    front: float
+    right: float
+    left: float
+    speed: float
+    actor: int
+    lasting: bool
+    """It is not expected to clear by itself."""
+    queueing: bool
+    """It stands at a junction or a signal."""
+
+
+def room(now: Situation, s: float, sign: int) -> float:
+    """How far the car may move to one side and still count as keeping its lane."""
+    guide = now.guide
+    i, side = guide.index(s), guide.side(sign)
+    spill = (
+        min(float(side.width[i]), 0.9) if side.use[i] == Beside.PAVED else 0.0 if side.use[i] == Beside.NOTHING else 0.1
+    )
+    junction = guide.junction_after(s)
+    if junction and junction.entry < s + 3.0 and now.waited > 3.0:
+        spill = 1.2
+    return max(float(guide.half_width[i]) - now.half_width + spill, 0.2)
+
+
+def _is_slow(now: Situation, actor: Neighbour) -> bool:
+    if actor.still:
+        return True
+    crawl = (0.75 if actor.kind == ActorKind.CYCLIST else _SLOW) * float(now.guide.cruise[now.guide.index(actor.back)])
+    return 0.0 < actor.along < crawl and abs(actor.across) < 0.4 and abs(actor.heading) < 0.35
+
+
+def _berth(now: Situation, actor: Neighbour) -> float:
+    if actor.kind in (ActorKind.CYCLIST, ActorKind.WALKER):
+        return 0.6 if actor.still else _CYCLIST_BERTH
+    return now.driving.side_margin + 0.05
+
+
+def find_intruders(now: Situation) -> tuple[list[Nudge], Blockage | None]:
+    nudges, blockers = [], []
+    for actor in now.around.between(now.tail - 1.0, now.nose + 45.0 + 3.5 * now.speed):
+        berth = _berth(now, actor)
+        if not actor.overlaps(0.0, now.half_width + max(berth, WIDE_BERTH)):
+            continue
+        oncoming = actor.along < -1.0 and abs(actor.heading) > 2.6
+        if not oncoming and not _is_slow(now, actor):
+            continue
+        sign = 1 if actor.offset < 0.0 else -1
+        touching = now.half_width + (actor.left if sign > 0 else -actor.right)
+        free = room(now, actor.back, sign)
+        height = sign * min(touching + max(berth, WIDE_BERTH), free)
+        if oncoming:
+            nudges.append(Nudge(now.s + 0.25 * (actor.back - now.s), actor.front, height, actor.id))
+        elif touching + berth <= free and not (now.still_for > 8.0 and touching > 0.0 and now.waited > 8.0):
+            drift = 0.0 if actor.still else 3.0 * actor.along
+            nudges.append(Nudge(actor.back - now.vehicle.front, actor.front + drift + 1.5, height, actor.id))
+        elif actor.front > now.nose - 1.0:
+            blockers.append(actor)
+    return nudges, _blockage(now, blockers) if blockers else None
+
+
+def nudge_offsets(now: Situation, nudges: list[Nudge], s: Array) -> Array:
+    left, right = np.zeros(len(s)), np.zeros(len(s))
+    for nudge in nudges:
+        length = ramp_length(nudge.height, now.cruise, 1.0)
+        bump = abs(nudge.height) * (ramp(s, nudge.start - length, length) - ramp(s, nudge.end, length))
+        side = left if nudge.height > 0 else right
+        np.maximum(side, bump, out=side)
+    return left - right
+
+
+def chain_from(now: Situation, first: float, reach: float) -> list[Neighbour]:
+    """Standing or slow actors in the lane that follow one another closely, the first within `reach` of `first`."""
+    chain, last = [], first + reach
+    for actor in now.around.between(first, math.inf):
+        if actor.back > last:
+            break
+        if actor.overlaps(0.0, now.half_width + _berth(now, actor)) and _is_slow(now, actor):
+            chain.append(actor)
+            last = max(last, actor.front + _CHAIN_GAP)
+    return chain
+
+
+def _blockage(now: Situation, blockers: list[Neighbour]) -> Blockage:
+    first = blockers[0]
+    chain = chain_from(now, first.back, 1.0) or [first]
+    front = max(actor.front for actor in chain)
+    junction = now.guide.junction_after(first.back - 12.0)
+    lines = [control.line for control in now.guide.controls if control.line > first.back - 2.0]
+    queueing = min([junction.entry if junction else math.inf, *lines]) < front + 12.0
+    return Blockage(
+        first.back, front, min(actor.right for actor in chain), max(actor.left for actor in chain),
+        max(max(actor.along for actor in chain), 0.0), first.id, _is_lasting(now, chain, queueing), queueing,
+    )  # fmt: skip
+
+
+def _is_lasting(now: Situation, chain: list[Neighbour], at_junction: bool) -> bool:
+    tracks, first = now.tracks, chain[0]
+    if any(actor.is_walker for actor in chain):
+        return all(tracks.still_for[actor.row] > 20.0 for actor in chain)
+    if not first.still:
+        steady = all(abs(tracks.acceleration[actor.row]) < 0.6 for actor in chain)
+        return steady and not at_junction and (first.kind == ActorKind.CYCLIST or now.waited > 3.0)
+    if any(actor.kind == ActorKind.PROP for actor in chain):
+        return True
+    standing = min(float(tracks.still_for[actor.row]) for actor in chain)
+    drove = any(tracks.has_moved[actor.row] for actor in chain)
+    if (
+        not drove
+        and abs(first.offset) > 0.6
+        and (standing > 0.5 if not at_junction else min(standing, now.waited) > 3.0)
+    ):
+        return True
+    # The head of a queue at a junction may be waiting out a whole cycle of the lights.
+    return min(standing, now.waited) > (60.0 if at_junction else 13.0 if drove else 2.0)
+
+
+def caution_limits(now: Situation, s: Array, centre: Array, limit: Array) -> None:
+    """Lower `limit` beside walkers and standing vehicles, from which someone may step out or pull out."""
+    for actor in now.around.between(now.nose - 1.0, float(s[-1])):
+        if not actor.is_walker and not (actor.still and actor.front - actor.back > 2.0):
+            continue
+        ours = float(centre[min(int(np.searchsorted(s, actor.back)), len(s) - 1)])
+        clearance = max(actor.right - ours, ours - actor.left) - now.half_width
+        if 0.0 < clearance < (3.0 if actor.is_walker else 1.8):
+            first, last = np.searchsorted(
+                s, (actor.back - now.vehicle.front - 8.0, actor.front - now.vehicle.front + 1.0)
+            )
+            cap = 6.0 + 2.5 * clearance if actor.is_walker else 6.5 + 3.5 * clearance
+            # What is seen late is slowed for in comfort: this is caution, not a rule.
+            reachable = np.sqrt(np.maximum(now.speed**2 - 2 * now.driving.braking * (s[first:last] - now.s), cap**2))
+            limit[first:last] = np.minimum(limit[first:last], reachable)
