@@ -1,0 +1,1 @@
+"""Parking in the agent: choosing a bay, and driving into and out of it."""

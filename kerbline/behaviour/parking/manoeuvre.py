@@ -1,0 +1,197 @@
+"""Drive a manoeuvre: plan, follow it a gear at a time, wait, replan, and correct the final pose."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kerbline.behaviour.parking.ground import space_centres
+from kerbline.behaviour.parking.lookout import Hindrance, first_contacts, look_out
+from kerbline.behaviour.parking.merging import Entry, give_way, lane_entries
+from kerbline.behaviour.parking.pace import profile_to, speed_limits
+from kerbline.behaviour.parking.replanning import Planning, plan_from_here
+from kerbline.behaviour.parking.targets import Tolerance, lane_goals
+from kerbline.behaviour.tracking import STILL
+from kerbline.config.errors import NoPathError
+from kerbline.config.settings import Settings
+from kerbline.planners.parking import planner
+from kerbline.roads.model import RoadMap
+from kerbline.scene.actors import ActorKind
+from kerbline.scene.geometry import Pose
+from kerbline.scene.plan import Path, Trajectory
+from kerbline.scene.scene import Scene
+from kerbline.scene.vehicle import VehicleSpec
+
+if TYPE_CHECKING:
+    from kerbline.roads.routing import Route
+
+_PARKED = Tolerance(0.1, math.radians(1.4))
+_GOOD_ENOUGH = Tolerance(0.3, math.radians(5.0))
+"""After the last correction."""
+_ON_LANE = Tolerance(0.3, math.radians(6.0))
+_ON_TRACK = Tolerance(0.25, math.radians(9.0))
+_AT_CUSP = Tolerance(0.12, math.radians(3.5))
+_AT_REST = 0.03
+_ARRIVED = 0.04
+_HANDOVER, _RUN_OUT = 1.0, 8.0
+"""On the way to a lane the car is handed over this early, at a speed that it could hold for this much longer."""
+_PARKING_SPEED, _LEAVING_SPEED = 2.0, 3.0
+_CORRECTIONS, _PLANS = 3, 15
+_REPLAN_AFTER = {ActorKind.VEHICLE: 3.0, ActorKind.CYCLIST: 5.0, ActorKind.WALKER: 5.0, ActorKind.PROP: 0.0}
+_STALLED_AFTER = 6.0
+_GIVE_UP_AFTER = 150.0
+_LONGEST_GAP, _SHORTEST_GAP = 7.0, 2.0
+_GAP_SHRINKS = 0.12
+"""Seconds of gap given up for each second of waiting: in steady traffic, someone has to let us out."""
+
+
+def warm_up(road_map: RoadMap | None = None) -> None:
+    """Load every kernel and table, and index the map's bays, so that no tick has to."""
+    planner.warm_up()
+    first_contacts(np.ones((1, 5)), np.ones((1, 5)), np.ones(1))
+    if road_map is not None:
+        space_centres(road_map)
+
+
+class Manoeuvre:
+    """Takes the rear axle to `goal`. Call `step` on every tick until `done`, or until `failure` says why not."""
+
+    def __init__(self, road_map: RoadMap, vehicle: VehicleSpec, goal: Pose, settings: Settings) -> None:
+        self.goal = goal
+        self.done = False
+        self.failure = ""
+        self.reason = "stopping to plan"
+        self._map, self._vehicle, self._time_gap = road_map, vehicle, settings.driving.time_gap
+        self._max_speed = settings.driving.max_speed
+        self._lane_goals: list[Pose] = []
+        self._planning: Planning | None = None
+        self._pieces: list[tuple[Path, bool]] = []
+        self._limits = np.zeros(0)
+        self._entries: list[Entry] = []
+        self._plans = self._corrections = 0
+        self._moved_at = self._free_at = self._held_at = -math.inf
+
+    @staticmethod
+    def to_lane(
+        road_map: RoadMap,
+        vehicle: VehicleSpec,
+        route: "Route",
+        scene: Scene,
+        settings: Settings,
+        near_s: float | None = None,
+    ) -> "Manoeuvre":
+        """Onto the route a little ahead, ending on the move. `near_s` is the car's place on the route, if known."""
+        goals = list(lane_goals(route, scene.ego, near_s))
+        manoeuvre = Manoeuvre(road_map, vehicle, goals[0], settings)
+        manoeuvre._lane_goals = goals
+        return manoeuvre
+
+    def step(self, scene: Scene) -> Trajectory | None:
+        """The piece being driven, or None to hold still."""
+        if self.done or self.failure:
+            return None
+        if self._pieces:
+            return self._drive(scene)
+        try:
+            self._plan(scene)
+        except NoPathError as error:
+            self.failure = self.reason = str(error)
+        return None
+
+    def _plan(self, scene: Scene) -> None:
+        try:
+            if self._planning is not None:
+                self.reason = self._planning.send(scene)
+            elif abs(scene.ego.speed) < _AT_REST and not self._has_arrived(scene):
+                self._plans += 1
+                if self._plans > _PLANS:
+                    raise NoPathError(f"gave up after {_PLANS} plans ({self.reason})")
+                goals = self._lane_goals or [self.goal]
+                self._planning = plan_from_here(self._map, self._vehicle, goals, scene)
+                self.reason = next(self._planning)
+        except StopIteration as finished:
+            (plan, self.goal), self._planning = finished.value, None
+            self._pieces = plan.pieces()
+            self._begin_piece(scene)
+
+    def _has_arrived(self, scene: Scene) -> bool:
+        last_chance = self._corrections > _CORRECTIONS
+        tolerance = _ON_LANE if self._lane_goals else _GOOD_ENOUGH if last_chance else _PARKED
+        if tolerance.holds(scene.ego.pose, self.goal):
+            self._finish()
+        elif last_chance:
+            raise NoPathError(
+                f"still {math.dist(scene.ego[:2], self.goal[:2]):.2f} m off after {_CORRECTIONS} corrections"
+            )
+        return self.done
+
+    def _finish(self) -> None:
+        self.done, self.reason = True, "on the lane" if self._lane_goals else "in the bay"
+
+    def _begin_piece(self, scene: Scene) -> None:
+        self._moved_at = self._free_at = self._held_at = scene.t
+        if self._pieces:
+            path, reverse = self._pieces[0]
+            top_speed = _LEAVING_SPEED if self._lane_goals else _PARKING_SPEED
+            self._limits = speed_limits(path, reverse, max(min(top_speed, self._max_speed), 0.5))
+            self._entries = lane_entries(self._map, self._vehicle, path, scene.ego.z)
+
+    def _replan(self, reason: str) -> None:
+        self._pieces, self.reason = [], reason
+
+    def _drive(self, scene: Scene) -> Trajectory | None:
+        ego, (path, reverse) = scene.ego, self._pieces[0]
+        s, end = path.project(ego.x, ego.y)[0], float(path.s[-1])
+        rolls_on = bool(self._lane_goals) and len(self._pieces) == 1 and not reverse
+        if abs(ego.speed) >= _AT_REST:
+            self._moved_at = scene.t
+        if rolls_on and s > end - _HANDOVER:
+            self._finish()
+        elif s > end - _ARRIVED and (abs(ego.speed) < _AT_REST or s >= end):
+            if abs(ego.speed) < _AT_REST:
+                self._end_piece(scene)
+            return None
+        elif not _ON_TRACK.holds(ego.pose, path.pose_at(s)):
+            self._replan("off track")
+            return None
+
+        stop_s = end + _RUN_OUT if rolls_on else end
+        if not self.done:
+            self.reason = "reversing" if reverse else "driving forwards"
+            stop_s = min(stop_s, self._stop_for_others(scene, path, s))
+        if stop_s < s + 0.01 or not self._pieces:
+            return None
+        return Trajectory(scene.t, path, profile_to(path, self._limits, s, abs(ego.speed), stop_s), reverse)
+
+    def _end_piece(self, scene: Scene) -> None:
+        path, _ = self._pieces.pop(0)
+        if not self._pieces:
+            self._corrections += 1
+            self.reason = "checking the final pose"
+        elif _AT_CUSP.holds(scene.ego.pose, path.pose_at(float(path.s[-1]))):
+            self.reason = "changing gear"
+            self._begin_piece(scene)
+        else:
+            self._replan("off track at a gear change")
+
+    def _stop_for_others(self, scene: Scene, path: Path, s: float) -> float:
+        """Where to stop for whoever is in the way. A wait that lasts ends in a new plan, or in failure."""
+        waited = scene.t - self._moved_at
+        left = sum(piece.length + 2.0 for piece, _ in self._pieces) - s
+        gap = max(min(left / _PARKING_SPEED, _LONGEST_GAP) - _GAP_SHRINKS * waited, _SHORTEST_GAP) + self._time_gap
+        found = look_out(scene, self._vehicle, path, s), give_way(self._map, scene, self._entries, s, gap)
+        hindrance: Hindrance | None = min((each for each in found if each), default=None)
+        if hindrance is None or hindrance.actor.speed >= STILL or abs(scene.ego.speed) >= _AT_REST:
+            self._free_at = scene.t
+        if hindrance is None:
+            if scene.t - max(self._moved_at, self._held_at) > _STALLED_AFTER:
+                self._replan("the car does not move")
+            return math.inf
+        self._held_at = scene.t
+        name = hindrance.actor.kind.name.lower()
+        self.reason = f"waiting for a {name}"
+        if scene.t - self._free_at > 1.0 + _REPLAN_AFTER[hindrance.actor.kind]:
+            self._replan(f"blocked by a {name}")
+        elif waited > _GIVE_UP_AFTER:
+            self.failure = self.reason = f"no gap in {_GIVE_UP_AFTER:.0f} s"
+        return hindrance.stop_s

@@ -1,0 +1,79 @@
+"""Give way to traffic before a manoeuvre enters its lane."""
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from kerbline.behaviour.parking.lookout import Hindrance, bodies_along
+from kerbline.behaviour.tracking import SIGHT, STILL
+from kerbline.roads.model import LaneKind, RoadMap
+from kerbline.scene.actors import KIND, YAW, ActorKind, X, Y, Z
+from kerbline.scene.geometry import box_corners
+from kerbline.scene.plan import Path
+from kerbline.scene.scene import Scene
+from kerbline.scene.vehicle import VehicleSpec
+
+_TRAFFIC_LANES = (LaneKind.DRIVING, LaneKind.BIKING)
+_SPACING = 0.25
+_INTRUSION = 0.35
+"""A corner this far over a lane's edge is in the way of its traffic."""
+_SETBACK = 0.6
+_SECONDS_A_SPEED = 0.2
+"""Faster traffic takes longer to slow down for us, and we take longer to match it."""
+_LEVEL = 7.0
+"""Metres either side of the entry within which a passing car is still in the way."""
+
+
+class Entry(NamedTuple):
+    """Where a path takes the car into a lane."""
+
+    s: float
+    upstream: dict[int, float]
+    """For that lane and those that lead to it, the metres from their start to the car's place."""
+
+
+def lane_entries(road_map: RoadMap, vehicle: VehicleSpec, path: Path, z: float) -> list[Entry]:
+    """The lanes that a path enters from the side, in order."""
+    at = np.append(np.arange(0.0, path.s[-1], _SPACING), path.s[-1])
+    corners = box_corners(bodies_along(vehicle, *(np.interp(at, path.s, v) for v in (path.x, path.y, path.yaw))))
+    points = np.concatenate([corners, corners.mean(axis=1, keepdims=True)], axis=1)
+    rows = np.column_stack([points.reshape(-1, 2), np.broadcast_to((z, 0.0), (5 * len(at), 2))])
+    matches = road_map.match_lanes(rows, _TRAFFIC_LANES, -_INTRUSION)
+    entries, held = [], set[int]()
+    for row in np.sort(np.unique(matches[:, 1], return_index=True)[1]):
+        step, lane, s = int(matches[row, 0]) // 5, int(matches[row, 1]), float(matches[row, 2])
+        if step > 0 and held.isdisjoint(road_map.lanes[lane].successors):
+            entries.append(Entry(float(at[step]), _upstream(road_map, lane, s, held)))
+        held.add(lane)
+    return entries
+
+
+def _upstream(road_map: RoadMap, lane: int, s: float, held: Collection[int]) -> dict[int, float]:
+    """Traffic in a lane that we already hold is behind us, and has to wait."""
+    metres, pending = {lane: s}, [lane]
+    for current in pending:
+        for before in road_map.lanes[current].predecessors if metres[current] < SIGHT else ():
+            if before not in metres and before not in held:
+                metres[before] = metres[current] + float(road_map.table.length[before])
+                pending.append(before)
+    return metres
+
+
+def give_way(road_map: RoadMap, scene: Scene, entries: list[Entry], s: float, seconds: float) -> Hindrance | None:
+    """Where to wait, if traffic would reach a lane's entry ahead of `s` within about `seconds`."""
+    entries = [entry for entry in entries if entry.s > s]
+    if not entries:
+        return None
+    table, speeds = scene.actors.table, scene.actors.speeds
+    rows = np.flatnonzero((speeds >= STILL) & (table[:, KIND] <= ActorKind.CYCLIST))
+    matches = road_map.match_lanes(table[rows][:, [X, Y, Z, YAW]], _TRAFFIC_LANES, 0.5)
+    coming = matches[np.abs(matches[:, 4]) < math.pi / 3, :3].tolist()
+    for entry in entries:
+        for point, lane, lane_s in coming:
+            row = int(rows[int(point)])
+            distance = entry.upstream.get(int(lane), math.inf) - lane_s
+            if -_LEVEL < distance < _LEVEL + speeds[row] * (seconds + _SECONDS_A_SPEED * speeds[row]):
+                return Hindrance(entry.s - _SETBACK, scene.actors[row])
+    return None
