@@ -1,0 +1,1 @@
+"""Many runs, on this machine or a cluster, with nothing lost when one of them dies."""

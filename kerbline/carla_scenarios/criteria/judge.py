@@ -1,0 +1,106 @@
+"""All the criteria, applied to one mission."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kerbline.carla_scenarios.criteria.arrival import GOAL_RADIUS, ParkingError, parking_error
+from kerbline.carla_scenarios.criteria.collisions import Collisions
+from kerbline.carla_scenarios.criteria.infraction import Infraction
+from kerbline.carla_scenarios.criteria.lanes import OutsideLanes
+from kerbline.carla_scenarios.criteria.pace import MinimumSpeed
+from kerbline.carla_scenarios.criteria.progress import Blocked, Completion, Course, Deviation, Timeout
+from kerbline.carla_scenarios.criteria.sample import Criterion, Sample
+from kerbline.carla_scenarios.criteria.signals import RedLights, StopSigns
+from kerbline.roads.model import RoadMap
+from kerbline.scene.scene import Scene
+from kerbline.scene.vehicle import VehicleSpec
+from kerbline.scene.world import World
+
+if TYPE_CHECKING:
+    from kerbline.agent.driver import Mission
+
+PARKING_REACH = 50.0
+"""A car that is to park may leave its route this far before the end."""
+ON_ROUTE, BESIDE_ROUTE, ALIGNED = 1.5, 6.0, math.cos(math.radians(45.0))
+JOINING_POINTS = 200
+AT_REST = 0.5
+
+
+class Judge:
+    """The route's own criteria wait until a car that starts parked, or facing away, has joined the route."""
+
+    def __init__(
+        self, world: World, road_map: RoadMap, vehicle: VehicleSpec, mission: "Mission", scene: Scene, latest: float
+    ) -> None:
+        self._world, self._map, self._vehicle, self._mission = world, road_map, vehicle, mission
+        self.sample = first = Sample.of(scene, road_map, vehicle)
+        points = np.array([[first.x, first.y, first.z, first.yaw]]) if mission.route is None else mission.route.points
+        self.course = Course(points)
+        self.completion = Completion(self.course)
+        self._collisions = Collisions()
+        self._lights, self._stops = RedLights(road_map, vehicle), StopSigns(road_map)
+        self._lanes, self._deviation = OutsideLanes(road_map, self.course), Deviation(self.course)
+        self._pace = MinimumSpeed(self.course.length, world.traffic_ids)
+        self._blocked, self._timeout = Blocked(scene.t), Timeout(scene.t, latest)
+        self._joined = mission.drive_through and self._is_within(BESIDE_ROUTE)
+        self.parking: ParkingError | None = None
+
+    def update(self, scene: Scene, wrong_way_allowed: bool = False) -> None:
+        ego = scene.ego
+        if math.isfinite(ego.x + ego.y + ego.z + ego.yaw + ego.speed):
+            self.sample = sample = Sample.of(scene, self._map, self._vehicle)
+        else:
+            self.sample = sample = self.sample._replace(t=scene.t)
+        self._collisions.update(sample, self._world.collisions())
+        self._lights.update(sample)
+        self._stops.update(sample)
+        self._blocked.update(sample)
+        self._timeout.update(sample, self.completion.metres)
+        self._joined = self._joined or self._is_within(ON_ROUTE)
+        if self._joined:
+            self.completion.update(sample)
+            if self._mission.park is None or self._metres_left > PARKING_REACH:
+                self._lanes.update(sample, wrong_way_allowed)
+                self._deviation.update(sample)
+                self._pace.update(sample, self.completion.metres)
+
+    @property
+    def failure(self) -> str:
+        """Why the Leaderboard would end the route now, in its words."""
+        if self._deviation.infractions:
+            return "Agent deviated from the route"
+        if self._blocked.infractions:
+            return "Agent got blocked"
+        return "Agent timed out" if self._timeout.infractions else ""
+
+    def check_arrival(self) -> str:
+        """Why the car is not where its mission ends; empty if it is."""
+        mission, sample = self._mission, self.sample
+        if mission.park is not None:
+            self.parking = error = parking_error(sample, mission.park, self._map, self._vehicle)
+            if not error.parked:
+                return f"Agent stopped {error.metres:.2f} m and {error.degrees:.1f} degrees from its parking place"
+        elif mission.route is None:
+            return ""
+        else:
+            distance = max(sample.distance_to(*self.course.xyz[-1]), self._metres_left - GOAL_RADIUS)
+            if mission.drive_through or distance > GOAL_RADIUS:
+                return f"Agent stopped {distance:.1f} m from its goal"
+        return "" if sample.speed < AT_REST else "Agent did not stop at its goal"
+
+    def finish(self) -> list[Infraction]:
+        self._lanes.finish()
+        self._pace.finish(self.sample, self.completion.metres)
+        criteria: list[Criterion] = [self._collisions, self._lights, self._stops, self._lanes, self._pace]
+        criteria += [self._deviation, self._blocked, self._timeout]
+        return [infraction for criterion in criteria for infraction in criterion.infractions]
+
+    @property
+    def _metres_left(self) -> float:
+        return self.course.length - self.completion.metres
+
+    def _is_within(self, reach: float) -> bool:
+        sample, (x, y, _, yaw) = self.sample, self.course.points[:JOINING_POINTS].T
+        return bool(np.any((np.hypot(x - sample.x, y - sample.y) < reach) & (np.cos(yaw - sample.yaw) > ALIGNED)))

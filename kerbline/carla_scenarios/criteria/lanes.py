@@ -1,0 +1,67 @@
+"""Driving off the road or the wrong way, after `OutsideRouteLanesTest`."""
+
+import math
+
+from kerbline.carla_scenarios.criteria.infraction import Kind
+from kerbline.carla_scenarios.criteria.progress import Course
+from kerbline.carla_scenarios.criteria.sample import Criterion, Sample
+from kerbline.roads.model import LaneKind, RoadMap
+from kerbline.scene.geometry import wrap_angle
+
+ALLOWED_OUT = 0.5
+AGAINST_LANE = math.radians(120.0)
+LANE_FLIP = math.radians(150.0)
+
+
+class OutsideLanes(Criterion):
+    """Gives at most one infraction, placed where the car first left its lanes."""
+
+    def __init__(self, road_map: RoadMap, course: Course) -> None:
+        super().__init__()
+        self._map, self._course, self._index = road_map, course, 0
+        self._last: Sample | None = None
+        self._first_wrong: Sample | None = None
+        self._wrong_way = False
+        self._metres = self._wrong_metres = 0.0
+
+    def update(self, sample: Sample, wrong_way_allowed: bool) -> None:
+        self._follow_direction(sample)
+        index = self._course.passed(sample, self._index, 3)
+        if index == self._index:
+            return
+        metres = self._course.metres[index] - self._course.metres[self._index]
+        self._index, self._metres = index, self._metres + metres
+        if (self._wrong_way and not wrong_way_allowed) or self._is_outside(sample):
+            self._wrong_metres += metres
+            self._first_wrong = self._first_wrong or sample
+
+    def finish(self) -> None:
+        if self._first_wrong and self._wrong_metres > 0.0:
+            share = f"{round(100 * self._wrong_metres / self._metres, 2)}% of the completed route"
+            message = f"Agent went outside its route lanes for about {round(self._wrong_metres, 3)} meters ({share})"
+            self.report(Kind.OUTSIDE_LANES, self._first_wrong, message)
+
+    def _is_outside(self, sample: Sample) -> bool:
+        if sample.lane is None:
+            return True
+        width, distance = sample.lane.width_at(sample.s), sample.lane_distance
+        if distance <= width / 2:
+            return False
+        parking = self._map.locate(sample.x, sample.y, z=sample.z, kinds=(LaneKind.PARKING,))
+        if parking and parking.distance <= distance:
+            width, distance = self._map.lanes[parking.lane].width_at(parking.s), parking.distance
+        return distance > width / 2 + ALLOWED_OUT
+
+    def _follow_direction(self, sample: Sample) -> None:
+        lane, last = sample.lane, self._last
+        if lane is None:
+            return
+        self._last = sample
+        if lane.junction >= 0:
+            self._wrong_way = False
+        elif last and last.lane and (lane.road, lane.lane_id) != (last.lane.road, last.lane.lane_id):
+            yaw = lane.pose_at(sample.s).yaw
+            if last.lane.junction >= 0:
+                self._wrong_way = abs(wrap_angle(yaw - sample.yaw)) >= AGAINST_LANE
+            elif abs(wrap_angle(yaw - last.lane.pose_at(last.s).yaw)) > LANE_FLIP:
+                self._wrong_way = not self._wrong_way

@@ -1,0 +1,71 @@
+"""Leaderboard routes as the jobs of a batch."""
+
+import shlex
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+
+from kerbline.carla_scenarios.batch.jobs import Job, Site
+from kerbline.carla_scenarios.records import Record
+from kerbline.carla_scenarios.route_files import RouteEntry
+from kerbline.carla_scenarios.worlds import MapChoice, choose_map
+from kerbline.config.errors import InputError
+from kerbline.config.settings import Settings
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    settings: Settings
+    cars: int = 0
+    walkers: int = 0
+    seeds: Sequence[int] = (0,)
+    record: bool = True
+    maps: Path | None = None
+    on_server: bool = False
+    options: tuple[str, ...] = ()
+    """The command line's other words, for the command that repeats a run."""
+
+    def jobs(self, routes: Sequence[RouteEntry]) -> list[Job]:
+        """A job for each route and seed."""
+        find = cache(self._find_map)
+        return [job for route in routes for job in self._jobs_of(route, find(route.town, route.source))]
+
+    def _find_map(self, town: str, source: Path) -> MapChoice:
+        beside = source.parent / town
+        try:
+            return choose_map(beside if town.lower().endswith((".xodr", ".gz")) else town, self.maps, self.on_server)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from error
+
+    def _jobs_of(self, route: RouteEntry, town: MapChoice) -> Iterator[Job]:
+        for repetition, seed in enumerate(self.seeds):
+            name = f"{route.name}_seed{seed}"
+            words = [str(route.source), f"--routes-subset={route.id}", "--seed", str(seed), *self.options]
+            repeat = shlex.join(["kerbline", "evaluate", *words])
+            route_id = f"RouteScenario_{route.id}_rep{repetition}"
+            types = list(dict.fromkeys(entry.type for entry in route.scenarios))
+            inputs = (route.town, route.waypoints, route.scenarios, self.settings, self.cars, self.walkers, seed)
+            details = {"map": route.town, "seed": seed, "scenario_types": types, "repeat": repeat}
+            work = partial(self._drive, route, town, seed, name, route_id, repeat)
+            yield Job(name, work, town.files, repr(inputs), details)
+
+    def _drive(
+        self, route: RouteEntry, town: MapChoice, seed: int, name: str, route_id: str, repeat: str, site: Site
+    ) -> Record:
+        from kerbline.agent.driver import Mission
+        from kerbline.carla_scenarios.trip import Trip, run_trip
+        from kerbline.roads.routing import plan_route
+
+        director = None
+        if route.scenarios:
+            from kerbline.carla_scenarios.staging import stage_route
+
+            director = stage_route(route.scenarios)
+        with town.open(site, seed) as place:
+            mission = Mission(route=plan_route(place.road_map, route.waypoints), drive_through=True)
+            trip = Trip(
+                name, mission, cars=self.cars, walkers=self.walkers, seed=seed, record=self.record, repeat=repeat
+            )
+            record = run_trip(place, trip, self.settings, site.folder, director=director, progress=site.progress)
+        return record | {"route_id": route_id}

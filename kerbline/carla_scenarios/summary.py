@@ -1,0 +1,54 @@
+"""Results as text for the terminal."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kerbline.carla_scenarios.records import OURS, Record, problems
+from kerbline.carla_scenarios.results import Results
+
+
+def run_lines(record: Record) -> Iterator[str]:
+    """One run: a line of figures, then whatever went wrong and the command that repeats it."""
+    ours, meta = record[OURS], record["meta"]
+    figures = f"score {record['scores']['score_composed']:5.1f}  {meta['route_length']:6.0f} m  {meta['duration_game']:5.0f} s"
+    yield f"{'ok    ' if ours['success'] else 'FAILED'}  {figures}  {ours['name']}"
+    notes = problems(record) + [f"fault at {text}" for text in ours["measures"].get("fault_messages", ())]
+    if ours["unstaged"]:
+        notes.append(f"not staged: {', '.join(dict.fromkeys(ours['unstaged']))}")
+    if not ours["success"] and ours["repeat"]:
+        notes.append(f"repeat: {ours['repeat']}")
+    yield from (f"        {note}" for note in notes)
+
+
+def summary_lines(results: Results) -> Iterator[str]:
+    summary = results[OURS]["summary"]
+    yield f"World: {', '.join(results[OURS]['worlds']) or 'none was reached'}"
+    yield from (f"  {label:<16}{text}" for label, text in _rows(summary, results["_checkpoint"]["records"]) if text)
+    if len(summary["by_type"]) > 1:
+        yield f"  {'Scenario type':<44}{'clean':>8}{'2.1':>8}{'no min speed':>14}"
+        for kind, tally in summary["by_type"].items():
+            clean, scores = f"{tally['successes']}/{tally['runs']}", tally["scores"]
+            note = "  not staged" if kind in summary["unstaged"] else ""
+            yield f"  {kind:<44}{clean:>8}{scores['2.1']:8.1f}{scores['2.1_without_min_speed']:14.1f}{note}"
+
+
+def _rows(summary: dict[str, Any], records: list[Record]) -> Iterator[tuple[str, str]]:
+    scores, speed, comfort = summary["scores"], summary["mean_speed"], summary["comfort"]
+    yield "Succeeded", f"{summary['successes']} of {summary['runs']} ({summary['success_rate']:.1%})"
+    yield "Completion", f"{summary['completion']:.1f}%"
+    for version in ("2.1", "2.0"):
+        both = f"{scores[version]:.1f} (penalty {summary['penalties'][version]:.3f})"
+        yield f"Score, {version}", f"{both}; {scores[f'{version}_without_min_speed']:.1f} with minimum speed left out"
+    yield (
+        "Infractions",
+        ", ".join(f"{count} {kind}" for kind, count in summary["infractions"].items() if count) or "none",
+    )
+    yield "Mean speed", "" if speed is None else f"{speed:.1f} m/s ({speed * 3.6:.0f} km/h)"
+    yield "Comfort", "" if comfort is None else f"{comfort:.2%} of the ticks outside emergencies"
+    yield "Latency, ms", "  ".join(f"{name} {value:.2f}" for name, value in summary["latency_ms"].items())
+    yield "Deviation, m", "  ".join(f"{name} {value:.3f}" for name, value in summary["deviation_m"].items())
+    yield "Planned by", ", ".join(f"{name} {share:.1%}" for name, share in summary["planner_share"].items())
+    if len(records) == 1 and (error := records[0][OURS]["measures"].get("parking_error")):
+        yield "Parked", f"{error['m']:.2f} m and {error['deg']:.1f} degrees from the middle of its place"
+    yield "Faults", f"the car braked for a fault on {summary['faults']} ticks" if summary["faults"] else ""
+    yield "Not staged", ", ".join(f"{kind} ({count})" for kind, count in summary["unstaged"].items())

@@ -1,0 +1,216 @@
+"""One trip in either world: the agent drives, the criteria judge and the logs listen."""
+
+import math
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Protocol
+
+from kerbline.agent.driver import Driver, Mission
+from kerbline.agent.step import Step
+from kerbline.agent.telemetry import TickLog
+from kerbline.carla_scenarios.criteria.infraction import Infraction
+from kerbline.carla_scenarios.criteria.judge import Judge
+from kerbline.carla_scenarios.director import Director
+from kerbline.carla_scenarios.measures import Measures
+from kerbline.carla_scenarios.records import Record, make_record
+from kerbline.carla_scenarios.worlds import Place
+from kerbline.config.errors import InputError
+from kerbline.config.settings import Settings
+from kerbline.roads.model import RoadMap
+from kerbline.scene.geometry import Pose
+from kerbline.scene.scene import Scene
+from kerbline.scene.vehicle import VehicleSpec
+
+Progress = Callable[[float, str], None]
+PROGRESS_TICKS = 20
+
+
+class Agent(Protocol):
+    """What a trip needs of a driver."""
+
+    @property
+    def done(self) -> bool: ...
+
+    @property
+    def failure(self) -> str: ...
+
+    def start(self, mission: Mission) -> None: ...
+
+    def step(self, scene: Scene) -> Step: ...
+
+
+AgentFactory = Callable[[RoadMap, VehicleSpec, Settings], Agent]
+
+
+@dataclass(frozen=True)
+class Trip:
+    name: str
+    mission: Mission
+    start: Pose | None = None
+    """Of CARLA's actor origin; by default the route's first point."""
+    z: float | None = None
+    cars: int = 0
+    walkers: int = 0
+    seed: int = 0
+    time_limit: float = math.inf
+    then: tuple[Mission, ...] = ()
+    """Further missions, each begun when the one before is done."""
+    record: bool = True
+    repeat: str = ""
+    """A command line that drives this trip again."""
+
+
+def run_trip(
+    place: Place,
+    trip: Trip,
+    settings: Settings,
+    folder: Path | None = None,
+    agent: AgentFactory = Driver,
+    director: Director | None = None,
+    progress: Progress | None = None,
+) -> Record:
+    """Drive a trip and return its record. With a folder, write ticks.csv, recording.mcap and trip.png there."""
+    run = _Run(place, trip, director or Director(), folder, progress)
+    vehicle = run.set_up(settings)
+    driver = agent(place.road_map, vehicle, settings)
+    with ExitStack() as stack:
+        if folder:
+            folder.mkdir(parents=True, exist_ok=True)
+            run.logs.append(stack.enter_context(closing(TickLog(folder / "ticks.csv"))))
+        if folder and trip.record:
+            from kerbline.agent.recording import Recorder
+
+            recorder = Recorder(folder / "recording.mcap", place.road_map, trip.mission.route, vehicle, settings)
+            run.logs.append(stack.enter_context(closing(recorder)))
+        record = run.drive(driver, vehicle, settings.planner)
+    if folder and trip.record and record["kerbline"]["measures"]:
+        from kerbline.carla_scenarios.report.picture import draw_trip
+
+        draw_trip(folder)
+    return record
+
+
+class _Run:
+    def __init__(
+        self, place: Place, trip: Trip, director: Director, folder: Path | None, progress: Progress | None
+    ) -> None:
+        self._place, self._world, self._trip, self._director = place, place.world, trip, director
+        self._folder, self._progress = folder, progress
+        self._measures = Measures()
+        self._failures: list[str] = []
+        self._ticks = 0
+        self._observe_ms = 0.0
+        self.logs: list[Any] = []
+
+    def set_up(self, settings: Settings) -> VehicleSpec:
+        trip, director, road_map, route = self._trip, self._director, self._place.road_map, self._trip.mission.route
+        director.seed = trip.seed
+        start, z = director.start_pose(road_map, route) or trip.start, trip.z
+        if route is not None:
+            x, y, route_z, yaw = route.points[0].tolist()
+            start, z = start or Pose(x, y, yaw), route_z if z is None else z
+        if start is None:
+            raise InputError(f"{trip.name}: a trip with no route needs a start pose")
+        if z is None:
+            nearest = road_map.locate(start.x, start.y)
+            z = road_map.lanes[nearest.lane].z_at(nearest.s) if nearest else 0.0
+        director.vehicle = vehicle = self._world.spawn_ego(start, z, settings.vehicle)
+        director.start(self._world, road_map, route)
+        if trip.cars or trip.walkers:
+            self._world.add_traffic(trip.cars, trip.walkers, trip.seed)
+        return vehicle
+
+    def drive(self, driver: Agent, vehicle: VehicleSpec, planner: str) -> Record:
+        trip, director, road_map = self._trip, self._director, self._place.road_map
+        began, scene = time.perf_counter(), self._observe()
+        first_t, missions = scene.t, (trip.mission, *trip.then)
+        lengths = [max(mission.route.length, 1.0) if mission.route else 1.0 for mission in missions]
+        infractions: list[Infraction] = []
+        more: dict[str, Any] = {}
+        completion = 0.0
+        for mission, length in zip(missions, lengths, strict=True):
+            judge = Judge(self._world, road_map, vehicle, mission, scene, first_t + trip.time_limit)
+            scene, failure = self._drive_mission(driver, mission, judge, scene)
+            infractions += judge.finish()
+            completion += (min(judge.completion.percent, 99.0) if failure else 100.0) * length / sum(lengths)
+            if judge.parking and judge.parking.parked:
+                more["parking_error"] = {"m": round(judge.parking.metres, 4), "deg": round(judge.parking.degrees, 3)}
+            if failure or director.finished:
+                break
+        director.finish(scene)
+        meta = {
+            "route_length": sum(mission.route.length for mission in missions if mission.route),
+            "duration_game": scene.t - first_t,
+            "duration_system": time.perf_counter() - began,
+        }
+        return make_record(
+            trip.name,
+            completion if failure else 100.0,
+            infractions + director.infractions(),
+            failure,
+            {key: round(float(value), 3) for key, value in meta.items()},
+            map=road_map.name,
+            world=self._place.label,
+            seed=trip.seed,
+            cars=trip.cars,
+            walkers=trip.walkers,
+            planner=planner,
+            repeat=trip.repeat,
+            failures=self._failures + director.failures(),
+            scenario_types=list(director.scenario_types),
+            unstaged=list(director.unstaged),
+            measures=self._measures.summary() | more,
+        )
+
+    def _drive_mission(self, driver: Agent, mission: Mission, judge: Judge, scene: Scene) -> tuple[Scene, str]:
+        """The last scene, and why the mission failed if it did."""
+        world, director = self._world, self._director
+        driver.start(mission)
+        while True:
+            try:
+                step = driver.step(scene)
+            except Exception as error:
+                self._note_crash(error)
+                return scene, "Agent crashed"
+            world.apply(step.command)
+            self._listen(step, scene, judge)
+            director.tick(scene)
+            world.tick()
+            scene = self._observe()
+            judge.update(scene, director.wrong_way_allowed)
+            director.progress = judge.completion.metres
+            if director.finished or (mission.drive_through and judge.completion.done):
+                return scene, ""
+            if judge.failure:
+                return scene, judge.failure
+            if driver.failure:
+                return scene, f"Agent gave up: {driver.failure}"
+            if driver.done:
+                return scene, judge.check_arrival()
+
+    def _observe(self) -> Scene:
+        began = time.perf_counter()
+        scene = self._world.observe()
+        self._observe_ms = (time.perf_counter() - began) * 1000
+        return scene
+
+    def _listen(self, step: Step, scene: Scene, judge: Judge) -> None:
+        stages = step.stage_ms | {"observe": step.stage_ms.get("observe", 0.0) + self._observe_ms}
+        step = replace(step, latency_ms=step.latency_ms + self._observe_ms, stage_ms=stages)
+        self._measures.add(step, scene, judge.sample.speed_limit)
+        self._director.watch(step)
+        for log in self.logs:
+            log.write(step)
+        if self._progress and self._ticks % PROGRESS_TICKS == 0:
+            text = f"{scene.t:4.0f} s {judge.sample.speed * 3.6:3.0f} km/h {step.state}"
+            self._progress(judge.completion.percent / 100, text)
+        self._ticks += 1
+
+    def _note_crash(self, error: Exception) -> None:
+        self._failures.append(f"{type(error).__name__}: {error}")
+        if self._folder:
+            (self._folder / "error.txt").write_text(traceback.format_exc(), encoding="utf-8")

@@ -1,0 +1,72 @@
+"""What the commands that drive share: their options, and the way from jobs to an exit code."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kerbline.config.errors import InputError
+
+if TYPE_CHECKING:
+    from kerbline.carla_scenarios.batch.jobs import Job
+    from kerbline.config.settings import Settings
+
+Traffic = Annotated[int, typer.Option("--traffic", min=0, max=5000, help="Background cars.")]
+Walkers = Annotated[int, typer.Option("--walkers", min=0, max=5000, help="Background walkers.")]
+NoRecord = Annotated[bool, typer.Option("--no-record", help="Skip the recording, the picture and the report.")]
+Workers = Annotated[
+    int | None, typer.Option("--workers", min=1, max=1024, help="Worker processes; default: run in this one.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDR", help="A dask scheduler; no shared disk is needed.")
+]
+Resume = Annotated[bool, typer.Option("--resume", help="Finish the batch that was begun in --out.")]
+Servers = Annotated[
+    list[str] | None,
+    typer.Option("--carla", metavar="HOST:PORT", help="A CARLA server; repeatable. Default: the built-in world."),
+]
+
+
+def settings_from(config: Path | None, overrides: Sequence[str] | None, planner: str | None) -> "Settings":
+    from kerbline.config.settings import load_settings
+    from kerbline.planners.road.registry import check_planner_name
+
+    settings = load_settings(config, overrides or ())
+    settings = settings.model_copy(update={"planner": planner or settings.planner})
+    check_planner_name(settings.planner)
+    return settings
+
+
+def option_words(**options: object) -> list[str]:
+    """Options as they would be typed, leaving out those that are not set."""
+    words = []
+    for name, value in options.items():
+        flag = "--" + name.rstrip("_").replace("_", "-")
+        for each in value if isinstance(value, list) else [value]:
+            if each:
+                words += [flag] if each is True else [f"{flag}={each}"] if str(each)[0] == "-" else [flag, str(each)]
+    return words
+
+
+def run_jobs(
+    jobs: Sequence["Job"],
+    out: Path | None,
+    command: str,
+    servers: Sequence[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    resume: bool = False,
+    report: bool = True,
+) -> None:
+    """Run a batch on screen. It returns only if every run succeeded."""
+    from kerbline.carla_scenarios.batch.folder import new_folder
+    from kerbline.carla_scenarios.batch.runner import run_batch
+    from kerbline.cli.screen import Screen, conclude
+
+    if resume and out is None:
+        raise InputError("--resume needs --out, the folder of the batch to finish")
+    folder = out if resume and out and out.is_dir() else new_folder(out, command, ", or add --resume")
+    with Screen(folder, resumable=True) as screen:
+        results = run_batch(jobs, folder, servers or (), workers, scheduler, screen)
+    conclude(folder, results, report)

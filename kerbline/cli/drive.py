@@ -1,0 +1,101 @@
+"""`kerbline drive`"""
+
+import math
+import shlex
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kerbline.cli import batches, options
+from kerbline.config.errors import InputError
+
+if TYPE_CHECKING:
+    from kerbline.carla_scenarios.director import Director
+    from kerbline.carla_scenarios.trip import Trip
+    from kerbline.carla_scenarios.worlds import Place
+    from kerbline.config.settings import Settings
+    from kerbline.roads.routing import Waypoint
+
+POINT = "X,Y[,YAW[,Z]]"
+
+
+def command(
+    map_name: Annotated[
+        str | None, typer.Option("--map", help="A town or an OpenDRIVE file; default: Kerbton, or the server's map.")
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar=POINT, help="In CARLA's frame; default: seeded.")
+    ] = None,
+    goal: Annotated[str | None, typer.Option("--to", metavar=POINT, help="In CARLA's frame; default: seeded.")] = None,
+    traffic: batches.Traffic = 0,
+    walkers: batches.Walkers = 0,
+    park: Annotated[bool, typer.Option("--park", help="End in a free bay of the map near the goal.")] = False,
+    no_record: batches.NoRecord = False,
+    carla: options.Carla = None,
+    maps: options.Maps = None,
+    planner: options.Planner = None,
+    config: options.Config = None,
+    overrides: options.Set = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+) -> None:
+    """Drive one trip."""
+    from kerbline.carla_scenarios.batch.folder import check_unused
+
+    check_unused(out)
+    ends = _read_point("--from", start), _read_point("--to", goal)
+    settings = batches.settings_from(config, overrides, planner)
+
+    from kerbline.agent.driver import Mission
+    from kerbline.carla_scenarios.seeded_trips import seeded_route
+    from kerbline.carla_scenarios.trip import Trip
+    from kerbline.carla_scenarios.worlds import open_world
+
+    words = batches.option_words(map=map_name, from_=start, to=goal, traffic=traffic, walkers=walkers, park=park)
+    words += batches.option_words(carla=carla, maps=maps, planner=planner, config=config, set=overrides, seed=seed)
+    with open_world(map_name, maps, carla, seed) as place:
+        route = seeded_route(place.road_map, seed, *ends, to_bay=park)
+        mission = Mission(route=route, park="auto" if park else None)
+        repeat = shlex.join(["kerbline", "drive", *words])
+        trip = Trip("drive", mission, cars=traffic, walkers=walkers, seed=seed, record=not no_record, repeat=repeat)
+        drive_on_screen(place, trip, settings, out)
+
+
+def drive_on_screen(
+    place: "Place", trip: "Trip", settings: "Settings", out: Path | None, director: "Director | None" = None
+) -> None:
+    from kerbline.carla_scenarios.batch.folder import locked, new_folder
+    from kerbline.carla_scenarios.results import write_results
+    from kerbline.carla_scenarios.trip import run_trip
+    from kerbline.cli.screen import Screen, conclude, say
+    from kerbline.scene.frames import to_carla
+
+    folder = new_folder(out, trip.name)
+    if route := trip.mission.route:
+        ends = " to ".join("{:.1f},{:.1f}".format(*to_carla(x, y)) for x, y in route.points[[0, -1], :2])
+        company = f"{trip.cars} cars, {trip.walkers} walkers"
+        say(f"{place.road_map.name}, {place.label}: {route.length:.0f} m from {ends}; {company}; {settings.planner}")
+    with locked(folder), Screen(folder) as screen:
+        progress = partial(screen.progress, trip.name)
+        record = run_trip(place, trip, settings, folder / trip.name, director=director, progress=progress)
+        results = write_results(folder, [record], 1)
+        screen.finished(record)
+    conclude(folder, results, trip.record)
+
+
+def _read_point(option: str, text: str | None) -> "Waypoint | None":
+    if text is None:
+        return None
+    from kerbline.roads.routing import Waypoint
+    from kerbline.scene.frames import from_carla
+
+    try:
+        numbers = [float(word) for word in text.strip("()[] ").replace("\N{MINUS SIGN}", "-").split(",")]
+    except ValueError:
+        numbers = []
+    if not 2 <= len(numbers) <= 4 or not all(map(math.isfinite, numbers)):
+        raise InputError(f"{option} {text}: expected {POINT} in metres and degrees, such as 52.6,-7.8")
+    x, y, yaw = from_carla(*numbers[:3])
+    return Waypoint(x, y, yaw if len(numbers) > 2 else None, numbers[3] if len(numbers) > 3 else None)

@@ -1,0 +1,102 @@
+"""Progress and results on the terminal."""
+
+import shlex
+import signal
+import sys
+import threading
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from types import TracebackType
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from kerbline.carla_scenarios.batch.runner import Listener
+from kerbline.carla_scenarios.records import OURS, Record
+from kerbline.carla_scenarios.results import FILE_NAME, Results
+from kerbline.carla_scenarios.summary import run_lines, summary_lines
+from kerbline.config.errors import ServerError
+
+LOG_SECONDS = 15.0
+"""How often progress is written where there is no terminal to redraw."""
+INTERRUPTED = 130
+
+
+def say(text: str) -> None:
+    """Names come from users' files, so control characters are shown and not obeyed."""
+    print("".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text), flush=True)
+
+
+class Screen(Listener):
+    """While it is open, SIGTERM ends the work as Ctrl-C does, so that servers are cleaned up."""
+
+    def __init__(self, folder: Path, resumable: bool = False) -> None:
+        self._folder, self._resumable = folder, resumable
+        console = Console(stderr=True)
+        self._live = console.is_terminal
+        columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+        self._bar = Progress(
+            *columns,
+            console=console,
+            transient=True,
+            refresh_per_second=4,
+            redirect_stdout=sys.stdout.isatty(),
+            disable=not self._live,
+        )
+        self._task = self._bar.add_task("starting", total=1)
+        self._done, self._total = 0, 1
+        self._logged = time.monotonic()
+        self._stack = ExitStack()
+
+    def __enter__(self) -> "Screen":
+        if threading.current_thread() is threading.main_thread():
+            self._stack.callback(
+                signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
+            )
+        if self._live:
+            self._stack.enter_context(self._bar)
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self._stack.close()
+        if isinstance(error, KeyboardInterrupt | ServerError):
+            rest = f"; to go on, add --out {shlex.quote(str(self._folder))} --resume" if self._resumable else ""
+            say(f"Stopped. What was written is in {self._folder}{rest}")
+        if isinstance(error, KeyboardInterrupt):
+            raise typer.Exit(INTERRUPTED)
+
+    def started(self, done: int, total: int) -> None:
+        self._done, self._total = done, total
+        say(f"{total} run{'s' * (total != 1)}{f', {done} already done' if done else ''}; writing to {self._folder}")
+        self._bar.update(self._task, total=total, completed=done, description=f"{done} of {total} done")
+
+    def progress(self, name: str, share: float, text: str) -> None:
+        self._bar.update(self._task, completed=self._done + share, description=f"{name} {text}")
+        if not self._live and time.monotonic() - self._logged > LOG_SECONDS:
+            self._logged = time.monotonic()
+            print(f"{name}: {share:.0%} {text}", file=sys.stderr, flush=True)
+
+    def finished(self, record: Record) -> None:
+        self._done += 1
+        self._logged = time.monotonic()
+        self._bar.update(self._task, completed=self._done, description=f"{self._done} of {self._total} done")
+        for line in run_lines(record):
+            say(line)
+
+    def note(self, text: str) -> None:
+        say(text)
+
+
+def conclude(folder: Path, results: Results, report: bool) -> None:
+    """Show the summary, write the report, and leave with the gravest run's exit code unless all succeeded."""
+    for line in ("", *summary_lines(results), f"Results: {folder / FILE_NAME}"):
+        say(line)
+    if report:
+        from kerbline.carla_scenarios.report.page import write_report
+
+        say(f"Report:  {write_report(folder)}")
+    runs = (record[OURS] for record in results["_checkpoint"]["records"])
+    if code := max((run.get("exit_code", 1) for run in runs if not run["success"]), default=0):
+        raise typer.Exit(code)
