@@ -1,0 +1,1 @@
+"""Reading OpenDRIVE: the file into records, then the records into a `RoadMap`."""

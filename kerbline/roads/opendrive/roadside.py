@@ -1,0 +1,113 @@
+"""A road's <signals> and <objects> into records."""
+
+import math
+import re
+
+from kerbline.config.xml import Element, number
+from kerbline.roads.furniture import SignalKind
+from kerbline.roads.opendrive.records import Patch, Road, SignalRecord, SignalUse
+
+MAX_REPEATS = 1000
+
+_METRES_PER_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704}
+_LIGHTS = ("1000001", "1000008", "1000009", "1000010", "1000011", "1000012", "1000020")
+_KINDS = dict.fromkeys(_LIGHTS, SignalKind.LIGHT) | {
+    "206": SignalKind.STOP,
+    "R1-1": SignalKind.STOP,
+    "205": SignalKind.YIELD,
+    "R1-2": SignalKind.YIELD,
+    "274": SignalKind.SPEED,
+    "R2-1": SignalKind.SPEED,
+}
+_SPEED_PROP = re.compile(r"[Ss]peed_(?:STATIC_)?(\d{1,3})")
+_LEFT, _RIGHT = (1, 1000), (-1000, -1)
+
+
+def read_speed(element: Element | None, name: str = "max", unit: str = "m/s") -> float:
+    """In m/s; NaN where there is none."""
+    if element is None or element.get(name, "").lower() in ("", "no limit", "undefined"):
+        return math.nan
+    unit = element.get("unit", "").lower() or unit
+    if unit not in _METRES_PER_SECOND:
+        raise ValueError(f"line {element.sourceline}: speed unit {unit!r} is none of m/s, km/h and mph")
+    speed = number(element, name) * _METRES_PER_SECOND[unit]
+    return speed if speed > 0 else math.nan
+
+
+def read_signals(signals: Element, road: Road) -> None:
+    for element in signals.iterchildren("signal", "signalReference"):
+        name, s = element.get("id", ""), number(element, "s")
+        if element.tag == "signal":
+            kind = _KINDS.get(element.get("type", ""))
+            value = read_speed(element, "value", "km/h") if kind == SignalKind.SPEED else 0.0
+            if kind is None or math.isnan(value):
+                continue
+            place = (number(element, key, 0.0) for key in ("t", "zOffset", "hOffset"))
+            road.signals.append(SignalRecord(name, kind, element.get("name", ""), s, *place, value))  # type: ignore[call-arg]
+        ends = [(int(number(one, "fromLane")), int(number(one, "toLane"))) for one in element.iterchildren("validity")]
+        lanes = tuple((min(pair), max(pair)) for pair in ends)
+        road.signal_uses.append(SignalUse(name, s, lanes or _facing(element.get("orientation"), road.left_hand)))
+
+
+def _facing(orientation: str | None, swapped: bool) -> tuple[tuple[int, int], ...]:
+    """The lanes whose traffic a signal faces."""
+    if orientation not in ("+", "-"):
+        return _LEFT, _RIGHT
+    return (_RIGHT if (orientation == "+") != swapped else _LEFT,)
+
+
+def read_objects(objects: Element, road: Road) -> None:
+    for element in objects.iterchildren("object"):
+        kind, name = element.get("type", "").lower(), element.get("name", "")
+        if kind in ("parking", "parkingspace"):
+            road.patches += _patches(element, is_crosswalk=False)
+        elif kind == "crosswalk" or "crosswalk" in name.lower():
+            road.patches += _patches(element, is_crosswalk=True)
+        elif prop := _SPEED_PROP.match(name):
+            # CARLA's towns hold speed signs as props, in km/h, whose orientation is the way that the board looks.
+            if int(prop[1]) > 0:
+                sign = _prop_signal(element, SignalKind.SPEED, int(prop[1]) / 3.6)
+                road.signals.append(sign)
+                road.signal_uses.append(SignalUse(sign.id, sign.s, _facing(element.get("orientation"), True)))
+        elif "Stencil_STOP" in name:
+            road.signals.append(_prop_signal(element, SignalKind.STOP, 0.0)._replace(painted=True))
+
+
+def _prop_signal(element: Element, kind: SignalKind, value: float) -> SignalRecord:
+    s, t, z_offset, heading = (number(element, key, 0.0) for key in ("s", "t", "zOffset", "hdg"))
+    return SignalRecord(element.get("id", ""), kind, element.get("name", ""), s, t, z_offset, heading, value)
+
+
+def _patches(element: Element, is_crosswalk: bool) -> list[Patch]:
+    s, t, z_offset, heading = (number(element, key, 0.0) for key in ("s", "t", "zOffset", "hdg"))
+    outline = next(element.iter("outline"), None)
+    corners, on_road = [], False
+    if outline is not None:
+        corners = [(number(corner, "s"), number(corner, "t")) for corner in outline.iterchildren("cornerRoad")]
+        on_road = len(corners) > 2
+        if not on_road:
+            corners = [(number(corner, "u"), number(corner, "v")) for corner in outline.iterchildren("cornerLocal")]
+    if len(corners) < 3:
+        ahead, left = number(element, "length", 0.0) / 2, number(element, "width", 0.0) / 2
+        if min(ahead, left) <= 0 or (outline is not None and len(outline)):
+            return []
+        corners = [(ahead, left), (-ahead, left), (-ahead, -left), (ahead, -left)]
+    if corners[0] == corners[-1]:
+        corners.pop()
+    patch = Patch(element.get("id", ""), is_crosswalk, s, t, z_offset, heading, corners, on_road)
+    return [copy for repeat in element.iterchildren("repeat") for copy in _repeats(patch, repeat)] or [patch]
+
+
+def _repeats(patch: Patch, repeat: Element) -> list[Patch]:
+    start, length, distance = number(repeat, "s", patch.s), number(repeat, "length"), number(repeat, "distance")
+    if distance <= 0 or length <= 0:
+        return []
+    if length / distance > MAX_REPEATS:
+        raise ValueError(f"line {repeat.sourceline}: more than the limit of {MAX_REPEATS:,} repeats of one object")
+    first_t, last_t = number(repeat, "tStart", patch.t), number(repeat, "tEnd", patch.t)
+    copies = []
+    for i in range(int(length / distance + 1e-9) + 1):
+        s, t = start + i * distance, first_t + (last_t - first_t) * i * distance / length
+        corners = [(a + s - patch.s, b + t - patch.t) for a, b in patch.corners] if patch.on_road else patch.corners
+        copies.append(patch._replace(id=f"{patch.id}.{i}", s=s, t=t, corners=corners))
+    return copies

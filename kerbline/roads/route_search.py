@@ -1,0 +1,171 @@
+"""A* along and across lanes, from any of several places to each of several others."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from kerbline.roads.graph import USABLE_WIDTH, open_sides
+from kerbline.roads.model import Lane, RoadMap
+
+CHANGE_LENGTHS = (60.0, 40.0, 25.0, 15.0, 8.0)
+"""The road that a lane change may be given, in metres."""
+SHORTEST_FORCED_CHANGE = 2.0
+CHANGE_COST = 10.0
+CRAMPED_COST = 12_000.0
+"""Divided by the square of a change's length: 3 m of detour is worth it at 60 m, and 190 m at 8 m."""
+FORCED_COST = 25.0
+NARROW_COST = 60.0
+SEARCH_SLACK = 80.0
+"""Once one target is reached, the others are given up when they cost this much more."""
+
+
+class Piece(NamedTuple):
+    lane: int
+    start: float
+    end: float
+    change: float = 0.0
+    """The length of the lane change whose middle is at `start`, if there is one."""
+
+
+class Trail(NamedTuple):
+    """A way to a place: `pieces` driven after `before`."""
+
+    cost: float
+    lane: int
+    s: float
+    pieces: tuple[Piece, ...] = ()
+    before: "Trail | None" = None
+
+    def all_pieces(self) -> list[Piece]:
+        trails: list[Trail] = []
+        trail: Trail | None = self
+        while trail is not None:
+            trails.append(trail)
+            trail = trail.before
+        return [piece for trail in reversed(trails) for piece in trail.pieces]
+
+
+class _Stretch(NamedTuple):
+    """Part of a lane from which `beside` can be entered."""
+
+    lane: Lane
+    beside: Lane
+    start: float
+    end: float
+
+
+class RouteSearch:
+    """With `follows_plan`, the waypoints have chosen the lanes already, so a short lane change beats any detour."""
+
+    def __init__(self, road_map: RoadMap, follows_plan: bool) -> None:
+        self._table, self._lanes = road_map.table, road_map.lanes
+        self._cramped_cost = CRAMPED_COST / 300 if follows_plan else CRAMPED_COST
+        self._narrow_cost = 0.0 if follows_plan else NARROW_COST
+        self._lengths = (*CHANGE_LENGTHS, SHORTEST_FORCED_CHANGE) if follows_plan else CHANGE_LENGTHS
+        self._stretches: dict[tuple[int, bool, bool], list[_Stretch]] = {}
+
+    def reach(
+        self, starts: list[Trail], targets: dict[int, float], forced: bool, budget: float = math.inf
+    ) -> list[Trail]:
+        """The cheapest trails to `targets` (s by lane). `forced` lets lane changes cross markings, at a price."""
+        aim = next(self._lanes[lane].pose_at(s) for lane, s in targets.items())
+        order = itertools.count()
+        queue: list[tuple[float, int, bool, Trail]] = [(trail.cost, next(order), False, trail) for trail in starts]
+        heapq.heapify(queue)
+        settled: dict[int, list[tuple[float, float]]] = {}
+        reached: dict[int, Trail] = {}
+        while queue and len(reached) < len(targets):
+            estimate, _, arrived, trail = heapq.heappop(queue)
+            if estimate > budget:
+                break
+            if arrived:
+                reached.setdefault(trail.lane, trail)
+                budget = min(budget, estimate + SEARCH_SLACK)
+                continue
+            earlier = settled.setdefault(trail.lane, [])
+            if any(s <= trail.s + 1e-6 and cost - s <= trail.cost - trail.s + 0.01 for s, cost in earlier):
+                continue
+            earlier.append((trail.s, trail.cost))
+            goal = targets.get(trail.lane, -math.inf)
+            if goal >= trail.s - 1e-6:
+                end = Trail(trail.cost + goal - trail.s, trail.lane, goal, (Piece(trail.lane, trail.s, goal),), trail)
+                heapq.heappush(queue, (end.cost, next(order), True, end))
+            for step in self._steps(trail, targets, forced):
+                row = self._table.first[step.lane]
+                to_go = math.hypot(self._table.x[row] - aim.x, self._table.y[row] - aim.y) - step.s - 2.0
+                heapq.heappush(queue, (step.cost + max(to_go, 0.0), next(order), False, step))
+        return list(reached.values())
+
+    def _steps(self, trail: Trail, targets: dict[int, float], forced: bool) -> Iterator[Trail]:
+        lane = self._lanes[trail.lane]
+        cost = trail.cost + lane.length - trail.s
+        if min(lane.width[-1], lane.width_at(trail.s) if trail.s else lane.width[0]) < USABLE_WIDTH:
+            cost += self._narrow_cost
+        for after in lane.successors:
+            yield Trail(cost, after, 0.0, (Piece(lane.index, trail.s, lane.length),), trail)
+        for left in (True, False):
+            for marked in (True, False) if forced else (True,):
+                for stretch in self._open(lane, left, marked):
+                    if stretch.end > trail.s:
+                        run = self._run(stretch._replace(start=max(stretch.start, trail.s)), left, marked)
+                        yield from self._changes(trail, run, targets, 0.0 if marked else FORCED_COST)
+
+    def _open(self, lane: Lane, left: bool, marked: bool) -> list[_Stretch]:
+        key = lane.index, left, marked
+        if key not in self._stretches:
+            other, is_open = open_sides(self._table, *key)
+            ends = lane.s[np.flatnonzero(np.diff(is_open, prepend=False, append=False))].tolist() if other >= 0 else []
+            spans = zip(ends[::2], ends[1::2], strict=True)
+            self._stretches[key] = [_Stretch(lane, self._lanes[other], start, end) for start, end in spans]
+        return self._stretches[key]
+
+    def _run(self, first: _Stretch, left: bool, marked: bool) -> list[_Stretch]:
+        """`first`, and the stretches that carry it on through the next sections as far as a lane change can need."""
+        run, length = [first], first.end - first.start
+        while length < CHANGE_LENGTHS[0] and run[-1].end >= run[-1].lane.length and len(run) < 50:
+            onward = (one for after in run[-1].lane.successors for one in self._open(self._lanes[after], left, marked))
+            found = next(
+                (one for one in onward if one.start == 0 and one.beside.index in run[-1].beside.successors), None
+            )
+            if found is None:
+                break
+            run.append(found)
+            length += found.end
+        return run
+
+    def _changes(self, trail: Trail, run: list[_Stretch], targets: dict[int, float], extra: float) -> Iterator[Trail]:
+        lengths, room = set(), 0.0
+        for lane, beside, start, end in run:
+            if beside.index in targets:
+                lengths.add(room + beside.s_beside(lane, targets[beside.index]) - start - 1e-3)
+            room += end - start
+        lengths.update(min(length, room) for length in self._lengths)
+        for length in sorted(lengths):
+            if self._lengths[-1] <= length <= min(room, CHANGE_LENGTHS[0]):
+                pieces = (Piece(trail.lane, trail.s, run[0].start), *_change_pieces(run, length))
+                cost = sum(piece.end - piece.start for piece in pieces) + self._cramped_cost / length**2
+                # Of two changes that are otherwise as good, the earlier leaves more time to find a gap.
+                lateness = 5.0 * trail.cost / (trail.cost + 500.0)
+                yield Trail(
+                    trail.cost + cost + CHANGE_COST + extra + lateness, pieces[-1].lane, pieces[-1].end, pieces, trail
+                )
+
+
+def _change_pieces(run: list[_Stretch], length: float) -> Iterator[Piece]:
+    """The first half of a lane change on the old lanes, and the second on the new."""
+    done = 0.0
+    for lane, beside, start, end in run:
+        end = min(end, start + length - done)
+        middle = start + length / 2 - done
+        if middle >= start:
+            yield Piece(lane.index, start, min(middle, end))
+        if middle < end:
+            entry = lane.s_beside(beside, max(middle, start))
+            yield Piece(beside.index, entry, lane.s_beside(beside, end), length if middle >= start else 0.0)
+        done += end - start
+        if done >= length - 1e-9:
+            return
