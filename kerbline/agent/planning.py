@@ -75,7 +75,7 @@ class RoadPlanning:
         measured: CarState | None,
         watch: Stopwatch,
     ) -> Planned:
-        """`measured` is where the car is when a plan made from an older scene is handed over."""
+        """`measured` is where the car is when a plan made from an older scene arrives."""
         scene, lag = now.scene, self._settings.lag
         start = stitch(scene.ego, scene.t, self.previous)
         if lag.delay_ms and not lag.compensate:

@@ -106,7 +106,7 @@ def _along_lanes(net: Network, actor: Array, match: Array, lanes: Array, count: 
 
 @njit(cache=True)
 def _branches(net: Network, lane: int, reach: float, ways: Array, counts: Array, likely: Array) -> int:
-    """Lane sequences from `lane` that cover `reach`. One is likely while it takes the straightest choice at each fork."""
+    """Lane sequences from `lane` that cover `reach`. One is likely while it goes straightest at each fork."""
     ways[0, 0], counts[0], likely[0] = lane, 1, True
     total, way = 1, 0
     while way < total:

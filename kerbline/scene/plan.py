@@ -60,7 +60,10 @@ class Path:
 def pose_on(s: Array, x: Array, y: Array, yaw: Array, at: float) -> tuple[float, float, float]:
     i = min(max(int(np.searchsorted(s, at)) - 1, 0), len(s) - 2)
     share = min(max((at - s[i]) / (s[i + 1] - s[i]), 0.0), 1.0)
-    return x[i] + share * (x[i + 1] - x[i]), y[i] + share * (y[i + 1] - y[i]), yaw[i] + share * (yaw[i + 1] - yaw[i])
+    dx, dy, turn = x[i + 1] - x[i], y[i + 1] - y[i], yaw[i + 1] - yaw[i]
+    # On the arc, not the chord: plans stitched onto chords would drift to the inside of every bend.
+    bulge = 0.5 * share * (1.0 - share) * turn
+    return x[i] + share * dx + bulge * dy, y[i] + share * dy - bulge * dx, yaw[i] + share * turn
 
 
 @njit(cache=True)

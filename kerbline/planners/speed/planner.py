@@ -23,6 +23,8 @@ from kerbline.scene.vehicle import VehicleSpec
 
 _FINE_TIMES = np.arange(121) * 0.05
 _SPACING = 0.5
+_EASING = 1.1
+"""Seconds"""
 _BOOST_SPEED = 1.3
 _BOOST_LATERAL = 4.5
 """m/s2"""
@@ -121,7 +123,9 @@ def _envelopes(problem: SpeedProblem, driving: Driving) -> tuple[Array, Array]:
     if problem.hurry:
         return brisk, brisk
     normal = np.minimum(limit, math.sqrt(driving.lateral_acceleration) * root_radius)
-    return brake_backwards(normal, _SPACING, 0.8 * driving.braking), brisk
+    normal = brake_backwards(normal, _SPACING, 0.8 * driving.braking)
+    # Easing off the brakes takes time, so each drop is aimed at a little early.
+    return np.minimum(normal, np.interp(stations + _EASING * normal, stations, normal)), brisk
 
 
 def _is_sound(proposal: SpeedProfile, ours: SpeedProfile, course: Course, style: Style) -> bool:
