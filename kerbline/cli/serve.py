@@ -1,0 +1,23 @@
+"""`kerbline serve`"""
+
+import contextlib
+from typing import Annotated
+
+import typer
+
+from kerbline.cli import options
+
+
+def command(
+    port: Annotated[int, typer.Option(min=0, max=65534, help="Calls use it, streams the next; 0: free ones.")] = 2000,
+    map_name: Annotated[str, typer.Option("--map", help="A town's name, or an OpenDRIVE file.")] = "Kerbton",
+    maps: options.Maps = None,
+) -> None:
+    """Run the built-in simulator as a CARLA server, on loopback."""
+    from kerbline.simulator.server.network import LOOPBACK, serve
+
+    def announce(bound: int) -> None:
+        print(f"Serving {map_name} on {LOOPBACK}:{bound}. Ctrl-C stops it.", flush=True)
+
+    with contextlib.suppress(KeyboardInterrupt):
+        serve(map_name, maps, port, announce)

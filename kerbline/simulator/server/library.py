@@ -1,0 +1,125 @@
+"""The blueprint library that clients see: the simulator's bodies, and the sensors."""
+
+import dataclasses
+from functools import cache
+from typing import Any
+
+from kerbline.scene.actors import ActorKind
+from kerbline.simulator.blueprints import Blueprint, catalogue
+from kerbline.simulator.server.wire import Packed, Refusal, number, pack
+
+BOOL, INT, FLOAT, STRING, COLOUR = 1, 2, 3, 4, 5
+COLLISION, GNSS, IMU = "sensor.other.collision", "sensor.other.gnss", "sensor.other.imu"
+SENSORS = (COLLISION, GNSS, IMU, "sensor.other.lane_invasion")
+MESH = "static.prop.mesh"
+
+_IMAGE = {"image_size_x": "800", "image_size_y": "600", "fov": "90"}
+_LENS = ("lens_circle_multiplier", "lens_circle_falloff", "chromatic_aberration_intensity")
+_CAMERA = _IMAGE | dict.fromkeys((*_LENS, "chromatic_aberration_offset"), "0")
+_SCAN = ("range", "rotation_frequency", "channels", "upper_fov", "lower_fov", "horizontal_fov", "points_per_second")
+_FADING = ("atmosphere_attenuation_rate", "dropoff_general_rate", "dropoff_intensity_limit", "dropoff_zero_intensity")
+_NO_RENDERING = "does not render, so it has no cameras, lidar or radar"
+_ABSENT = {
+    **{f"sensor.camera.{name}": (_NO_RENDERING, _CAMERA) for name in ("rgb", "depth", "semantic_segmentation")},
+    **{f"sensor.camera.{name}": (_NO_RENDERING, _CAMERA) for name in ("instance_segmentation", "optical_flow", "dvs")},
+    "sensor.lidar.ray_cast": (_NO_RENDERING, dict.fromkeys(_SCAN + _FADING, "0")),
+    "sensor.lidar.ray_cast_semantic": (_NO_RENDERING, dict.fromkeys(_SCAN, "0")),
+    "sensor.other.radar": (_NO_RENDERING, dict.fromkeys((*_SCAN, "vertical_fov"), "0")),
+    "sensor.other.obstacle": ("casts no rays at actors", {"distance": "5", "hit_radius": "0.5"}),
+    "controller.ai.walker": ("has no navigation mesh; steer walkers with WalkerControl", {}),
+    "static.trigger.friction": ("has one grip for all roads", dict.fromkeys(("friction", "extent_x", "extent_y"), "0")),
+}
+"""Blueprints that can be found and set up, so that spawning one can say what is missing."""
+_NOISE = {
+    GNSS: [f"noise_{axis}_{what}" for axis in ("lat", "lon", "alt") for what in ("bias", "stddev")],
+    IMU: [f"noise_{what}_{axis}" for what in ("accel_stddev", "gyro_stddev", "gyro_bias") for axis in "xyz"],
+}
+_COLOURS = ["17,37,103", "200,200,200", "30,30,30", "160,20,20"]
+_PARKED_MESHES = {
+    "charger": "vehicle.dodge.charger_2020",
+    "fordcrown": "vehicle.ford.crown",
+    "lincoln": "vehicle.lincoln.mkz_2020",
+    "mercedesccc": "vehicle.mercedes.coupe_2020",
+    "mini2021": "vehicle.mini.cooper_s_2021",
+    "nissanpatrol2021": "vehicle.nissan.patrol_2021",
+    "teslam3": "vehicle.tesla.model3",
+    "volkswagent2": "vehicle.volkswagen.t2_2021",
+}
+_LABELS = {"truck": 15, "van": 15, "bus": 16, "motorcycle": 18, "bicycle": 19}
+ROAD_LABEL, LIGHT_LABEL, SIGN_LABEL, WALKER_LABEL, CAR_LABEL, PROP_LABEL, ANY_LABEL = 1, 7, 8, 12, 14, 21, 255
+
+
+def label(blueprint: Blueprint) -> int:
+    """CARLA's semantic tag."""
+    if blueprint.kind == ActorKind.PROP:
+        return CAR_LABEL if blueprint.id == MESH else PROP_LABEL
+    return WALKER_LABEL if blueprint.kind == ActorKind.WALKER else _LABELS.get(blueprint.base_type, CAR_LABEL)
+
+
+@cache
+def definitions() -> Packed:
+    attributes = {name: _body_attributes(blueprint) for name, blueprint in catalogue().items()}
+    for name in SENSORS:
+        noise = [_free(key, FLOAT, "0.0") for key in _NOISE.get(name, ())]
+        attributes[name] = [_free("sensor_tick", FLOAT, "0.0"), _free("noise_seed", INT, "0"), *noise] if noise else []
+    for name, (_, defaults) in _ABSENT.items():
+        attributes[name] = [_free(key, FLOAT, value) for key, value in {**defaults, "sensor_tick": "0"}.items()]
+    rows = [
+        [uid, name, name.replace(".", ","), [*own, _free("role_name", STRING, _default_role(name))]]
+        for uid, (name, own) in enumerate(attributes.items(), start=1)
+    ]
+    return Packed(pack(rows))
+
+
+def body_for(type_id: str, attributes: dict[str, str]) -> Blueprint | None:
+    """The body that a client's description asks for; None for a sensor."""
+    if type_id in SENSORS:
+        return None
+    if type_id in _ABSENT:
+        raise Refusal(f"{type_id}: Kerbline's server {_ABSENT[type_id][0]}")
+    if type_id not in catalogue():
+        raise Refusal(f"{type_id}: no such blueprint")
+    if type_id != MESH:
+        return catalogue()[type_id]
+    path, scale = attributes.get("mesh_path", ""), number(float(attributes.get("scale", 1.0)))
+    car = next((catalogue()[name] for key, name in _PARKED_MESHES.items() if key in path.lower()), None)
+    if car is None or scale <= 0:
+        raise Refusal(f"{MESH}: Kerbline's server knows only CARLA's parked cars, not '{path}' at scale {scale}")
+    sizes: dict[str, Any] = {key: tuple(scale * value for value in getattr(car, key)) for key in ("extent", "centre")}
+    return dataclasses.replace(catalogue()[MESH], **sizes)
+
+
+def _default_role(name: str) -> str:
+    return {"vehicle": "autopilot", "walker": "pedestrian", "sensor": "front"}.get(name.split(".")[0], "prop")
+
+
+def _body_attributes(blueprint: Blueprint) -> list[list[Any]]:
+    if blueprint.id == MESH:
+        return [_free("mesh_path", STRING, ""), _free("scale", FLOAT, "1.0"), _free("mass", FLOAT, "0.0")]
+    if blueprint.kind == ActorKind.PROP:
+        return []
+    if blueprint.kind == ActorKind.WALKER:
+        return [
+            _free("is_invincible", BOOL, "true"),
+            _free("speed", FLOAT, "0.0", "1.4", "2.8"),
+            _fixed("age", STRING, "child" if blueprint.extent[2] < 0.8 else "adult"),
+            _fixed("generation", INT, blueprint.generation),
+        ]
+    return [
+        _free("color", COLOUR, *_COLOURS),
+        _free("sticky_control", BOOL, "true"),
+        _fixed("base_type", STRING, blueprint.base_type),
+        _fixed("special_type", STRING, blueprint.special_type),
+        _fixed("generation", INT, blueprint.generation),
+        _fixed("number_of_wheels", INT, blueprint.wheels),
+        _fixed("has_lights", BOOL, blueprint.has_lights),
+        _fixed("has_dynamic_doors", BOOL, blueprint.has_doors),
+    ]
+
+
+def _free(name: str, kind: int, *values: str) -> list[Any]:
+    return [name, kind, values[0], list(values), True, False]
+
+
+def _fixed(name: str, kind: int, value: object) -> list[Any]:
+    return [name, kind, str(value).lower(), [], False, False]

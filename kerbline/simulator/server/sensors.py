@@ -1,0 +1,103 @@
+"""Collision, GNSS and IMU sensors: what each sends after a step."""
+
+import math
+import re
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kerbline.scene.frames import flip_side, to_carla
+from kerbline.simulator.bodies import GRAVITY
+from kerbline.simulator.server import library
+from kerbline.simulator.server.actors import Entry
+from kerbline.simulator.server.wire import number, write_vector
+
+if TYPE_CHECKING:
+    from kerbline.simulator.server.episode import Episode
+
+EARTH_RADIUS = 6378137.0
+MERCATOR_SCALE = 0.9996
+
+
+class Sensor:
+    kind = 0
+    """Its place in LibCarla's `SensorRegistry`."""
+
+    def __init__(self, entry: Entry, attributes: dict[str, str]) -> None:
+        self.entry = entry
+        numbers = {name: text for name, text in attributes.items() if name.startswith(("noise_", "sensor_tick"))}
+        self._settings = {name: number(float(text)) for name, text in numbers.items()}
+        self._random = np.random.default_rng(abs(int(self._settings.get("noise_seed", 0)))) if numbers else None
+        self._due = 0.0
+
+    def readings(self, episode: "Episode") -> list[Any]:
+        if episode.simulation.time < self._due - 1e-6:
+            return []
+        self._due = episode.simulation.time + self._settings.get("sensor_tick", 0.0)
+        return self._measure(episode)
+
+    def _measure(self, episode: "Episode") -> list[Any]:
+        raise NotImplementedError
+
+    def _noisy(self, value: float, spread: str, bias: str = "") -> float:
+        draw = self._random.standard_normal() if self._random else 0.0
+        return float(value + self._settings.get(bias, 0.0) + self._settings.get(spread, 0.0) * draw)
+
+
+class CollisionSensor(Sensor):
+    def _measure(self, episode: "Episode") -> list[Any]:
+        own, events = self.entry.parent, []
+        for first, second, push_x, push_y in episode.simulation.contacts:
+            if own in (first, second):
+                other, sign = (second, 1.0) if own == first else (first, -1.0)
+                impulse = write_vector(sign * push_x, sign * push_y, 0.0)
+                events.append([episode.describe(own), episode.describe(other), impulse])
+        return events
+
+
+class Gnss(Sensor):
+    kind = 4
+
+    def __init__(self, entry: Entry, attributes: dict[str, str], geo_reference: str) -> None:
+        super().__init__(entry, attributes)
+        found = dict(re.findall(r"\+(lat|lon)_0=(-?\d+\.?\d*(?:e[-+]?\d+)?)", geo_reference))
+        self._origin = float(found.get("lat", 0.0)), float(found.get("lon", 0.0))
+
+    def _measure(self, episode: "Episode") -> list[Any]:
+        """The spherical transverse Mercator of `carla.Map.transform_to_geolocation`."""
+        place = episode.place(self.entry.id)
+        x, y, _ = to_carla(*place.pose)
+        east = x / (MERCATOR_SCALE * EARTH_RADIUS)
+        north = y / (MERCATOR_SCALE * EARTH_RADIUS) + math.radians(self._origin[0])
+        latitude = math.degrees(math.asin(math.sin(north) / math.cosh(east)))
+        longitude = self._origin[1] + math.degrees(math.atan2(math.sinh(east), math.cos(north)))
+        fix = {"lat": latitude, "lon": longitude, "alt": place.z}
+        return [[self._noisy(value, f"noise_{axis}_stddev", f"noise_{axis}_bias") for axis, value in fix.items()]]
+
+
+class Imu(Sensor):
+    kind = 5
+
+    def _measure(self, episode: "Episode") -> list[Any]:
+        place = episode.place(self.entry.id)
+        ax = ay = rate = 0.0
+        if self.entry.parent in episode.simulation:
+            body = episode.simulation.body(self.entry.parent)
+            ax, ay, rate = body["ax"], body["ay"], body["yaw_rate"]
+        ahead, left = place.pose._replace(x=0.0, y=0.0).to_local(ax, ay)
+        felt = write_vector(ahead + GRAVITY * math.sin(place.pitch), left, GRAVITY * math.cos(place.pitch))
+        turning = (0.0, 0.0, flip_side(rate))
+        accelerometer = [self._noisy(felt[i], f"noise_accel_stddev_{axis}") for i, axis in enumerate("xyz")]
+        gyroscope = [
+            self._noisy(turning[i], f"noise_gyro_stddev_{axis}", f"noise_gyro_bias_{axis}")
+            for i, axis in enumerate("xyz")
+        ]
+        return [[accelerometer, gyroscope, float(math.pi / 2 - place.pose.yaw) % math.tau]]
+
+
+def make_sensor(entry: Entry, attributes: dict[str, str], geo_reference: str) -> Sensor | None:
+    """None for the lane-invasion sensor, which the client computes by itself."""
+    if entry.type_id == library.GNSS:
+        return Gnss(entry, attributes, geo_reference)
+    kind = {library.COLLISION: CollisionSensor, library.IMU: Imu}.get(entry.type_id)
+    return kind(entry, attributes) if kind else None
