@@ -1,0 +1,1 @@
+"""Places, tracks, puppets and scripts. They act on a world through the World protocol alone."""

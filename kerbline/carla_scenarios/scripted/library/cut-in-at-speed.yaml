@@ -1,0 +1,12 @@
+format_version: 1
+description: A slower truck pulls out in front on the motorway.
+map: Kerbway
+mission: {from: {x: 340, y: 5.25}, to: {x: 800, y: 5.25}}
+actors:
+  truck:
+    model: truck
+    at: {ahead: [25, 35], in: right_lane}
+    speed: [15, 16.5]
+    script:
+      - {when: {time: 12, ego_within: [32, 38]}, change_lane: left, over: 45}
+expect: {within: 45, clearance: 0.5}
