@@ -40,7 +40,7 @@ class Driver:
         self._max_speed = math.inf
         self._reset(Mission(), [])
         self._forget_the_car()
-        warm_kernels()
+        warm_kernels(road_map)
 
     def start(self, mission: Mission) -> None:
         guides = build_guides(self.road_map, mission.route, self.settings) if mission.route else []

@@ -93,12 +93,12 @@ class RoadPlanning:
             return self._brake(now, None, "no planner found a path")
         launching = scene.ego.speed < 0.05 and start.acceleration > 0.0
         self._launching_for = self._launching_for + 0.05 if launching else 0.0
+        wait = max(LAUNCH_DELAY - 0.1 - self._launching_for, 0.0) if scene.ego.speed < 0.05 else 0.0
         path = road.path
         pace = plan_speed(
             SpeedProblem(
                 path, start.speed, start.acceleration, np.interp(now.s + path.s, goal.reference.s, goal.speed_limit),
-                _stop_on(road, goal, now.s), hazards, keep_out(now), now.waited,
-                max(LAUNCH_DELAY - 0.1 - self._launching_for, 0.0) if scene.ego.speed < 0.05 else 0.0, hurry, road.profile,
+                _stop_on(road, goal, now.s), hazards, keep_out(now), now.waited, wait, hurry, road.profile,
             ),
             self._vehicle, now.driving,
         )  # fmt: skip

@@ -1,19 +1,17 @@
 """Load or compile every kernel before the first tick."""
 
-from functools import cache
-
 from kerbline.behaviour import gaps
 from kerbline.behaviour.guide import Guide
 from kerbline.behaviour.parking import manoeuvre
+from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import Actor, ActorKind, Actors
 from kerbline.scene.scene import CarState, Scene
 
 
-@cache
-def warm_kernels() -> None:
+def warm_kernels(road_map: RoadMap) -> None:
     """Kernels that ordinary ticks do not reach."""
     gaps.warm_up()
-    manoeuvre.warm_up()
+    manoeuvre.warm_up(road_map)
 
 
 def rehearsal_scenes(guide: Guide) -> list[Scene]:

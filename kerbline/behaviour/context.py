@@ -7,7 +7,7 @@ from kerbline.behaviour.guide import Guide
 from kerbline.behaviour.mission import Mission
 from kerbline.behaviour.obstruction import Blockage, Nudge, find_intruders
 from kerbline.behaviour.overtaking import is_ready, lane_stays_free, ways_round
-from kerbline.behaviour.parking.bays import Bay, approach_s, bay_at, choose_bay
+from kerbline.behaviour.parking.bays import Bay, approach_s, bay_at, choose_bay, is_free
 from kerbline.behaviour.parking.manoeuvre import Manoeuvre
 from kerbline.behaviour.rules import Cause, Rules, Stop
 from kerbline.behaviour.shift import Shift
@@ -84,6 +84,8 @@ class Context:
         self._count_waiting(dt)
         self._look_for_a_way_round()
         self.siren = next((actor for actor in now.around.near if _is_coming_through(now, actor)), None)
+        if self.bay and self.mission.park == "auto" and not is_free(self.bay, self.vehicle, scene):
+            self.bay = None
         if self.mission.park and not self.bay and len(self.guides) == 1 and now.guide.end_s - now.s < _BAY_SEARCH:
             self.find_bay()
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from kerbline.control.gearbox import Gearbox
+
 _GRAVITY = 9.81
 # The pedal map is that of CARLA's Lincoln MKZ. Feedback absorbs the difference for other cars.
 _HOLD_SPEEDS = (0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 14.0, 20.0, 30.0, 45.0)
 _HOLD_THROTTLE = (0.02, 0.12, 0.2, 0.32, 0.39, 0.42, 0.44, 0.47, 0.5, 0.62)
 _ENGINE_BRAKING = (1.0, 0.55, 0.27, 0.165, 0.088, 0.055)
 """m/s2 for each m/s, by gear."""
-_SHIFT_UP = (7.0, 11.0, 17.0, 22.7, 33.5, math.inf)
-_SHIFT_DOWN = (-1.0, 5.2, 7.5, 11.0, 14.5, 22.0)
 _FULL_BRAKE = 4.8
 """m/s2 on top of engine braking."""
 _STOPPED = 0.15
@@ -19,11 +19,6 @@ _WHEEL_LOCK = 2.0
 """m/s. Below about this, CARLA locks the wheels of a car that brakes with no throttle at all."""
 _SPEED_GAIN = 1.5
 _INTEGRAL_GAIN = 1.0
-
-
-def next_gear(gear: int, speed: float) -> int:
-    """The gear that an automatic box is likely in, from 0."""
-    return gear + 1 if speed > _SHIFT_UP[gear] else gear - 1 if speed < _SHIFT_DOWN[gear] else gear
 
 
 def pedals_for(acceleration: float, speed: float, gear: int) -> tuple[float, float]:
@@ -40,12 +35,13 @@ def pedals_for(acceleration: float, speed: float, gear: int) -> tuple[float, flo
 class SpeedControl:
     def __init__(self, dt: float) -> None:
         self._dt = dt
-        self._gear = 0
+        self._gearbox = Gearbox(dt)
         self._bias = 0.0
 
     def pedals(self, speed: float, climb: float, target: float, acceleration: float) -> tuple[float, float]:
         """`speed`, and `climb` in radians, are in the direction of travel."""
-        self._gear = next_gear(self._gear, speed)
+        pull = _GRAVITY * math.sin(climb)
+        lean = self._gearbox.lean(speed, pull, acceleration + pull)
         if (target < 0.02 and acceleration <= 0.0 and speed < _STOPPED) or speed < -0.3 or acceleration < -7.0:
             self._bias = 0.0
             return 0.0, 1.0
@@ -55,5 +51,5 @@ class SpeedControl:
         wanted = acceleration + _SPEED_GAIN * error + self._bias
         if acceleration > 0.0:
             # Catching up after a launch or a gear change must not push harder than the plan's comfort allows.
-            wanted = min(wanted, max(acceleration + 0.15 + max(self._bias - 0.5, 0.0), 1.5))
-        return pedals_for(wanted + _GRAVITY * math.sin(climb), max(speed, 0.0), self._gear)
+            wanted = min(wanted, max(acceleration + 0.1 + max(self._bias - 0.8, 0.0), 1.5))
+        return pedals_for(wanted + pull + lean, max(speed, 0.0), self._gearbox.gear)

@@ -23,7 +23,7 @@ from kerbline.scene.vehicle import VehicleSpec
 
 _FINE_TIMES = np.arange(121) * 0.05
 _SPACING = 0.5
-_EASING = 1.1
+_EASING = 1.4
 """Seconds"""
 _BOOST_SPEED = 1.3
 _BOOST_LATERAL = 4.5

@@ -23,6 +23,8 @@ BOOST_ACCELERATION = 3.8
 NEVER = 99.0
 
 _PREVIEW = 0.8
+_EASE_OFF = 0.45
+"""Seconds; the time constant of a stop's last metre."""
 _RUN_UP = 5.0
 _RELEASES = np.array([0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, NEVER])
 _BRAKINGS = np.array([0.0, 1.0, 2.0, FIRM_BRAKING, 5.5, HARD_BRAKING])
@@ -69,18 +71,20 @@ class Tactic(NamedTuple):
 
 @njit(cache=True)
 def _stopping(closing: float, room: float, braking: float, acceleration: float) -> float:
-    """Acceleration that sheds `closing` within `room`: free while there is time, then a steady `braking`."""
+    """Acceleration that sheds `closing` within `room`: free while there is time, then `braking`, easing off at the end."""
     if closing <= 0.0:
         return math.inf if room > 0.4 else 0.0
-    if room < 0.4 and closing < 0.3:
+    if room < 0.2 and closing < 0.4:
         return -0.8
+    ease = _EASE_OFF * braking
+    ideal = math.sqrt(2.0 * braking * max(room - 0.1 * closing * max(acceleration, 0.0), 0.0) + ease * ease) - ease
+    tracking = 1.4 * (ideal - closing) - closing * braking / (max(ideal, closing) + ease)
     needed = closing * closing / (2.0 * max(room, 0.02))
-    if needed >= braking:
-        return -needed
-    # The brakes take a moment to build, and longer when the car is still gathering speed.
-    early = room - closing * 0.2 * max(acceleration + braking, 0.0) / braking
-    urgency = min(closing * closing / (2.0 * max(early, 0.02)) / braking, 1.0)
-    return -needed + (1.0 - urgency) * 3.0 * braking
+    if closing < 2.0:
+        needed = min(needed, 0.85 * FIRM_BRAKING)
+    if closing < ideal:
+        return tracking
+    return -max(needed, min(-tracking, 1.3 * needed, max(braking, 0.9 * FIRM_BRAKING)))
 
 
 @njit(cache=True)
