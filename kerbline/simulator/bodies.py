@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from kerbline.scene.actors import ActorKind
+from kerbline.scene.actors import Actor, ActorKind
+from kerbline.scene.geometry import Array
 
 Record = Any
 
 WALKER, PROP = int(ActorKind.WALKER), int(ActorKind.PROP)
+ACTOR_COLUMNS = len(Actor._fields)
 GRAVITY = 9.81
 GROUND_CLEARANCE = 0.2
 """Vehicles and walkers pass over a prop that is lower than this."""
@@ -30,7 +32,7 @@ _FLOATS = (
     "throttle_now brake_now steer_now wheel_angle engine shift_wait since_shift rest_time"
 )
 # A guided body is put in its place from outside before each step, and is not pushed aside.
-_FLAGS = "reverse hand_brake physics guided solid constant siren left_door right_door"
+_FLAGS = "reverse hand_brake physics guided solid touched constant siren left_door right_door"
 
 BODY = np.dtype(
     [(name, np.int64) for name in _INTEGERS.split()]
@@ -56,3 +58,24 @@ def underside(body: Record) -> float:
 @njit(cache=True)
 def is_obstacle(body: Record) -> bool:
     return body.solid and (body.kind != PROP or 2 * body.half_height > GROUND_CLEARANCE)
+
+
+@njit(cache=True)
+def describe(bodies: Array, order: Array, left_out: int) -> Array:
+    """The obstacles as an observer sees them: the table of an `Actors`, in the given order of rows."""
+    table = np.empty((len(order), ACTOR_COLUMNS))
+    count = 0
+    for row in order:
+        body = bodies[row]
+        if body.id == left_out or not is_obstacle(body):
+            continue
+        left, right = DOOR_REACH * body.left_door, DOOR_REACH * body.right_door
+        x, y = box_centre(body, 0.0, (left - right) / 2)
+        values = (
+            float(body.id), float(body.kind), x, y, body.yaw, body.half_length, body.half_width + (left + right) / 2,
+            underside(body), 2 * body.half_height, body.vx, body.vy, body.yaw_rate, 1.0 * body.siren,
+        )  # fmt: skip
+        for column in range(ACTOR_COLUMNS):
+            table[count, column] = values[column]
+        count += 1
+    return table[:count]

@@ -1,0 +1,1 @@
+"""Background cars and walkers that drive and walk by themselves."""

@@ -1,0 +1,175 @@
+"""How background cars choose their speed.
+
+They follow the intelligent driver model in the form IDM+ (Schakel, van Arem and Netten), ten times a second.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from kerbline.scene.actors import ID
+from kerbline.scene.geometry import Array
+from kerbline.scene.scene import LightState
+from kerbline.simulator.bodies import Record
+from kerbline.simulator.traffic.junctions import FULL, GIVE_WAY, GRANTED, ask_for_passage, find_passage
+from kerbline.simulator.traffic.lane_changes import consider_lane_change
+from kerbline.simulator.traffic.looking import nearest_in_way
+from kerbline.simulator.traffic.network import NO_LINE, STOP_LINE, Network
+from kerbline.simulator.traffic.trail import RING, cut, grow, place_body, turn_between
+
+_RED, _YELLOW = int(LightState.RED), int(LightState.YELLOW)
+_REACTION = 0.1  # s
+_ACCELERATION, _BRAKING, _HARDEST = 2.5, 3.0, 8.0  # m/s2
+_STANDSTILL_GAP = 2.2
+_LINE_NEAR_ENTRY = 15
+_GIVES_UP_AFTER = 4.0  # s before it tries another way out of a junction
+_STUCK, _STUCK_IN_QUEUE = 90.0, 180.0  # s standing before it is taken away, as CARLA's Traffic Manager does
+
+
+@njit(cache=True)
+def _keep_back(speed: float, gap: float, lead_speed: float, least: float, headway: float) -> float:
+    wanted = least + max(
+        speed * headway + speed * (speed - lead_speed) / (2 * math.sqrt(_ACCELERATION * _BRAKING)), 0.0
+    )
+    return _ACCELERATION * (1 - (wanted / max(gap, 0.01)) ** 2)
+
+
+@njit(cache=True)
+def _stop_before(car: Record, step: int) -> float:
+    return _keep_back(car.speed, step - car.at - car.half_length + 0.7, 0.0, 1.0, 0.2)
+
+
+@njit(cache=True)
+def _cruise(car: Record, trail: Array, reach: int) -> float:
+    """The acceleration on an empty road, slowing in good time for bends and lower limits."""
+    squared = np.inf
+    for k in range(int(car.at), min(int(car.at) + reach, car.last) + 1):
+        squared = min(squared, trail[k % RING].speed ** 2 + 4.0 * max(k - car.at - car.speed * 0.5, 0.0))
+    return min(max(2 * (math.sqrt(squared) - car.speed), -_BRAKING - 1), _ACCELERATION)
+
+
+@njit(cache=True)
+def _line_to_stop_at(car: Record, trail: Array, reach: int, lights: Array) -> int:
+    """The step of the first red light or unserved stop sign, or -1."""
+    front = car.at + car.half_length
+    for k in range(int(front), min(int(front) + reach, car.last) + 1):
+        line, gap = trail[k % RING].line, k + 1 - front
+        if line == STOP_LINE and k > car.served:
+            if gap > 2.5 or car.idle < 1.0:
+                return k
+            car.served = k + 8  # some maps paint the sign on the road too
+        elif line >= 0 and lights[line] == _RED and car.speed**2 < 2 * _HARDEST * gap:
+            return k
+        elif line >= 0 and lights[line] == _YELLOW and (car.speed**2 < 2 * 4.0 * gap or gap > 2.5 * car.speed):
+            return k
+    return -1
+
+
+@njit(cache=True)
+def _give_back_passage(car: Record, trail: Array, stop: float) -> None:
+    """A car that has to stop before a junction lets go of its passage."""
+    if car.held_to > car.at:
+        first = int(car.at - car.half_length)
+        while first < car.held_to and not trail[first % RING].shared:
+            first += 1
+        if first > car.at + car.half_length - 1 and stop < first + 3:
+            car.held_to = first - 1
+
+
+@njit(cache=True)
+def _approach(
+    cars: Array, trails: Array, me: int, line: int, queued: bool, seen: Array, drivers: Array, dt: float
+) -> float:
+    """Ask for the passage ahead when it is time, and return the acceleration that the answer allows."""
+    car, trail = cars[me], trails[me]
+    front, wait_at = car.at + car.half_length, car.entry - 1
+    minor = abs(turn_between(trail[car.entry % RING].yaw, trail[car.exit % RING].yaw)) > 0.5
+    for k in range(max(car.entry - _LINE_NEAR_ENTRY, int(car.at) - 8), min(car.entry + 3, car.last)):
+        if trail[k % RING].line != NO_LINE:
+            minor = minor or trail[k % RING].line < 0
+            wait_at = min(wait_at, k) if k + 1 > front else wait_at
+    stopped_by_line = 0 <= line < car.entry + 3
+    car.coming = not (minor or stopped_by_line or queued)
+    if wait_at - front > 4 + car.speed + car.speed**2 / 5:
+        return _ACCELERATION
+    if stopped_by_line or queued:
+        car.refused = 0.0
+        return _stop_before(car, wait_at)
+    answer = GRANTED if car.entry < car.at else ask_for_passage(cars, trails, me, minor, seen, drivers)
+    car.refused = car.refused + dt if answer == GIVE_WAY else 0.0
+    car.shut_out = car.shut_out + dt if answer == FULL else 0.0
+    car.coming = car.coming and answer != FULL
+    if answer == GRANTED:
+        car.held_to = car.exit
+        return _ACCELERATION
+    if car.shut_out > _GIVES_UP_AFTER and car.entry - 1 > max(car.at + 1, car.settled_at):
+        car.shut_out = _GIVES_UP_AFTER - 1
+        cut(car, trail, car.entry - 1)
+    return _stop_before(car, wait_at)
+
+
+@njit(cache=True)
+def _decide(
+    cars: Array, trails: Array, me: int, touched: bool, network: Network, lights: Array, seen: Array, drivers: Array,
+    dt: float,
+) -> None:  # fmt: skip
+    car, trail = cars[me], trails[me]
+    reach = int(min(18 + 1.5 * car.speed + car.speed**2 / 5, 220))
+    gap, lead_speed, lead = nearest_in_way(car, trail, reach, seen, drivers)
+    if touched and gap < 0.5:
+        car.speed = min(car.speed, lead_speed)
+    acceleration = min(_cruise(car, trail, reach), _keep_back(car.speed, gap, lead_speed, _STANDSTILL_GAP, car.headway))
+    line = _line_to_stop_at(car, trail, reach, lights)
+    if line >= 0:
+        acceleration = min(acceleration, _stop_before(car, line))
+        _give_back_passage(car, trail, float(line))
+    if car.idle > 2.0 and gap < 5:
+        _give_back_passage(car, trail, car.at)
+
+    find_passage(car, trail, reach + int(3 * car.speed))
+    car.coming = False
+    if car.entry:
+        queued = car.at + car.half_length + gap < car.entry
+        if queued and drivers[lead] >= 0:
+            leader = cars[drivers[lead]]
+            queued = leader.held_to - leader.at < car.entry - car.at - gap - car.half_length - leader.half_length
+        elif queued:
+            queued = lead_speed < 2.0
+        acceleration = min(acceleration, _approach(cars, trails, me, line, queued, seen, drivers, dt))
+    else:
+        car.refused = 0.0
+    car.acceleration = max(acceleration, -_HARDEST)
+    if line < 0:
+        consider_lane_change(car, trail, network, gap, lead_speed, seen, dt)
+    patience = _STUCK_IN_QUEUE if line >= 0 or (lead >= 0 and not trail[int(car.at) % RING].shared) else _STUCK
+    car.done = car.idle > patience
+
+
+@njit(cache=True)
+def drive_cars(
+    cars: Array, trails: Array, bodies: Array, network: Network, lights: Array, seen: Array, frame: int, dt: float
+) -> int:
+    """Move every car by one tick. Returns how many are `done`: stuck, or at the end of the road."""
+    by_id = {car.id: i for i, car in enumerate(cars)}
+    drivers = np.empty(len(seen), np.int64)
+    for row in range(len(seen)):
+        drivers[row] = by_id.get(int(seen[row, ID]), -1)
+    period, done = max(round(_REACTION / dt), 1), 0
+    for me in range(len(cars)):
+        car = cars[me]
+        if car.id != 0 and (frame + me) % period == 0:
+            _decide(cars, trails, me, bodies[car.row].touched, network, lights, seen, drivers, dt * period)
+            grow(car, trails[me], network)
+    for me in range(len(cars)):
+        car = cars[me]
+        if car.id != 0:
+            car.speed = max(car.speed + car.acceleration * dt, 0.0)
+            if car.speed < 0.1 and car.acceleration < 0.3:
+                car.speed = 0.0
+            car.at = min(car.at + car.speed * dt, car.last)
+            car.idle = car.idle + dt if car.speed < 0.1 else 0.0
+            car.done = car.done or car.at >= car.last
+            done += car.done
+            place_body(car, trails[me], bodies[car.row])
+    return done

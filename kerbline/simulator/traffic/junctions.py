@@ -1,0 +1,144 @@
+"""Who may enter a junction.
+
+A car asks for its passage when it is a braking distance away. It gets it if nobody who holds one will cross it and
+there is room on the far side, so no background car has to stop inside a junction for another.
+"""
+
+import math
+
+from numba import njit
+
+from kerbline.scene.actors import HALF_LENGTH, ID, KIND, VX, VY, YAW, Y
+from kerbline.scene.geometry import Array, box_gap
+from kerbline.simulator.bodies import WALKER, Record
+from kerbline.simulator.traffic.looking import CLEAR, first_touch, rows_near, speed_along
+from kerbline.simulator.traffic.trail import RING, turn_between
+
+GRANTED, GIVE_WAY, FULL, FOREIGNER = range(4)
+
+_SHORTEST_LINK = 10  # junctions closer together than this are passed as one
+_EXIT_VIEW = 45
+_QUEUE_GAP = 2.6
+_MARGIN = 0.25
+_PATIENCE = 6.0  # s, after which a waiting car is let in
+_PRIORITY_TIME = 5.0  # s: a car with priority that is this near is waited for
+
+
+@njit(cache=True)
+def find_passage(car: Record, trail: Array, reach: int) -> None:
+    """Set `entry` and `exit` to the next run of shared steps that the car does not hold, or to 0 if none is in reach."""
+    car.entry = car.exit = 0
+    for k in range(max(int(car.at), car.held_to + 1), car.last + 1):
+        if trail[k % RING].shared:
+            car.entry, car.exit = car.entry or k, k
+        elif k > (car.exit + _SHORTEST_LINK if car.entry else car.at + reach):
+            return
+
+
+@njit(cache=True)
+def _in_line(trail: Array, start: int, end: int, step: Record) -> bool:
+    """Whether another car's step lies on a stretch of this trail."""
+    for k in range(start, end + 1):
+        own = trail[k % RING]
+        if abs(own.x - step.x) < 0.8 and abs(own.y - step.y) < 0.8 and abs(turn_between(own.yaw, step.yaw)) < 0.5:
+            return True
+    return False
+
+
+@njit(cache=True)
+def _crosses(car: Record, trail: Array, other: Record, others: Array, start: int, end: int) -> bool:
+    """Whether the car's passage touches a stretch of another's trail, unless one of the two follows the other."""
+    reach = car.half_length + car.half_width + other.half_length + other.half_width
+    here, there = trail[car.entry % RING], others[start % RING]
+    if math.hypot(here.x - there.x, here.y - there.y) > car.exit - car.entry + end - start + reach:
+        return False
+    if _in_line(trail, int(car.at), min(car.exit + 5, car.last), others[int(other.at) % RING]):
+        return False
+    if _in_line(others, int(other.at), end, trail[int(car.at) % RING]):
+        return False
+    for i in range(car.entry - 2, min(car.exit + 2, car.last) + 1, 2):
+        a, j = trail[i % RING], start
+        while j <= end:
+            b = others[j % RING]
+            apart = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2) - reach
+            if apart < 0 and abs(a.z - b.z) < 2.5:
+                own = (a.x, a.y, a.yaw, car.half_length, car.half_width)
+                if box_gap(*own, b.x, b.y, b.yaw, other.half_length, other.half_width) < _MARGIN:
+                    return True
+            j += max(int(apart), 2)
+    return False
+
+
+@njit(cache=True)
+def _must_give_way(cars: Array, trails: Array, me: int, minor: bool) -> bool:
+    car, trail = cars[me], trails[me]
+    for i in range(len(cars)):
+        other = cars[i]
+        if i == me or other.id == 0:
+            continue
+        end = min(other.held_to + 2, other.last)
+        if end > other.at and _crosses(car, trail, other, trails[i], int(other.at), end):
+            return True
+        if other.entry > other.held_to:
+            waited_longer = other.refused > max(_PATIENCE, car.refused)
+            has_priority = other.coming and other.entry - other.at < other.speed * _PRIORITY_TIME
+            comes_first = waited_longer or (minor and has_priority and car.refused < _PATIENCE)
+            if comes_first and _crosses(car, trail, other, trails[i], other.entry, other.exit):
+                return True
+    return False
+
+
+@njit(cache=True)
+def _has_room(cars: Array, trails: Array, me: int, seen: Array) -> bool:
+    """Whether the car will fit on the road beyond, behind everyone who is ahead of it."""
+    car, trail = cars[me], trails[me]
+    out, end = trail[car.exit % RING], car.exit + 1
+    while end < min(car.exit + _EXIT_VIEW, car.last) and not trail[end % RING].shared:
+        end += 1
+    room, taken, queue = end - car.exit - 3.0, 0.0, False
+    for moving in (False, True):
+        for row in rows_near(seen, out.x, _EXIT_VIEW):
+            if seen[row, KIND] == WALKER or seen[row, ID] == car.id or abs(seen[row, Y] - out.y) > _EXIT_VIEW:
+                continue
+            if (math.hypot(seen[row, VX], seen[row, VY]) > 1.5) == moving:
+                tail = (
+                    first_touch(car, trail, car.exit, min(end, car.last), seen, row, 0.0) + car.half_length - car.exit
+                )
+                if tail < room and moving:
+                    taken += 2 * seen[row, HALF_LENGTH] + _QUEUE_GAP
+                elif tail < room:
+                    room, queue = tail, True
+    for i in range(len(cars)):
+        other = cars[i]
+        if i != me and other.id != 0 and other.held_to - 2 * other.half_length > other.at:
+            theirs = trails[i, other.held_to % RING]
+            if abs(theirs.x - out.x) < 1.5 and abs(theirs.y - out.y) < 1.5:
+                taken += 2 * other.half_length + _QUEUE_GAP
+    flowing = not queue and (taken == 0 or car.speed > 8.0)
+    return flowing or taken + 2 * car.half_length + _QUEUE_GAP <= room
+
+
+@njit(cache=True)
+def _look_for_foreigners(car: Record, trail: Array, seen: Array, drivers: Array) -> int:
+    """Vehicles that do not ask for passages, such as the ego, are judged by where they are and where they are heading."""
+    here, entry = trail[int(car.at) % RING], trail[car.entry % RING]
+    for row in rows_near(seen, entry.x, car.exit - car.entry + 60.0):
+        if drivers[row] >= 0 or seen[row, KIND] == WALKER:
+            continue
+        if math.hypot(seen[row, VX], seen[row, VY]) < 0.5:
+            if first_touch(car, trail, car.entry, car.exit, seen, row, 0.0) < CLEAR:
+                return FULL
+        elif abs(turn_between(here.yaw, seen[row, YAW])) > 0.6 and speed_along(seen, row, seen[row, YAW]) > 0:
+            for half_seconds in range(6):
+                if first_touch(car, trail, car.entry, car.exit, seen, row, half_seconds / 2) < CLEAR:
+                    return FOREIGNER
+    return GRANTED
+
+
+@njit(cache=True)
+def ask_for_passage(cars: Array, trails: Array, me: int, minor: bool, seen: Array, drivers: Array) -> int:
+    """A `minor` car, one that turns or has a sign against it, also waits for cars that have yet to ask."""
+    if not _has_room(cars, trails, me, seen):
+        return FULL
+    answer = _look_for_foreigners(cars[me], trails[me], seen, drivers)
+    return GIVE_WAY if answer == GRANTED and _must_give_way(cars, trails, me, minor) else answer
