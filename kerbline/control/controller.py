@@ -26,7 +26,7 @@ class Controller:
         path, profile, reverse = trajectory.path, trajectory.profile, trajectory.reverse
         s = path.project(ego.x, ego.y)[0]
         if manoeuvring:
-            target, acceleration = creep.creep_target(trajectory, s)
+            target, acceleration = creep.creep_target(trajectory, s, abs(ego.speed))
         else:
             target = float(np.interp(t - trajectory.t0, profile.t, profile.speed))
             acceleration = float(np.interp(t - trajectory.t0 + _PEDAL_LAG, profile.t, profile.acceleration))

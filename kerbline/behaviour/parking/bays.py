@@ -20,6 +20,8 @@ SEARCH_RADIUS = 60.0
 _ELBOW_ROOM = 0.25
 _OVERHANG = 0.2
 """How much longer or wider than the paint a car may be."""
+_SQUARE = 0.8
+"""Some maps lay nearly square spaces over their real bays; those say nothing of how a car stands."""
 _FARTHEST_FROM_LANE = 15.0
 _PARALLEL = math.cos(math.radians(25.0))
 _AGAINST_THE_FLOW, _ACROSS_THE_ROAD = 40.0, 10.0
@@ -42,6 +44,8 @@ def bay_in(road_map: RoadMap, vehicle: VehicleSpec, space: ParkingSpace, tail_in
     """The car in the middle of a space: with the traffic at a kerb, else nose in. None if it cannot use the space."""
     box = space.box
     if 2 * box.half_length + _OVERHANG < vehicle.length or 2 * box.half_width + _OVERHANG < vehicle.width:
+        return None
+    if box.half_width > _SQUARE * box.half_length:
         return None
     beside = road_map.locate(box.x, box.y, z=space.z)
     if beside is None or beside.distance > _FARTHEST_FROM_LANE:

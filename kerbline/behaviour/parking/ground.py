@@ -29,7 +29,7 @@ def same_level(rise: Array, distance: Array | float) -> Array:
     return np.abs(rise) < 2.5 + 0.08 * distance
 
 
-def space_centres(road_map: RoadMap) -> Array:
+def _space_centres(road_map: RoadMap) -> Array:
     """(n, 3) x, y and z of the map's parking spaces."""
     if road_map not in _centres:
         rows = [(space.box.x, space.box.y, space.z) for space in road_map.parking_spaces]
@@ -39,7 +39,7 @@ def space_centres(road_map: RoadMap) -> Array:
 
 def spaces_near(road_map: RoadMap, x: float, y: float, z: float, radius: float) -> list[ParkingSpace]:
     """Nearest first."""
-    centres = space_centres(road_map)
+    centres = _space_centres(road_map)
     distance = np.hypot(centres[:, 0] - x, centres[:, 1] - y)
     rows = np.flatnonzero((distance < radius) & same_level(centres[:, 2] - z, distance))
     return [road_map.parking_spaces[row] for row in rows[np.argsort(distance[rows], kind="stable")].tolist()]
@@ -52,35 +52,47 @@ def drivable_ground(road_map: RoadMap, vehicle: VehicleSpec, start: Pose, goal: 
     (x, y), radius = (low + high) / 2, math.dist(low, high) / 2
     mask = np.zeros(np.ceil((high - low) / _CELL).astype(int)[::-1], np.uint8)
 
+    def cells(polygon: Array) -> list[Array]:
+        return [np.rint((polygon - low) * ((1 << _BITS) / _CELL)).astype(np.int32)]
+
     def paint(polygons: Sequence[Array] | Array) -> None:
         for polygon in polygons:
-            cv2.fillPoly(mask, [np.rint((polygon - low) * ((1 << _BITS) / _CELL)).astype(np.int32)], 1, shift=_BITS)
+            cv2.fillPoly(mask, cells(polygon), 1, shift=_BITS)
 
     def painted(points: Array) -> Array:
         return mask[tuple(np.rint((points - low) / _CELL).astype(int).T[::-1])]
 
-    paint(_lane_outlines(road_map, x, y, radius, start, z))
+    lanes = _lane_outlines(road_map, x, y, radius, start, z)
+    paint([outline for kind, outline in lanes if kind in DRIVABLE])
     bodies = [vehicle.body(start), vehicle.body(goal)]
     paint([apron for body in bodies if not painted(body.corners()).all() for apron in _apron(road_map, body, z)])
     spaces = [space.box for space in spaces_near(road_map, x, y, z, radius)]
     paint(box_corners(np.array([*spaces, *bodies])))
     reach = 2 * round(OVERHANG / _CELL) + 1
     grown = cv2.dilate(mask, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (reach, reach)))
+    # Growing the ground must not close over a narrow median.
+    spines = np.zeros_like(mask)
+    for outline in (outline for kind, outline in lanes if kind == LaneKind.MEDIAN):
+        cv2.polylines(spines, cells((outline + outline[::-1]) / 2), False, 1, 2, shift=_BITS)
+    grown[spines > mask] = 0
     outlines = cv2.findContours(grown, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
     return [cv2.approxPolyDP(outline, 1.0, True)[:, 0] * _CELL + low for outline in outlines]
 
 
-def _lane_outlines(road_map: RoadMap, x: float, y: float, radius: float, car: Pose, z: float) -> list[Array]:
+def _lane_outlines(
+    road_map: RoadMap, x: float, y: float, radius: float, car: Pose, z: float
+) -> list[tuple[int, Array]]:
     table, outlines = road_map.table, []
     lanes = road_map.lanes_near(x, y, radius)
-    for lane in lanes[np.isin(table.kind[lanes], DRIVABLE)].tolist():
+    for lane in lanes[np.isin(table.kind[lanes], (*DRIVABLE, LaneKind.MEDIAN))].tolist():
         rows = slice(table.first[lane], table.first[lane + 1])
         centre = table.x[rows] + 1j * table.y[rows]
         distance = np.abs(centre - complex(car.x, car.y))
         nearest = distance.argmin()
         if same_level(table.z[rows][nearest] - z, distance[nearest]):
             across = 0.5j * table.width[rows] * np.exp(1j * table.yaw[rows])
-            outlines.append(np.concatenate([centre + across, (centre - across)[::-1]]).view(float).reshape(-1, 2))
+            outline = np.concatenate([centre + across, (centre - across)[::-1]])
+            outlines.append((int(table.kind[lane]), outline.view(float).reshape(-1, 2)))
     return outlines
 
 

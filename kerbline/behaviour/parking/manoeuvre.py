@@ -1,11 +1,12 @@
 """Drive a manoeuvre: plan, follow it a gear at a time, wait, replan, and correct the final pose."""
 
+import functools
 import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kerbline.behaviour.parking.ground import space_centres
+from kerbline.behaviour.parking.ground import drivable_ground
 from kerbline.behaviour.parking.lookout import Hindrance, first_contacts, look_out
 from kerbline.behaviour.parking.merging import Entry, give_way, lane_entries
 from kerbline.behaviour.parking.pace import profile_to, speed_limits
@@ -45,12 +46,16 @@ _GAP_SHRINKS = 0.12
 """Seconds of gap given up for each second of waiting: in steady traffic, someone has to let us out."""
 
 
-def warm_up(road_map: RoadMap | None = None) -> None:
+_warm_planner = functools.cache(planner.warm_up)
+
+
+def warm_up(road_map: RoadMap) -> None:
     """Load every kernel and table, and index the map's bays, so that no tick has to."""
-    planner.warm_up()
+    _warm_planner()
     first_contacts(np.ones((1, 5)), np.ones((1, 5)), np.ones(1))
-    if road_map is not None:
-        space_centres(road_map)
+    pose, z = road_map.lanes[0].pose_at(0.0), road_map.lanes[0].z_at(0.0)
+    drivable_ground(road_map, VehicleSpec(), pose, pose.moved(0.0, 9.0), z)
+    lane_entries(road_map, VehicleSpec(), Path.through(np.array([pose[:2], pose.moved(1.0)[:2]])), z)
 
 
 class Manoeuvre:

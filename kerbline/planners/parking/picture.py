@@ -41,3 +41,7 @@ def draw_plan(problem: ParkingProblem, plan: ParkingPlan | None, pixels: int = 8
     for points, closed, colour, thickness in lines:
         cv2.polylines(image, to_pixels(points), closed, colour, thickness, cv2.LINE_AA, _FRACTION_BITS)
     return image
+
+
+def plan_png(problem: ParkingProblem, plan: ParkingPlan | None) -> bytes:
+    return bytes(cv2.imencode(".png", draw_plan(problem, plan))[1])

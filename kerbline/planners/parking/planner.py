@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from kerbline.planners.parking.goal_distance import goal_distances
 from kerbline.planners.parking.heuristic_table import reeds_shepp_table
 from kerbline.planners.parking.obstacle_map import build_obstacle_map
 from kerbline.planners.parking.problem import ParkingOptions, ParkingPlan, ParkingProblem
+from kerbline.planners.parking.search import grow
 from kerbline.planners.parking.shortcuts import shorten
 from kerbline.planners.parking.shots import new_shooter
 from kerbline.planners.parking.smoothing import smooth
@@ -30,15 +32,19 @@ _TOUCHING = 0.002
 _THERE_METRES, _THERE_RADIANS = 0.01, 0.002
 _ROUNDING = 0.999
 """Keeps curvature measured from rounded poses under the limit."""
+_SMOOTHED_MARGIN = 0.75
+"""The search hugs its margin, so the smoother may use a little of it."""
 _DEFAULTS = ParkingOptions()
 
 
 def plan_parking(problem: ParkingProblem, options: ParkingOptions = _DEFAULTS) -> ParkingPlan:
     """A path that ends exactly on the goal. Raises NoPathError, with the reason, if there is none."""
-    search = ParkingSearch(problem, options)
-    while (plan := search.advance()) is None:
-        pass
-    return plan
+    return ParkingSearch(problem, options).finish()
+
+
+def is_compiled() -> bool:
+    """Whether `warm_up` will find the search in numba's cache. For telling the user why it takes a while."""
+    return any(Path(grow.stats.cache_path).glob("search.grow-*.nbi"))
 
 
 def warm_up() -> None:
@@ -71,6 +77,11 @@ class ParkingSearch:
             raise self._outcome
         return self._outcome
 
+    def finish(self) -> ParkingPlan:
+        while (plan := self.advance()) is None:
+            pass
+        return plan
+
     def _run(self) -> Generator[None, None, ParkingPlan]:
         local, size = _on_map(self._problem)
         start, goal = local.start, local.goal
@@ -86,6 +97,7 @@ class ParkingSearch:
         arcs, smoothed = (yield from shorten(roomy, shooter, start, merged(arcs))), 0.0
         if self._options.smooth:
             yield
+            area = area._replace(margin=_SMOOTHED_MARGIN * area.margin)
             arcs, smoothed = yield from smooth(area, start, arcs, self._curvature)
         return self._plan(arcs, smoothed)
 

@@ -65,6 +65,11 @@ class ParkingPlan:
     def gear_changes(self) -> int:
         return int(np.count_nonzero(np.diff(self.gear)))
 
+    def as_csv(self) -> str:
+        """x, y, yaw and gear at full precision."""
+        rows = zip(self.x.tolist(), self.y.tolist(), self.yaw.tolist(), self.gear.tolist(), strict=True)
+        return "x,y,yaw,gear\n" + "".join(f"{x!r},{y!r},{yaw!r},{gear}\n" for x, y, yaw, gear in rows)
+
     def pieces(self) -> list[tuple[Path, bool]]:
         """The path between gear changes, and whether each piece is driven in reverse."""
         if len(self.s) < 2:

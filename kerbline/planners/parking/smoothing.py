@@ -38,7 +38,7 @@ def smooth(
         points[anchored] = rough[anchored, :2]
         points = _descend(area, points, rough[:, 2].copy(), gear, anchored, _SOFT_LIMIT * max_curvature)
         yield
-        poses = np.column_stack([points, np.where(anchored, rough[:, 2], _headings(points, gear))])
+        poses = np.column_stack([points, _headings(points, rough[:, 2], gear, anchored)])
         pairs, middles = _biarcs(poses, gear)
         failed = np.zeros(len(at), bool)
         for first, last in pairwise(np.flatnonzero(anchored).tolist()):
@@ -70,10 +70,15 @@ def _descend(area: ObstacleMap, points: Array, yaw: Array, gear: Array, anchored
     return points + found.x.reshape(-1, 2)
 
 
-def _headings(points: Array, gear: Array) -> Array:
-    """At each inner point, the tangent of the circle through it and its neighbours."""
+def _headings(points: Array, yaw: Array, gear: Array, anchored: Array) -> Array:
+    """A cubic spline's: at each free point, the heading that leaves no jump in curvature. By Jacobi's method."""
     links = (np.diff(points[:, 0]) + 1j * np.diff(points[:, 1])) * gear
-    return np.pad(np.angle(1 / links[1:].conj() + 1 / links[:-1].conj()), 1)
+    direction, weight, yaw = np.angle(links), 1 / np.abs(links), yaw.copy()
+    for _ in range(8):
+        leave, arrive = wrap_angle(yaw[:-1] - direction), wrap_angle(yaw[1:] - direction)
+        jump = ((leave / 2 + arrive) * weight)[:-1] + ((leave + arrive / 2) * weight)[1:]
+        yaw[1:-1] -= np.where(anchored[1:-1], 0.0, jump / (weight[:-1] + weight[1:]))
+    return yaw
 
 
 def _biarcs(poses: Array, gear: Array) -> tuple[Array, Array]:
