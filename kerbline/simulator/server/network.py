@@ -77,11 +77,11 @@ class _Caller(asyncio.Protocol):
         function, shape = CALLS[request.name]
         try:
             answer = wire.reply(request.id, shape, function(self._host, *request.arguments))
+            return self._in_step_with_traffic_manager(request, answer)
         except (Refusal, KerblineError) as error:
             return self._refuse(request, shape, str(error))
         except Exception as error:  # Whatever one request does, the other clients keep their server.
             return self._refuse(request, shape, f"malformed request ({type(error).__name__}: {error})")
-        return self._in_step_with_traffic_manager(request, answer)
 
     def _refuse(self, request: Request, shape: Shape, reason: str) -> bytes:
         text = f"{request.name[:80]}: {reason[:400]}"

@@ -1,0 +1,1 @@
+"""Routes judged by the official Leaderboard evaluator and ScenarioRunner, neither of them modified."""

@@ -1,0 +1,93 @@
+"""A batch job for each route under the official evaluator."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+import threading
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from kerbline.carla_scenarios.batch.jobs import Job, Site
+from kerbline.carla_scenarios.official.order import ROUTE_FILE, Order
+from kerbline.carla_scenarios.official.verdict import read_verdict
+from kerbline.carla_scenarios.records import Record
+from kerbline.carla_scenarios.route_files import RouteEntry
+from kerbline.config.errors import InputError, KerblineError, ServerError
+from kerbline.roads.loading import find_map
+
+_NURSERY = "kerbline.carla_scenarios.official.nursery"
+_worker = threading.local()
+
+
+def route_job(route: RouteEntry, order: Order, maps: Path | None, on_carla: bool) -> Job:
+    """`order` holds what is the same for every route."""
+    if etree.fromstring(route.xml).find("route/waypoints/position") is None:
+        raise InputError(
+            f"{route.source}: route {route.id} is not in the Leaderboard 2 layout; try `kerbline evaluate`"
+        )
+    files = [Path(name) for name in (order.agent, order.agent_config) if name and Path(name).is_file()]
+    key = json.dumps([route.xml, order.model_dump(exclude={"record"})])
+    if not on_carla:
+        files.append(find_map(route.town, maps))
+        order = order.model_copy(update={"map_file": str(files[-1].resolve())})
+    words = ["kerbline", "leaderboard", str(route.source), "--routes-subset", route.id, "--seed", str(order.seed)]
+    details = {
+        "map": route.town,
+        "seed": order.seed,
+        "scenario_types": [scenario.type for scenario in route.scenarios],
+        "repeat": shlex.join(words + (["--agent", order.agent] if order.agent else [])),
+    }
+    work = partial(_judge, route, order, details)
+    return Job(route.name, work, files=tuple(file.resolve() for file in files), key=key, details=details)
+
+
+def _judge(route: RouteEntry, order: Order, details: dict[str, Any], site: Site) -> Record:
+    (site.folder / ROUTE_FILE).write_text(_for_evaluator(route), encoding="utf-8")
+    # An agent's own folder is better than a shipped copy, since it may import its neighbours.
+    shipped = {
+        field: str(site.file(Path(name)))
+        for field in ("agent", "agent_config", "map_file")
+        if (name := getattr(order, field)) and Path(name).is_absolute() and not Path(name).exists()
+    }
+    here = {"folder": str(site.folder.resolve()), "carla": site.carla or "", "town": route.town}
+    cpu_s = _carry_out(order.model_copy(update=shipped | here), site)
+    world = f"server {site.carla}" if site.carla else "protocol server"
+    return read_verdict(site.folder, route, cpu_s, world=f"{world}, official evaluator", **details)
+
+
+def _for_evaluator(route: RouteEntry) -> str:
+    """The route alone, without comments, and with the `<scenarios>` that the evaluator insists on."""
+    root = etree.fromstring(route.xml, etree.XMLParser(remove_comments=True))
+    if root[0].find("scenarios") is None:
+        etree.SubElement(root[0], "scenarios")
+    return etree.tostring(root, encoding="unicode")
+
+
+def _carry_out(order: Order, site: Site) -> float:
+    """Have this worker's nursery run the route. Returns the CPU seconds that it took."""
+    nursery = getattr(_worker, "nursery", None)
+    if nursery is None or nursery.poll() is not None:
+        environment = os.environ | {"PYTHONHASHSEED": "0", "PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8"}
+        nursery = _worker.nursery = subprocess.Popen(
+            [sys.executable, "-m", _NURSERY], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment
+        )
+    assert nursery.stdin and nursery.stdout
+    try:
+        print(order.model_dump_json(), file=nursery.stdin, flush=True)
+        for message in map(json.loads, nursery.stdout):
+            if "cpu_s" in message:
+                return message["cpu_s"]
+            if "error" in message:
+                kinds = {kind.exit_code: kind for kind in (InputError, ServerError)}
+                raise kinds.get(message["exit_code"], KerblineError)(message["error"])
+            site.progress(0.0, message["progress"])
+    except BaseException:
+        nursery.kill()
+        nursery.wait()
+        raise
+    raise ServerError("the process that hosts the evaluator died")

@@ -1,0 +1,27 @@
+"""What a job asks of the process that hosts the evaluator, and the files that come back."""
+
+from pydantic import BaseModel
+
+ROUTE_FILE = "route.xml"
+CHECKPOINT_FILE = "evaluator.json"
+LOG_FILE = "evaluator.log"
+MEASURES_FILE = "measures.json"
+
+
+class Order(BaseModel, frozen=True):
+    folder: str = ""
+    """Holds the route; everything is written here."""
+    map_file: str = ""
+    town: str = ""
+    map_margin: float = 0.0
+    """Metres of map around the route; 0 serves the whole town."""
+    carla: str = ""
+    """`HOST:PORT`; without it the route gets a server of its own."""
+    agent: str = ""
+    """Without it, ours."""
+    agent_config: str = ""
+    track: str = "MAP"
+    seed: int = 0
+    max_ticks: int = 0
+    record: bool = True
+    timeout: float = 300.0
