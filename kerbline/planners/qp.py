@@ -11,11 +11,20 @@ from typing import Any
 import numpy as np
 
 from kerbline.config.errors import InputError
-from kerbline.planners.banded import choose_limits, free_optimum, hessian, standard_form
+from kerbline.planners.banded import FIRST, TERMS, choose_limits, free_optimum, hessian, standard_form
 from kerbline.scene.geometry import Array
 
 SOLVERS = ("piqp", "osqp")
 NOTHING_FIXED = np.zeros(0)
+
+
+def point_rows(count: int) -> tuple[Array, Array]:
+    """Rows for each of `count` variables, and for their second differences. Weights and bounds are left 0."""
+    values = np.zeros((count, TERMS + 3))
+    values[:, FIRST], values[:, TERMS] = np.arange(count), 1.0
+    bends = values[:-2].copy()
+    bends[:, TERMS:] = 1.0, -2.0, 1.0
+    return values, bends
 
 
 class QpSolver:

@@ -25,9 +25,8 @@ _HERMITE = np.array(
         [0, 0, 0, 0.5, -1, 0.5],
     ]
 )
-_FROM_START = {
-    len(basis): np.linalg.inv((basis[:3, :3] * (1, 1, 2)).T) for basis in (_B_SPLINE, _HERMITE)
-}  # fmt: skip
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(6)
+_FROM_START = {len(basis): np.linalg.inv((basis[:3, :3] * (1, 1, 2)).T) for basis in (_B_SPLINE, _HERMITE)}
 
 
 @dataclass(frozen=True)
@@ -60,14 +59,19 @@ class Spline:
         """QP rows for the value and three derivatives, as (4, len(at), columns), with weights and bounds left 0."""
         return _rows(self.basis, self.step, self.pieces, np.ascontiguousarray(at))
 
+    def quadrature(self) -> tuple[Array, Array]:
+        """Points, and the length each stands for, whose weighted sum is the exact integral of a squared piece."""
+        points = (np.arange(self.pieces)[:, None] + (_NODES + 1) / 2).ravel()
+        return self.step * points, np.tile(self.step / 2 * _NODE_WEIGHTS, self.pieces)
+
     def polynomials(self, variables: Array) -> Array:
-        """Each piece's coefficients, for `sample`."""
+        """Each piece's coefficients, for `values` and `sample`."""
         width = len(self.basis)
         return variables[(width - 3) * np.arange(self.pieces)[:, None] + np.arange(width)] @ self.basis
 
-    def values(self, variables: Array, at: Array) -> Array:
+    def values(self, polynomials: Array, at: Array) -> Array:
         """The value and two derivatives, as (3, len(at))."""
-        return _values(self.polynomials(variables), self.step, np.ascontiguousarray(at))
+        return _values(polynomials, self.step, np.ascontiguousarray(at))
 
 
 @njit(cache=True)

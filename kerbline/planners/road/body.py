@@ -11,13 +11,25 @@ from numba import njit
 
 from kerbline.planners.banded import FIRST, HIGH, LOW, TERMS, WEIGHT
 from kerbline.planners.road.frenet import (
-    ALONG, CURVATURE, CURVATURE_RATE, LEAST_STRETCH, LEFT, OFFSET, RIGHT, SECOND, SLOPE, YAW, X, Y, path_curvature,
-)  # fmt: skip
+    ALONG,
+    CURVATURE,
+    CURVATURE_RATE,
+    LEAST_STRETCH,
+    LEFT,
+    OFFSET,
+    RIGHT,
+    SECOND,
+    SLOPE,
+    YAW,
+    X,
+    Y,
+    path_curvature,
+)
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.scene.plan import pose_on
 
 STATION, SIDE, OBSTACLE, AHEAD, ASIDE = range(5)
-"""A contact: a point at a station on the car's left (1) or right (-1), of an obstacle or (-1) an edge, in the car's frame."""
+"""A contact: a point left (1) or right (-1) of the car, on an obstacle or (-1) an edge, in the car's frame."""
 _TILT = 0.3
 """The points that stick out are those met first by the side, and by the side tilted this much either way."""
 
@@ -57,12 +69,13 @@ def _corner(box: Array, corner: int, x: float, y: float, cos: float, sin: float)
 
 @njit(cache=True)
 def contacts(
-    line: Array, stations: Array, corners: Array, sides: Array, spans: Array, back: float, front: float, pad: float
-) -> Array:
-    """The points that could touch the body at each station.
+    line: Array, stations: Array, used: int, corners: Array, sides: Array, spans: Array,
+    back: float, front: float, pad: float,
+) -> Array:  # fmt: skip
+    """The points that could touch the body at each of the first `used` stations.
 
-    `sides` says on which side of the car each obstacle stays (0: ignore it) and `spans` between which distances it can
-    matter. For obstacles the body is `pad` longer at both ends.
+    `sides` says on which side of the car each obstacle stays (0: ignore it) and `spans` between which distances it
+    lies. For obstacles the body is `pad` longer at both ends.
     """
     count, last = 0, line.shape[1] - 1
     edges = np.zeros((2, last + 1, 2))
@@ -71,12 +84,12 @@ def contacts(
         for edge in range(2):
             offset = line[LEFT + edge, i] if line[LEFT + edge, i] * bend < 1.0 else 1.0 / bend
             edges[edge, i, 0], edges[edge, i, 1] = line[X, i] - offset * sin, line[Y, i] + offset * cos
-    room = 6 * stations.shape[1]
+    room, before, after = 6 * used, 2.0 * (front + pad), 2.0 * (back + pad)
     for k in range(len(sides)):
-        for j in range(stations.shape[1]):
-            room += 3 * (sides[k] != 0 and spans[k, 0] <= stations[ALONG, j] <= spans[k, 1])
+        for j in range(used):
+            room += 3 * (sides[k] != 0 and spans[k, 0] - before <= stations[ALONG, j] <= spans[k, 1] + after)
     found, best, nearest = np.zeros((room, 5)), np.full((3, 3), math.inf), 0
-    for j in range(stations.shape[1]):
+    for j in range(used):
         along, yaw, offset = stations[ALONG, j], stations[YAW, j], stations[OFFSET, j]
         x, y = stations[X, j] - offset * math.sin(yaw), stations[Y, j] + offset * math.cos(yaw)
         heading = yaw + math.atan(stations[SLOPE, j] / max(1.0 - stations[CURVATURE, j] * offset, LEAST_STRETCH))
@@ -97,7 +110,7 @@ def contacts(
                     i, x0, y0 = i + way, x1, y1
             count = _record(found, count, best, j, side, -1)
         for k in range(len(sides)):
-            if sides[k] != 0 and spans[k, 0] <= along <= spans[k, 1]:
+            if sides[k] != 0 and spans[k, 0] - before <= along <= spans[k, 1] + after:
                 for corner in range(4):
                     x0, y0 = _corner(corners[k], corner, x, y, cos, sin)
                     x1, y1 = _corner(corners[k], corner + 1, x, y, cos, sin)
@@ -107,18 +120,21 @@ def contacts(
 
 
 @njit(cache=True)
-def body_limits(found: Array, stations: Array, rows: Array, keep: Array, stiffness: Array) -> Array:
-    """A QP limit for each contact: it stays `keep` from the car's middle line. Linearised about the stations' path."""
+def body_limits(
+    found: Array, stations: Array, rows: Array, keep: Array, excuse: Array, edge_weight: float, obstacle_weight: float
+) -> Array:
+    """A QP limit for each contact: it stays its obstacle's `keep` from the car's middle line, an edge less `excuse`."""
     limits = np.zeros((len(found), rows.shape[2]))
     for r in range(len(found)):
-        j, side = int(found[r, STATION]), found[r, SIDE]
+        j, side, obstacle = int(found[r, STATION]), found[r, SIDE], int(found[r, OBSTACLE])
+        room = found[r, ASIDE] - keep[obstacle] + (excuse[int(side < 0), j] if obstacle < 0 else 0.0)
         bend, offset, slope = stations[CURVATURE, j], stations[OFFSET, j], stations[SLOPE, j]
         stretch = max(1.0 - bend * offset, LEAST_STRETCH)
         squared = stretch**2 + slope**2
         by_slope = side * found[r, AHEAD] * stretch / squared
         by_offset = side * (stretch / math.sqrt(squared) + found[r, AHEAD] * bend * slope / squared)
-        limits[r, FIRST], limits[r, WEIGHT], limits[r, LOW] = rows[0, j, FIRST], stiffness[r], -math.inf
-        limits[r, HIGH] = found[r, ASIDE] - keep[r] + by_offset * offset + by_slope * slope
+        limits[r, FIRST], limits[r, WEIGHT] = rows[0, j, FIRST], edge_weight if obstacle < 0 else obstacle_weight
+        limits[r, LOW], limits[r, HIGH] = -math.inf, room + by_offset * offset + by_slope * slope
         for term in range(TERMS, rows.shape[2]):
             limits[r, term] = by_offset * rows[0, j, term] + by_slope * rows[1, j, term]
     return limits

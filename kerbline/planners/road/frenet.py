@@ -24,7 +24,8 @@ LEAST_STRETCH = 0.1
 def line_of(goal: LocalGoal) -> Array:
     path = goal.reference
     line = np.zeros((OFFSET, len(path)))
-    line[: CENTRE + 1] = path.s, path.x, path.y, path.yaw, path.curvature, goal.left, goal.right, goal.speed_limit, goal.centre  # fmt: skip
+    line[:LEFT] = path.s, path.x, path.y, path.yaw, path.curvature
+    line[LEFT : CENTRE + 1] = goal.left, goal.right, goal.speed_limit, goal.centre
     _differentiate(line)
     return line
 
@@ -32,7 +33,8 @@ def line_of(goal: LocalGoal) -> Array:
 @njit(cache=True)
 def _differentiate(line: Array) -> None:
     last = line.shape[1] - 1
-    for source, rate in ((CURVATURE, CURVATURE_RATE), (CENTRE, CENTRE + 1), (CENTRE + 1, CENTRE + 2), (CENTRE + 2, CENTRE + 3)):  # fmt: skip
+    for source in (CURVATURE, CENTRE, CENTRE + 1, CENTRE + 2):
+        rate = CURVATURE_RATE if source == CURVATURE else source + 1
         for i in range(last + 1):
             before, after = max(i - 1, 0), min(i + 1, last)
             line[rate, i] = (line[source, after] - line[source, before]) / (line[ALONG, after] - line[ALONG, before])

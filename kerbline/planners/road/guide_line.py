@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from kerbline.planners.banded import FIRST, HIGH, LOW, TERMS, WEIGHT
-from kerbline.planners.qp import QpSolver
+from kerbline.planners.banded import HIGH, LOW, WEIGHT
+from kerbline.planners.qp import QpSolver, point_rows
 from kerbline.scene.geometry import Array
 
 SMOOTHING_LENGTH = 2.0
@@ -25,14 +25,12 @@ def smooth_guide_line(points: Array, max_shift: Array | float, solver: str = "pi
     room = np.broadcast_to(np.asarray(max_shift, dtype=float) / math.sqrt(2), count)
     stiffness = (SMOOTHING_LENGTH / spacing) ** 4
 
-    shifts = np.zeros((count, TERMS + 3))
-    shifts[:, FIRST], shifts[:, TERMS] = np.arange(count), 1.0
+    shifts, bends = point_rows(count)
     limits = shifts[room > 0]
     limits[:, WEIGHT], limits[:, LOW], limits[:, HIGH] = math.inf, -room[room > 0], room[room > 0]
     # A box of no width leaves an interior-point solver no interior, so a pin is a weight.
     shifts[:, WEIGHT] = np.where(room > 0, 1.0, 1e6 * (1 + stiffness))
-    bends = shifts[:-2].copy()
-    bends[:, WEIGHT], bends[:, TERMS:] = stiffness, (1.0, -2.0, 1.0)
+    bends[:, WEIGHT] = stiffness
     costs = np.concatenate([bends, shifts])
 
     qp = QpSolver(solver)

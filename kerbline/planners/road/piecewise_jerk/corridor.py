@@ -5,12 +5,11 @@ import math
 import numpy as np
 from numba import njit
 
+from kerbline.planners.road.frenet_problem import HOLD
 from kerbline.scene.geometry import Array
 
 STEEPEST = 0.8
 """The most that the offset can change in a metre, for telling which gaps can be reached."""
-HOLD = 0.1
-"""A gap that the last plan went through stays open until it is this much too narrow."""
 
 
 @njit(cache=True)

@@ -7,7 +7,8 @@ import numpy as np
 from kerbline.planners.banded import WEIGHT
 from kerbline.planners.qp import QpSolver
 from kerbline.planners.road.frenet import CENTRE, PREVIOUS
-from kerbline.planners.road.offset_path import Obstacles, Road
+from kerbline.planners.road.frenet_problem import FrenetProblem, Obstacles
+from kerbline.planners.road.offset_path import OffsetPath
 from kerbline.planners.road.piecewise_jerk.corridor import search_corridor
 from kerbline.planners.road.problem import RoadPlan, RoadProblem
 from kerbline.planners.spline import Spline
@@ -26,32 +27,30 @@ class PiecewiseJerkPlanner:
         self._knot_step = knot_step
 
     def plan(self, problem: RoadProblem) -> RoadPlan | None:
-        road = Road.of(problem)
+        road = FrenetProblem.of(problem)
         if road is None:
             return None
         step = self._knot_step or min(max(road.easing / 3, 1.0), 3.0)
         spline = Spline.piecewise_jerk(step, math.ceil(road.length / step))
         costs = road.costs(spline, step * np.arange(spline.pieces + 1), step)
         costs[3, -1, WEIGHT] = 0.0  # there is one jerk fewer than there are knots
-        obstacles = road.obstacles(problem.obstacles)
-        shadows, plan = obstacles.shadows.copy(), None
+        obstacles, plan = road.obstacles(problem.obstacles), None
         for _ in range(CORRIDORS):
-            sides, end = choose_sides(road, obstacles, shadows)
-            attempt = road.solve(self._solver, spline, costs, obstacles, sides, end)
+            sides, end = choose_sides(road, obstacles)
+            attempt = OffsetPath(road, spline, obstacles, sides, end).solve(self._solver, costs)
             if attempt is None:
                 break
-            plan, culprit = attempt.plan, attempt.culprit
-            if culprit < 0 or obstacles.start_sides[culprit]:
+            plan = attempt.plan
+            if attempt.culprit < 0 or obstacles.start_sides[attempt.culprit]:
                 break
-            seen = shadows[culprit, :, 0] < math.inf
-            shadows[culprit, seen, int(sides[culprit] < 0)] = -sides[culprit] * 1e6
+            obstacles.forbid(attempt.culprit, sides[attempt.culprit])
         return plan
 
 
-def choose_sides(road: Road, obstacles: Obstacles, shadows: Array) -> tuple[Array, float]:
+def choose_sides(road: FrenetProblem, obstacles: Obstacles) -> tuple[Array, float]:
     """Each obstacle's side, and how far the corridor goes."""
-    if not len(shadows):
+    if not len(obstacles.boxes):
         return obstacles.start_sides, math.inf
     wanted, previous = road.stations[CENTRE], road.stations[PREVIOUS]
-    sides, depth = search_corridor(road.along, road.low, road.high, shadows, wanted, previous, road.start[0])
+    sides, depth = search_corridor(road.along, road.low, road.high, obstacles.shadows, wanted, previous, road.start[0])
     return road.up_to(obstacles, sides, depth)

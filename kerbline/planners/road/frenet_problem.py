@@ -1,0 +1,153 @@
+"""A planning problem seen from its guide line, as the two QP planners need it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kerbline.planners.banded import LOW, WEIGHT
+from kerbline.planners.road import body, frenet
+from kerbline.planners.road.frenet import ALONG, CENTRE, LEFT, OFFSET, RIGHT, SPEED_LIMIT
+from kerbline.planners.road.problem import RoadProblem
+from kerbline.planners.spline import Spline
+from kerbline.scene.geometry import Array, box_corners
+
+EDGE_GIVE = 0.6
+"""How far the body may overhang an edge where the road itself leaves no other way, in metres."""
+HOLD = 0.1
+"""A gap that the last plan went through stays open until it is this much too narrow."""
+_NO_PATH = np.zeros((4, 0))
+
+
+def easing_length(speed: Array | float) -> Array:
+    """The length scale of a sideways move; one is over after about five of these."""
+    return np.hypot(2.2, 0.6 * speed)
+
+
+@dataclass(frozen=True)
+class Obstacles:
+    """Boxes, as the corridor and the QP see them."""
+
+    boxes: Array
+    corners: Array
+    start_gaps: Array
+    shadows: Array
+    """(boxes, stations, 2): the offsets denied to the rear axle."""
+    spans: Array
+    """(boxes, 2): the first and last distance along the line with a shadow; (inf, -inf) for none."""
+    start_sides: Array
+    """For a box beside the car's tail, which no station sees, the side it is on; otherwise 0."""
+
+    def where(self, rows: Array) -> "Obstacles":
+        return Obstacles(*(values[rows] for values in vars(self).values()))
+
+    def forbid(self, box: int, side: float) -> None:
+        """Rule out having a box on this side of the car, by casting its shadow over the gap that this would use."""
+        self.shadows[box, self.shadows[box, :, 0] < math.inf, int(side < 0)] = -side * 1e6
+
+
+class FrenetProblem:
+    """A problem in the Frenet frame, with distances counted from the car's rear axle."""
+
+    def __init__(self, problem: RoadProblem, line: Array, origin: float, start: tuple[float, float, float]) -> None:
+        self.problem, self.line, self.origin, self.start = problem, line, origin, start
+        self.length = float(line[ALONG, -1])
+        self.speed = max(problem.start.speed, 0.0)
+        self.easing = float(easing_length(self.speed))
+        self.half_width = problem.vehicle.width / 2
+        last = problem.previous
+        path = None if last is None or last.reverse else last.path
+        self._previous = _NO_PATH if path is None else np.array((path.x, path.y, path.yaw, path.curvature), dtype=float)
+        # Stations are fixed to the road, so that consecutive plans meet the same limits. The first is the car's own.
+        self.spacing = 0.5 if self.speed < 8.0 else 1.0
+        along = np.arange(-(origin % self.spacing), self.length + problem.vehicle.front + 1.0, self.spacing)
+        along[0] = 0.0
+        self.stations = self.stations_at(along)
+        self.stations[OFFSET : OFFSET + 3, 0] = start
+        self.along = along
+        self.excuse = self._excuse()
+        self.high = self.stations[LEFT] + self.excuse[0] - self.half_width
+        self.low = self.stations[RIGHT] - self.excuse[1] + self.half_width
+
+    @staticmethod
+    def of(problem: RoadProblem) -> "FrenetProblem | None":
+        """None if the car does not head along the guide line, or is past its end."""
+        line, start, most = frenet.line_of(problem.goal), problem.start, problem.max_curvature
+        curvature = min(max(float(start.curvature), -most), most)
+        origin, offset, slope, second = frenet.to_frenet(line, *map(float, start.pose), curvature)
+        if not (origin < line[ALONG, -1] - 0.01 and math.isfinite(second + start.speed + line[:SPEED_LIMIT].sum())):
+            return None
+        line[ALONG] -= origin
+        line[frenet.YAW] += math.tau * round((start.yaw - frenet.frame_at(line, 0.0)[2]) / math.tau)
+        return FrenetProblem(problem, line, origin, (offset, slope, second))
+
+    def stations_at(self, along: Array) -> Array:
+        return frenet.stations_at(self.line, along, self._previous)
+
+    def _excuse(self) -> Array:
+        """(2, stations): how far the left and right edges stand back for a car that starts outside them."""
+        excuse = np.zeros((2, len(self.along)))
+        offset, slope, _ = self.start
+        vehicle, first = self.problem.vehicle, self.stations[:, 0]
+        for edge, side in enumerate((1.0, -1.0)):
+            nose = side * slope * vehicle.front - abs(first[frenet.CURVATURE]) * vehicle.front**2 / 2
+            outside = side * (offset - first[LEFT + edge]) + self.half_width + max(nose, 0.0)
+            if outside > 0.1:
+                back_in = self.easing * (5.0 + outside)
+                outside = min(2.0 * (outside - 0.1), outside + 0.15) + min(abs(slope) * self.easing / 2, 1.0)
+                excuse[edge] = outside * np.clip(2.0 - 2.0 * self.along / back_in, 0.0, 1.0)
+        return excuse
+
+    def obstacles(self, boxes: Array) -> Obstacles:
+        boxes = np.ascontiguousarray(boxes, dtype=float)
+        if not len(boxes):
+            none = np.zeros(0)
+            return Obstacles(
+                boxes, np.zeros((0, 4, 2)), none, np.zeros((0, len(self.along), 2)), np.zeros((0, 2)), none
+            )
+        problem, start = self.problem, self.problem.start
+        corners, gaps = box_corners(boxes), body.gaps_to(*problem.vehicle.body(start.pose), boxes)
+        keep = self.half_width + np.minimum(gaps, problem.margin)
+        verge = problem.margin + EDGE_GIVE + float(self.excuse[:, 0].max())
+        shadows = body.shadows(self.stations, corners, keep, self.spacing / 2 + 0.05, verge)
+        seen = shadows[:, :, 0] < math.inf
+        spans = np.empty((len(boxes), 2))
+        spans[:, 0] = np.where(seen, self.along, math.inf).min(axis=1)
+        spans[:, 1] = np.where(seen, self.along, -math.inf).max(axis=1)
+        aside = (corners[:, :, 1] - start.y) * math.cos(start.yaw) - (corners[:, :, 0] - start.x) * math.sin(start.yaw)
+        sides = 1.0 * (aside.min(axis=1) > self.half_width) - (aside.max(axis=1) < -self.half_width)
+        sides[(gaps > 1.5) | (spans[:, 0] < math.inf)] = 0.0
+        spans[sides != 0] = 0.0
+        return Obstacles(boxes, corners, gaps, shadows, spans, sides)
+
+    def costs(self, spline: Spline, at: Array, lengths: Array | float) -> Array:
+        """QP costs for straying from the centre and from its three derivatives, each point standing for a length.
+
+        The weights make the offset settle over an easing length at the speed that the car may have by then.
+        """
+        stations, costs = self.stations_at(at), spline.rows(at)
+        pace = np.minimum(np.sqrt(self.speed**2 + 2.0 * at), np.maximum(stations[SPEED_LIMIT], self.speed))
+        squared = easing_length(pace) ** 2
+        costs[0, :, WEIGHT], costs[1, :, WEIGHT] = lengths, 2.0 * lengths * squared
+        costs[2, :, WEIGHT], costs[3, :, WEIGHT] = 2.0 * lengths * squared**2, lengths * squared**3
+        costs[:, :, LOW] = stations[CENTRE : CENTRE + 4]
+        return costs
+
+    def corridor(self, obstacles: Obstacles, sides: Array) -> tuple[Array, Array]:
+        """The least and greatest offset of the rear axle at each station."""
+        low = obstacles.shadows[sides < 0, :, 1].max(axis=0, initial=-math.inf)
+        high = obstacles.shadows[sides > 0, :, 0].min(axis=0, initial=math.inf)
+        return np.maximum(low, self.low), np.minimum(high, self.high)
+
+    def up_to(self, obstacles: Obstacles, sides: Array, depth: int) -> tuple[Array, float]:
+        """The sides and the end to `solve` with, for a corridor that reaches only `depth` stations.
+
+        Obstacles that form a dead end get no side, so that the car stops before them and does not nose in between.
+        """
+        sides = sides + obstacles.start_sides
+        if depth == len(self.along):
+            return sides, math.inf
+        block, vehicle = float(self.along[depth]), self.problem.vehicle
+        first = obstacles.spans[:, 0]
+        sides[(first > block - vehicle.length) & (first > vehicle.front)] = 0.0
+        return sides, block - vehicle.front
