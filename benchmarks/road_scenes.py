@@ -15,7 +15,7 @@ BEHIND = 5.0
 
 
 def road(*pieces: tuple[float, float], step: float = 1.0, easing: float = 4.0) -> Path:
-    """A line of (length, curvature) pieces from the origin along x, with `s` from -5. Curvature changes over `easing`."""
+    """A line of (length, curvature) pieces along x from the origin, `s` from -5. Curvature changes over `easing`."""
     fine = step / 10
     ends = np.cumsum([length for length, _ in pieces])
     s = np.arange(-BEHIND, ends[-1] + fine / 2, fine)

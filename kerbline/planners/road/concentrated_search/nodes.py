@@ -1,0 +1,123 @@
+"""A path as a table of nodes, one a section, each joined to the one before by an arc (section II-C)."""
+
+import math
+
+import numpy as np
+
+from kerbline.planners.road.course.line import (
+    BEND,
+    COS,
+    PACE,
+    SIN,
+    TURN,
+    YAW,
+    S,
+    X,
+    Y,
+    inner,
+    kernel,
+    locate,
+    row_at,
+    value_at,
+)
+from kerbline.scene.geometry import Array
+
+# EAST and NORTH are x and y, STEERING is the curvature of the arc that ends here, and the rest is where on the wanted line.
+EAST, NORTH, HEADING, STEERING, ROW, STATION, OFFSET = range(7)
+SECTION_TIME, SHORTEST_SECTION = 0.7, 2.5  # s and m between the first search's sections
+MOST_TURN = 0.4  # rad of road between two sections
+MOST_MISFIT = 0.03  # m by which one arc may miss a road whose curvature changes
+
+
+@inner
+def place(line: Array, nodes: Array, i: int, x: float, y: float, row: int) -> None:
+    nodes[i, EAST], nodes[i, NORTH] = x, y
+    nodes[i, ROW], nodes[i, STATION], nodes[i, OFFSET] = locate(line, x, y, row)
+
+
+@kernel
+def sample_reference(line: Array, start: Array, first: int, last: int) -> Array:
+    """Algorithm 2, line 1: the car's state, then the wanted line at intervals that follow the pace."""
+    nodes = np.empty((int(line[last, S] / (SHORTEST_SECTION / 2)) + 2, 7))
+    place(line, nodes, 0, start[0], start[1], first)
+    nodes[0, HEADING], nodes[0, STEERING] = start[2], start[3]
+    count, s, row = 1, 0.0, first
+    while s < line[last, S]:
+        step, turned = SECTION_TIME * line[row, PACE], value_at(line, TURN, s, row)
+        while step > SHORTEST_SECTION:
+            change = value_at(line, BEND, s + step, row) - line[row, BEND]
+            if (
+                abs(value_at(line, TURN, s + step, row) - turned) < MOST_TURN
+                and abs(change) * step**2 < 12 * MOST_MISFIT
+            ):
+                break
+            step *= 0.85
+        step, left = max(step, SHORTEST_SECTION), line[last, S] - s
+        s = line[last, S] if left < 1.2 * step else s + min(step, left / 2)
+        row = row_at(line, s, row)
+        ahead, bend = s - line[row, S], line[row, BEND]
+        x, y = value_at(line, X, s, row), value_at(line, Y, s, row)
+        sag = bend * ahead * (line[row + 1, S] - s) / 2
+        place(line, nodes, count, x + sag * line[row, SIN], y - sag * line[row, COS], row)
+        nodes[count, HEADING] = value_at(line, YAW, s, row) + math.tau * round((start[2] - line[first, YAW]) / math.tau)
+        nodes[count, STEERING] = (value_at(line, TURN, s, row) - turned) / (s - nodes[count - 1, STATION])
+        count += 1
+    return nodes[:count]
+
+
+@inner
+def arc_length(nodes: Array, i: int) -> float:
+    """Of the arc that ends at node `i`."""
+    chord = math.hypot(nodes[i, EAST] - nodes[i - 1, EAST], nodes[i, NORTH] - nodes[i - 1, NORTH])
+    half_turn = (nodes[i, HEADING] - nodes[i - 1, HEADING]) / 2
+    return chord if abs(half_turn) < 1e-6 else chord * half_turn / math.sin(half_turn)
+
+
+@inner
+def along_arc(nodes: Array, i: int, share: float) -> tuple[float, float, float]:
+    """The pose a share of the way along the arc that ends at node `i`."""
+    dx, dy = nodes[i, EAST] - nodes[i - 1, EAST], nodes[i, NORTH] - nodes[i - 1, NORTH]
+    half_turn = (nodes[i, HEADING] - nodes[i - 1, HEADING]) / 2
+    reach = share if abs(half_turn) < 1e-6 else math.sin(share * half_turn) / math.sin(half_turn)
+    cos, sin = reach * math.cos((share - 1.0) * half_turn), reach * math.sin((share - 1.0) * half_turn)
+    x, y = nodes[i - 1, EAST] + dx * cos - dy * sin, nodes[i - 1, NORTH] + dx * sin + dy * cos
+    return x, y, nodes[i - 1, HEADING] + 2 * share * half_turn
+
+
+@kernel
+def resample(line: Array, nodes: Array, links: int) -> Array:
+    """Section III-B: a new node at the middle of each of the first `links` arcs."""
+    finer = np.empty((len(nodes) + links, 7))
+    for i in range(len(nodes)):
+        for column in range(7):
+            finer[i + min(i, links), column] = nodes[i, column]
+    for i in range(1, links + 1):
+        x, y, finer[2 * i - 1, HEADING] = along_arc(nodes, i, 0.5)
+        finer[2 * i - 1, STEERING] = nodes[i, STEERING]
+        place(line, finer, 2 * i - 1, x, y, int(nodes[i, ROW]))
+    return finer
+
+
+@kernel
+def arc_ends(nodes: Array) -> Array:
+    """The path's arc length at each node."""
+    ends = np.empty(len(nodes))
+    ends[0] = 0.0
+    for i in range(1, len(nodes)):
+        ends[i] = ends[i - 1] + arc_length(nodes, i)
+    return ends
+
+
+@kernel
+def sample_arcs(nodes: Array, ends: Array, s: Array) -> Array:
+    """Rows of s, x, y, yaw and curvature. As in equation 3, curvature changes evenly from one arc's middle to the next."""
+    path, i = np.empty((5, len(s))), 1
+    for k in range(len(s)):
+        while i < len(nodes) - 1 and s[k] > ends[i]:
+            i += 1
+        middle = (ends[i - 1] + ends[i]) / 2
+        other = i - 1 if s[k] < middle else min(i + 1, len(nodes) - 1)
+        share = 0.0 if other == i else (s[k] - middle) / ((ends[max(other - 1, 0)] + ends[other]) / 2 - middle)
+        path[0, k], path[4, k] = s[k], nodes[i, STEERING] + share * (nodes[other, STEERING] - nodes[i, STEERING])
+        path[1, k], path[2, k], path[3, k] = along_arc(nodes, i, (s[k] - ends[i - 1]) / (ends[i] - ends[i - 1]))
+    return path

@@ -1,0 +1,99 @@
+"""Algorithm 2: search, shrink the sample space round the result, search again; then halve the links and repeat."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from kerbline.planners.road.concentrated_search.graph import search_graph
+from kerbline.planners.road.concentrated_search.nodes import (
+    HEADING,
+    OFFSET,
+    STATION,
+    STEERING,
+    arc_ends,
+    resample,
+    sample_arcs,
+    sample_reference,
+)
+from kerbline.planners.road.concentrated_search.proximity import COMFORT, mark_obstacles
+from kerbline.planners.road.course.attempts import Found, plan_course, sample_lengths
+from kerbline.planners.road.course.course import Course, Obstacles
+from kerbline.planners.road.course.line import BEND, CURVATURE, LEFT, RIGHT, YAW, S
+from kerbline.planners.road.course.obstacles import HIGH, LOW
+from kerbline.planners.road.problem import RoadPlan, RoadProblem
+from kerbline.scene.geometry import Array, wrap_angle
+
+ROUNDS, SEARCHES = 4, 4  # N and, after the first round, M
+SHRINK, ROUND_SHRINK = 0.5, 0.4  # eta and gamma
+COARSEST, SETTLED = 0.35, 0.008  # m between samples in the first round's first search, and in its last
+SECOND_ROUND_STEP = 0.016  # m
+MOST_HALVED = 5  # links a round
+SHORT_LINK = 0.8  # m, needs no halving
+WIDE, NARROW = 3, 2  # samples to each side, with and without something to steer round
+
+
+class ConcentratedSearchPlanner:
+    name = "concentrated-search"
+
+    def plan(self, problem: RoadProblem) -> RoadPlan | None:
+        return plan_course(Course.of(problem), _search)
+
+
+def rounds(course: Course, obstacles: Obstacles) -> Iterator[Array]:
+    """The path's nodes after each turn of the outer loop; nothing if no link leaves the start."""
+    line, car = course.line, course.car
+    proximity = mark_obstacles(line, car, obstacles.spans)
+    nodes = sample_reference(line, course.start, course.first, course.last)
+    in_the_way = _in_the_way(course, obstacles)
+    room = max(line[course.first :, LEFT].max(), -line[course.first :, RIGHT].min()) - car.half_width
+    reach = max(room if in_the_way else min(_drift(course, nodes), room), 0.1)
+    side = WIDE if in_the_way or reach > 2 * COARSEST else NARROW
+    first_side = max(math.ceil(reach / COARSEST), side)
+    step = float(reach / first_side)
+    sections = search_graph(line, car, proximity, nodes, len(nodes), step, first_side, True)
+    if not sections:
+        return
+    nodes = nodes[: sections + 1]
+    while step > SETTLED:
+        step *= SHRINK
+        search_graph(line, car, proximity, nodes, sections, step, side, False)
+    yield nodes
+    step = SECOND_ROUND_STEP
+    for _ in range(ROUNDS - 1):
+        if nodes[1, STATION] < SHORT_LINK:
+            return
+        links = min((sections + 1) // 2, MOST_HALVED)
+        nodes, sections = resample(line, nodes, links), 2 * links
+        for search in range(SEARCHES):
+            search_graph(line, car, proximity, nodes, sections, step * SHRINK**search, NARROW, False)
+        step *= ROUND_SHRINK / 2
+        yield nodes
+
+
+def _in_the_way(course: Course, obstacles: Obstacles) -> bool:
+    """Whether an obstacle, an edge or the steering limit keeps the car off the wanted line."""
+    line, car, spans = course.line[course.first :], course.car, obstacles.spans
+    wide = car.half_width + car.margin + COMFORT
+    return bool(
+        (len(spans) and np.any((spans[:, LOW] < wide) & (spans[:, HIGH] > -wide)))
+        or min(line[:, LEFT].min(), -line[:, RIGHT].max()) < car.half_width
+        or np.abs(line[:, CURVATURE]).max() > 0.9 * car.max_curvature
+    )
+
+
+def _drift(course: Course, nodes: Array) -> float:
+    """How far from the wanted line the start may carry the car."""
+    here, run = course.line[course.first], 1.5 * nodes[1, STATION]
+    astray, oversteer = wrap_angle(nodes[0, HEADING] - here[YAW]), nodes[0, STEERING] - here[BEND]
+    return abs(nodes[0, OFFSET]) + abs(astray) * run + abs(oversteer) * run**2 / 4
+
+
+def _search(course: Course, obstacles: Obstacles) -> Found:
+    results = list(rounds(course, obstacles))
+    if not results:
+        return Found(np.zeros((5, 0)), False)
+    nodes = results[-1]
+    ends = arc_ends(nodes)
+    whole = nodes[-1, STATION] > course.line[course.last, S] - 0.5
+    return Found(sample_arcs(nodes, ends, sample_lengths(ends[-1])), whole)
