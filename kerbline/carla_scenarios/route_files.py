@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -65,7 +65,7 @@ def read_route_files(paths: Iterable[Path], subset: str = "") -> list[RouteEntry
 def read_route_file(path: Path) -> list[RouteEntry]:
     root = read_xml(path, limit=MAX_BYTES)
     routes: dict[str, RouteEntry] = {}
-    for element in _find(path, root, ("route",), MAX_ROUTES):
+    for element in _find(path, root, "route", MAX_ROUTES):
         route = _read_route(path, element)
         if routes.setdefault(route.id, route) is not route:
             raise _error(path, element, f"a second route with id '{route.id}'")
@@ -90,7 +90,7 @@ def _read_route(path: Path, element: Any) -> RouteEntry:
     if not 2 <= len(points) <= MAX_WAYPOINTS:
         raise _error(path, element, f"route '{route_id}' has {len(points)} waypoints; it needs 2 to {MAX_WAYPOINTS}")
     waypoints = tuple(_read_waypoint(path, point) for point in points)
-    scenarios = tuple(_read_scenario(path, child) for child in _find(path, element, ("scenario",), MAX_SCENARIOS))
+    scenarios = tuple(_read_scenario(path, child) for child in _find(path, element, "scenario", MAX_SCENARIOS))
     name = re.sub(r"[^\w-]+", "_", f"{path.name.partition('.')[0][:60]}_{route_id[:40]}", flags=re.ASCII)
     xml = f"<routes>\n{etree.tostring(element, encoding='unicode', with_tail=False)}\n</routes>\n"
     return RouteEntry(route_id, name, town, waypoints, scenarios, path, xml)
@@ -112,11 +112,11 @@ def _read_scenario(path: Path, element: Any) -> ScenarioEntry:
     return ScenarioEntry(_attributes(element).get("name", kind), kind, Pose(*from_carla(x, y, yaw)), z, parameters)
 
 
-def _find(path: Path, parent: Any, tags: tuple[str, ...], limit: int) -> Iterator[Any]:
-    found = [element for element in parent.iter() if _tag(element) in tags]
+def _find(path: Path, parent: Any, tag: str, limit: int) -> list[Any]:
+    found = [element for element in parent.iter() if _tag(element) == tag]
     if len(found) > limit:
-        raise _error(path, parent, f"{len(found)} <{tags[0]}> elements; the limit is {limit}")
-    return iter(found)
+        raise _error(path, parent, f"{len(found)} <{tag}> elements; the limit is {limit}")
+    return found
 
 
 def _tag(element: Any) -> str:

@@ -10,7 +10,8 @@ from kerbline.carla_scenarios.results import Results
 def run_lines(record: Record) -> Iterator[str]:
     """One run: a line of figures, then whatever went wrong and the command that repeats it."""
     ours, meta = record[OURS], record["meta"]
-    figures = f"score {record['scores']['score_composed']:5.1f}  {meta['route_length']:6.0f} m  {meta['duration_game']:5.0f} s"
+    score = record["scores"]["score_composed"]
+    figures = f"score {score:5.1f}  {meta['route_length']:6.0f} m  {meta['duration_game']:5.0f} s"
     yield f"{'ok    ' if ours['success'] else 'FAILED'}  {figures}  {ours['name']}"
     notes = problems(record) + [f"fault at {text}" for text in ours["measures"].get("fault_messages", ())]
     if ours["unstaged"]:

@@ -80,7 +80,7 @@ def run_trip(
     with ExitStack() as stack:
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
-            run.logs.append(stack.enter_context(closing(TickLog(folder / "ticks.csv"))))
+            run.logs.append(stack.enter_context(closing(TickLog(folder / "ticks.csv", vehicle))))
         if folder and trip.record:
             from kerbline.agent.recording import Recorder
 

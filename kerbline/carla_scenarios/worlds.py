@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kerbline.carla_scenarios.batch.jobs import Site
-from kerbline.config.errors import InputError
 from kerbline.roads.loading import find_map, load_map
 from kerbline.roads.model import RoadMap
 from kerbline.scene.world import World
@@ -66,7 +65,4 @@ def choose_map(name: str | Path, maps: Path | None, carla: bool = False) -> MapC
     """Find a map before a batch starts, so that a missing one is refused at once."""
     if carla and not str(name).lower().endswith((".xodr", ".gz")):
         return MapChoice(str(name))
-    path = find_map(name, maps)
-    if not path.is_file():
-        raise InputError(f"{path}: not a map file")
-    return MapChoice(str(name), (path.absolute(),))
+    return MapChoice(str(name), (find_map(name, maps).absolute(),))

@@ -1,9 +1,9 @@
 """Jobs on dask.distributed: worker processes on this machine, or a cluster with which no disk is shared."""
 
-import asyncio
 import logging
 import signal
 import tempfile
+import threading
 import time
 import uuid
 import warnings
@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 import dask
-from distributed import Client, Event, KilledWorker, LocalCluster, WorkerPlugin, wait
+from distributed import Client, Event, KilledWorker, LocalCluster, WorkerPlugin
 
 from kerbline.carla_scenarios.batch.jobs import Job, Site, attempt, digest, set_aside
 from kerbline.carla_scenarios.batch.pools import Outcome, WorkerLost
@@ -85,6 +85,7 @@ class DaskPool:
         self._stop_name = f"kerbline-stop-{uuid.uuid4().hex}"
         self._running: dict[Any, tuple[Job, str | None]] = {}
         self._sent: dict[Path, Any] = {}
+        self._ended = threading.Event()
 
     def slots(self) -> int:
         """One job a worker process. With none there yet, one job waits, which makes an adaptive cluster grow."""
@@ -101,11 +102,12 @@ class DaskPool:
             key = f"{job.name}-{uuid.uuid4().hex}"
             future = self.client.submit(_Task(job, server, folder, self._stop_name), *contents, key=key)
         self._running[future] = (job, server)
+        future.add_done_callback(lambda _: self._ended.set())
 
     def wait(self) -> list[Outcome]:
         with self._scheduler():
-            with suppress(TimeoutError, asyncio.TimeoutError):
-                wait(list(self._running), timeout=POLL_SECONDS, return_when="FIRST_COMPLETED")
+            self._ended.wait(POLL_SECONDS)
+            self._ended.clear()
             return [self._collect(future) for future in list(self._running) if future.done()]
 
     def stop(self) -> None:
@@ -113,7 +115,9 @@ class DaskPool:
         if self._running and self.client.status == "running":
             with suppress(Exception):
                 Event(self._stop_name, client=self.client).set()
-                wait([future for future in self._running if not future.done()], timeout=STOP_SECONDS)
+                deadline = time.monotonic() + STOP_SECONDS
+                while time.monotonic() < deadline and not all(future.done() for future in self._running):
+                    time.sleep(0.05)
 
     def _send(self, path: Path) -> Any:
         """A file as a task's result, so that it travels once and outlives any worker."""

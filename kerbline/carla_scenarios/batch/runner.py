@@ -45,7 +45,7 @@ def run_batch(
     scheduler: str | None = None,
     listener: Listener | None = None,
 ) -> Results:
-    """Run the jobs that `folder` has no result for yet. With no workers, scheduler or second server, in this process."""
+    """Run the jobs that `folder` has no result for yet. By default they run in this process."""
     if len({job.name.casefold() for job in jobs}) < len(jobs):
         raise InputError(f"two runs are named '{Counter(job.name.casefold() for job in jobs).most_common(1)[0][0]}'")
     listener, servers = listener or Listener(), list(dict.fromkeys(servers))

@@ -18,14 +18,18 @@ class Collisions(Criterion):
         self._place: tuple[float, float, float] | None = None
         self._other = 0
         self._time = -math.inf
+        self._speed_before = 0.0
 
     def update(self, sample: Sample, touched: Iterable[Collision]) -> None:
         if self._place and sample.distance_to(*self._place) > SAME_PLACE:
             self._place = None
         if sample.t - self._time > SAME_ACTOR_SECONDS:
             self._other = 0
+        # The official sensor reads the speed from before or after the tick, whichever thread comes first. A blow can
+        # stop the car within one tick, so we take the greater.
+        speed, self._speed_before = max(sample.speed, self._speed_before), sample.speed
         for other in touched:
-            if self._place or sample.speed < STANDSTILL or (self._other and other.other_id == self._other):
+            if self._place or speed < STANDSTILL or (self._other and other.other_id == self._other):
                 continue
             self._place, self._time = (sample.x, sample.y, sample.z), sample.t
             self._other = other.other_id or self._other
