@@ -1,0 +1,167 @@
+"""Our own topics of a recording, as MessagePack. Positions are in the inner frame.
+
+Arrays are little-endian float32, a column after another, with x and y taken from a nearby origin so that they keep
+their precision in a large town.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import msgpack
+import numpy as np
+
+from kerbline.agent.step import Step
+from kerbline.behaviour.mission import Mission
+from kerbline.roads.model import LanePosition
+from kerbline.roads.routing import LaneChange, Route
+from kerbline.roads.shapes import Shape
+from kerbline.scene.actors import Actor, Actors, X
+from kerbline.scene.geometry import Array, Box, Pose
+from kerbline.scene.plan import Command
+from kerbline.scene.scene import CarState, LightState, Scene, StopSign
+
+FORMAT_VERSION = 1
+RUN, MISSION, MAP, TICK = "/kerbline/run", "/kerbline/mission", "/kerbline/map", "/kerbline/tick"
+
+PREDICTION_REACH = 60.0
+PREDICTION_POINTS = 6
+CURVE_POINTS = 36
+_PLAIN = ("state", "reason", "planner", "latency_ms", "stage_ms", "deviation_m", "lane_offset_m", "speed_limit")
+
+
+def pack(message: Any) -> bytes:
+    return msgpack.packb(message, default=lambda value: value.tolist())
+
+
+def _packed(columns: Sequence[Array] | Array, origin: Sequence[float] = (0.0, 0.0), x_column: int = 0) -> bytes:
+    table = np.array(columns, dtype=float, order="C")
+    table[x_column] -= origin[0]
+    table[x_column + 1] -= origin[1]
+    return table.astype("<f4").tobytes()
+
+
+def _unpacked(data: bytes, columns: int, origin: Sequence[float] = (0.0, 0.0), x_column: int = 0) -> Array:
+    table = np.frombuffer(data, "<f4").reshape(columns, -1).T.astype(float, order="C")
+    table[:, x_column : x_column + 2] += origin[:2]
+    return table
+
+
+def _spread(count: int, most: int) -> Array:
+    """Up to `most` of `count` rows, the first and the last among them."""
+    return np.arange(count) if count <= most else np.arange(most) * (count - 1) // (most - 1)
+
+
+def _origin(ego: Sequence[float]) -> Sequence[float]:
+    return ego[:2] if math.isfinite(ego[0] + ego[1]) else (0.0, 0.0)
+
+
+def tick_message(step: Step) -> dict[str, Any]:
+    scene, goal, trajectory = step.scene, step.goal, step.trajectory
+    origin = _origin(scene.ego)
+    boxes = step.prediction.boxes
+    near = np.hypot(boxes[:, 0, 0] - origin[0], boxes[:, 0, 1] - origin[1]) < PREDICTION_REACH
+    futures = boxes[:, _spread(boxes.shape[1], PREDICTION_POINTS), :2][near]
+    message = {name: getattr(step, name) for name in (*_PLAIN, "emergency", "fault", "command")} | {
+        "t": scene.t,
+        "ego": scene.ego,
+        "actors": _packed(scene.actors.table.T, origin, X),
+        "lights": dict(scene.lights),
+        "stop_signs": scene.stop_signs,
+        "futures": (futures.shape[1], _packed(futures.reshape(-1, 2).T, origin)),
+    }
+    if goal is not None:
+        line, rows = goal.reference, _spread(len(goal.reference), CURVE_POINTS)
+        columns = line.x, line.y, line.yaw, goal.left, goal.right, goal.centre, goal.speed_limit
+        message["goal"] = _packed([column[rows] for column in columns], origin)
+        message["stop"] = line.pose_at(goal.stop_s) if goal.stop_s <= line.s[-1] else None
+    if trajectory is not None:
+        path, profile = trajectory.path, trajectory.profile
+        rows, times = _spread(len(path), CURVE_POINTS), _spread(len(profile.t), CURVE_POINTS // 2)
+        message["path"] = _packed([path.x[rows], path.y[rows], path.s[rows] - path.s[0]], origin)
+        message["profile"] = _packed([profile.t[times], profile.s[times] - path.s[0], profile.speed[times]])
+    return message
+
+
+class Tick:
+    """One recorded tick. Its arrays are unpacked when asked for."""
+
+    def __init__(self, message: dict[str, Any]) -> None:
+        self._message = message
+        self.t: float = message["t"]
+        self.ego = CarState(*message["ego"])
+        self.command = Command(*message["command"])
+        self.state, self.reason, self.planner, self.latency_ms, self.stage_ms = (message[name] for name in _PLAIN[:5])
+        self.deviation_m, self.lane_offset_m, self.speed_limit = (message[name] for name in _PLAIN[5:])
+        self.emergency, self.fault = message["emergency"], message["fault"]
+        self.lights: dict[str, int] = message["lights"]
+        self.stop: Pose | None = Pose(*message["stop"]) if message.get("stop") else None
+
+    def _table(self, data: bytes, columns: int, x_column: int = 0) -> Array:
+        return _unpacked(data, columns, _origin(self.ego), x_column)
+
+    @property
+    def actors(self) -> Actors:
+        return Actors(self._table(self._message["actors"], len(Actor._fields), X))
+
+    @property
+    def scene(self) -> Scene:
+        signs = tuple(StopSign(name, Box(*box), z) for name, box, z in self._message["stop_signs"])
+        lights = {name: LightState(state) for name, state in self.lights.items()}
+        return Scene(self.t, self.ego, self.actors, lights, signs)
+
+    @property
+    def futures(self) -> Array:
+        """(rows, points, 2): where nearby actors were expected to go."""
+        points, data = self._message["futures"]
+        return self._table(data, 2).reshape(-1, points, 2)
+
+    @property
+    def corridor(self) -> Array:
+        """(n, 2): the outline of the road that the goal allowed; empty if there was no goal."""
+        x, y, yaw, left, right, _, _ = self._table(self._message.get("goal", b""), 7).T
+        centre, normal = np.column_stack([x, y]), np.column_stack([-np.sin(yaw), np.cos(yaw)])
+        return np.concatenate([centre + normal * left[:, None], (centre + normal * right[:, None])[::-1]])
+
+    @property
+    def profile(self) -> Array:
+        """(n, 3): seconds from the plan's start, distance along the path, speed."""
+        return _unpacked(self._message.get("profile", b""), 3)
+
+    @property
+    def path(self) -> Array:
+        """(n, 2): all of the planned path."""
+        return self._table(self._message.get("path", b""), 3)[:, :2]
+
+    @property
+    def plan(self) -> Array:
+        """(n, 2): the part of the path that the speed plan covers."""
+        if "path" not in self._message:
+            return np.zeros((0, 2))
+        x, y, s = self._table(self._message["path"], 3).T
+        start, end = self.profile[[0, -1], 1]
+        at = np.concatenate([[start], s[(s > start) & (s < end)], [end]])
+        return np.column_stack([np.interp(at, s, x), np.interp(at, s, y)])
+
+
+def map_message(shapes: Iterable[Shape]) -> list[Any]:
+    return [(style, points[0], _packed(points.T, points[0]), signal) for style, points, signal in shapes]
+
+
+def shapes_of(message: list[Any]) -> list[Shape]:
+    return [Shape(style, _unpacked(data, 2, origin), signal) for style, origin, data, signal in message]
+
+
+def mission_message(mission: Mission) -> dict[str, Any]:
+    route = vars(mission.route) if mission.route else None
+    return {"route": route, "park": mission.park, "drive_through": mission.drive_through}
+
+
+def mission_of(message: dict[str, Any]) -> Mission:
+    route, park = message["route"], message["park"]
+    if route is not None:
+        ends = LanePosition(*route["start"]), LanePosition(*route["goal"])
+        points, s, lanes, lane_s = (np.array(route[name]) for name in ("points", "s", "point_lanes", "point_s"))
+        changes = tuple(LaneChange(*change) for change in route["changes"])
+        route = Route(tuple(route["lanes"]), *ends, points, s, lanes, lane_s, changes)
+    return Mission(route, Pose(*park) if isinstance(park, list) else park, message["drive_through"])

@@ -1,0 +1,107 @@
+"""Writing a recording."""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from mcap.writer import Writer
+
+from kerbline import __version__
+from kerbline.agent.recording import foxglove, messages
+from kerbline.agent.step import Step
+from kerbline.behaviour.mission import Mission
+from kerbline.config.settings import Settings
+from kerbline.roads.model import RoadMap
+from kerbline.roads.routing import Route
+from kerbline.roads.shapes import MapSketch, Shape
+from kerbline.scene.vehicle import VehicleSpec
+
+MAP_REACH = 90.0
+MAP_STEP = 25
+"""Metres between the places round which the map is recorded."""
+SCENE_TICKS = 5
+"""Foxglove's scene is costly as JSON, so it is written on every fifth tick. Our own topic has them all."""
+FLUSH_TICKS = 20
+
+
+class Recorder:
+    """Give it each `Step`. A run that is killed loses at most its last 20 ticks."""
+
+    def __init__(
+        self, path: Path, road_map: RoadMap, route: Route | None, vehicle: VehicleSpec, settings: Settings
+    ) -> None:
+        self._file = Path(path).open("wb")  # noqa: SIM115
+        self._writer = Writer(self._file)
+        self._writer.start(library=f"kerbline {__version__}")
+        own = (messages.RUN, messages.MISSION, messages.MAP, messages.TICK)
+        self._channels = {topic: self._writer.register_channel(topic, "msgpack", 0) for topic in own}
+        for topic, (name, definition) in foxglove.SCHEMAS.items():
+            schema = self._writer.register_schema(name, "jsonschema", foxglove.to_json(definition))
+            self._channels[topic] = self._writer.register_channel(topic, "json", schema)
+        self._vehicle, self._sketch = vehicle, MapSketch(road_map)
+        self._light_lines: list[Shape] = []
+        self._mission: Mission | None = Mission(route)
+        self._sketched_at = (math.inf, math.inf)
+        self._t, self._ticks = 0.0, 0
+        self._run = {"format_version": messages.FORMAT_VERSION, "map": road_map.name, "lanes": len(road_map.lanes)}
+        self._run |= {"vehicle": asdict(vehicle), "settings": settings.model_dump()}
+
+    def begin(self, mission: Mission) -> None:
+        """Note the mission that the agent was just given, so that its ticks can be planned again."""
+        self._mission = mission
+
+    def write(self, step: Step) -> None:
+        ego = step.scene.ego
+        if math.isfinite(step.scene.t):
+            self._t = max(step.scene.t, self._t)
+        if not self._ticks:
+            self._add(messages.RUN, self._run)
+        places = []
+        if self._mission:
+            self._add(messages.MISSION, messages.mission_message(self._mission))
+            places = self._mission.route.points[::MAP_STEP, :2].tolist() if self._mission.route else []
+            self._mission = None
+        placed = math.isfinite(sum(ego.pose))
+        if placed and math.dist(ego[:2], self._sketched_at) > MAP_STEP:
+            self._sketched_at = ego.x, ego.y
+            places.append(self._sketched_at)
+        self._add_map(places)
+        message = messages.tick_message(step)
+        self._add(messages.TICK, message)
+        tick = messages.Tick(message)
+        self._add("/status", foxglove.status(tick))
+        if placed:
+            self._add("/tf", foxglove.transform(self._t, *ego.pose))
+            if self._ticks % SCENE_TICKS == 0:
+                self._add("/scene", foxglove.scene_update(self._t, tick, self._vehicle, self._light_lines))
+        if self._ticks % FLUSH_TICKS == 0:
+            self._writer.flush()
+        self._ticks += 1
+
+    def close(self) -> None:
+        if not self._file.closed:
+            with self._file:
+                if not self._ticks:
+                    self._add(messages.RUN, self._run)
+                self._writer.finish()
+
+    def __enter__(self) -> "Recorder":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def _add_map(self, places: list[Any]) -> None:
+        shapes = [shape for x, y in places for shape in self._sketch.around(x, y, MAP_REACH)]
+        if shapes:
+            self._light_lines += [shape for shape in shapes if shape.style == "light_line"]
+            self._add(messages.MAP, messages.map_message(shapes))
+            # After a seek Foxglove shows only a topic's last message, so later slivers must not hide the route's map.
+            if len(places) > 1 or not self._ticks:
+                self._add("/map", foxglove.map_update(self._t, f"map {self._ticks}", shapes))
+
+    def _add(self, topic: str, message: Any) -> None:
+        data = foxglove.to_json(message) if topic in foxglove.SCHEMAS else messages.pack(message)
+        time = round(self._t * 1e9)
+        self._writer.add_message(self._channels[topic], time, data, time, self._ticks)

@@ -1,0 +1,1 @@
+"""Looking at finished runs: pictures, video, the HTML report, and planning a recorded tick again."""
