@@ -78,12 +78,16 @@ def contacts(
     lies. For obstacles the body is `pad` longer at both ends.
     """
     count, last = 0, line.shape[1] - 1
-    edges = np.zeros((2, last + 1, 2))
+    edges = np.zeros((2, last + 2, 2))
     for i in range(last + 1):
         cos, sin, bend = math.cos(line[YAW, i]), math.sin(line[YAW, i]), line[CURVATURE, i]
         for edge in range(2):
             offset = line[LEFT + edge, i] if line[LEFT + edge, i] * bend < 1.0 else 1.0 / bend
             edges[edge, i, 0], edges[edge, i, 1] = line[X, i] - offset * sin, line[Y, i] + offset * cos
+    onward = line[YAW, last] + line[CURVATURE, last] * front / 2  # past its end the road goes on as it was going
+    for edge in range(2):
+        edges[edge, last + 1, 0] = edges[edge, last, 0] + 1.5 * front * math.cos(onward)
+        edges[edge, last + 1, 1] = edges[edge, last, 1] + 1.5 * front * math.sin(onward)
     room, before, after = 6 * used, 2.0 * (front + pad), 2.0 * (back + pad)
     for k in range(len(sides)):
         for j in range(used):
@@ -100,7 +104,7 @@ def contacts(
             side = 1.0 - 2 * edge
             for way in (1, -1):
                 i, x0, y0 = nearest, 0.0, 0.0
-                while 0 <= i <= last and abs(line[YAW, i] - yaw) < 1.4:
+                while 0 <= i <= last + 1 and abs(line[YAW, min(i, last)] - yaw) < 1.4:
                     dx, dy = edges[edge, i, 0] - x, edges[edge, i, 1] - y
                     x1, y1 = dx * cos + dy * sin, side * (dy * cos - dx * sin)
                     if i != nearest:
@@ -217,3 +221,24 @@ def clear_length(
             # No point of the body moves at much more than twice the axle's pace.
             good, s = s, min(s + max(spare / 2.2, 0.05), clear)
     return clear, culprit
+
+
+@njit(cache=True)
+def merged(shadows: Array, firsts: Array, grow: int) -> Array:
+    """One shadow for each run of boxes that begins at `firsts`, lengthened by `grow` stations at each end.
+
+    It grows only beyond the first few stations, because the car may be turning past the obstacle already.
+    """
+    count = shadows.shape[1]
+    whole, group = np.empty((len(firsts), count, 2)), -1
+    for box in range(len(shadows)):
+        if group + 1 < len(firsts) and box == firsts[group + 1]:
+            group += 1
+            for j in range(count):
+                whole[group, j, 0], whole[group, j, 1] = math.inf, -math.inf
+        for j in range(count):
+            if shadows[box, j, 0] < math.inf:
+                for near in range(min(max(j - grow, grow), j), min(j + grow + 1, count)):
+                    whole[group, near, 0] = min(whole[group, near, 0], shadows[box, j, 0])
+                    whole[group, near, 1] = max(whole[group, near, 1], shadows[box, j, 1])
+    return whole

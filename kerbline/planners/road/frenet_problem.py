@@ -16,6 +16,8 @@ EDGE_GIVE = 0.6
 """How far the body may overhang an edge where the road itself leaves no other way, in metres."""
 HOLD = 0.1
 """A gap that the last plan went through stays open until it is this much too narrow."""
+ROOM_TO_TURN = 3.0
+"""A corridor is easy to drive if it stays open with each obstacle this much longer at both ends."""
 _NO_PATH = np.zeros((4, 0))
 
 
@@ -40,6 +42,13 @@ class Obstacles:
 
     def where(self, rows: Array) -> "Obstacles":
         return Obstacles(*(values[rows] for values in vars(self).values()))
+
+    def joined(self, others: "Obstacles") -> "Obstacles":
+        return Obstacles(*map(np.concatenate, zip(vars(self).values(), vars(others).values(), strict=True)))
+
+    def apart_from(self, along: float) -> Array:
+        """How far each box lies before or after a distance along the line; negative for one that is level with it."""
+        return np.maximum(self.spans[:, 0] - along, along - self.spans[:, 1])
 
     def forbid(self, box: int, side: float) -> None:
         """Rule out having a box on this side of the car, by casting its shadow over the gap that this would use."""
@@ -130,6 +139,7 @@ class FrenetProblem:
         squared = easing_length(pace) ** 2
         costs[0, :, WEIGHT], costs[1, :, WEIGHT] = lengths, 2.0 * lengths * squared
         costs[2, :, WEIGHT], costs[3, :, WEIGHT] = 2.0 * lengths * squared**2, lengths * squared**3
+        costs[1, -1, WEIGHT] += 2.0 * squared[-1] ** 1.5  # the road goes on, so the path should end parallel to it
         costs[:, :, LOW] = stations[CENTRE : CENTRE + 4]
         return costs
 

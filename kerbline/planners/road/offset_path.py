@@ -78,10 +78,18 @@ class OffsetPath:
             touching = found[:, ASIDE].min(initial=math.inf) < road.half_width + moved
             found = self._contacts() if touching else found
             attempt, clean = self._judge(polynomials, found)
-            if (clean and turned < 0.2) or moved < 0.05:
+            if (clean and turned < 0.2) or moved < 0.05 or (turned < 0.3 and self._hopeless(attempt, found)):
                 break
             found = found if touching else self._contacts()
         return attempt
+
+    def _hopeless(self, attempt: Attempt, found: Array) -> bool:
+        """Whether an obstacle's side fails by more than a better linearisation could win back."""
+        road = self._road
+        if attempt.culprit < 0 or road.excuse[:, 0].any() or self._obstacles.start_gaps.min() < road.problem.margin:
+            return False
+        gaps = found[:, ASIDE] - road.half_width - road.problem.margin * (found[:, OBSTACLE] >= 0)
+        return bool(gaps.min(initial=0.0) < -0.3)
 
     def _contacts(self) -> Array:
         road, obstacles, vehicle = self._road, self._obstacles, self._road.problem.vehicle
@@ -136,8 +144,8 @@ class OffsetPath:
         tight = np.abs(points[4]) > self._road.problem.max_curvature + 1e-9
         if not tight.any():
             return None
-        along, spans = points[5, max(int(tight.argmax()) - 1, 0)], self._obstacles.spans
-        away = np.where(self._sides != 0, np.maximum(spans[:, 0] - along, along - spans[:, 1]), math.inf)
+        along = points[5, max(int(tight.argmax()) - 1, 0)]
+        away = np.where(self._sides != 0, self._obstacles.apart_from(along), math.inf)
         return _Fault(along, TIGHT, int(away.argmin()) if away.min(initial=math.inf) < 10.0 else -1)
 
     def _off_road(self, over: Array, found: Array) -> _Fault | None:
@@ -150,7 +158,7 @@ class OffsetPath:
         reach = int(8.0 / road.spacing)
         for j, aside in zip(over[:, STATION].astype(int).tolist(), over[:, ASIDE].tolist(), strict=True):
             apart, sharp = np.abs(pressing[:, STATION] - j), bends[max(j - reach, 0) : j + reach].any()
-            culprit = int(pressing[apart.argmin(), OBSTACLE]) if apart.min(initial=reach) < reach else -1
+            culprit = int(pressing[apart.argmin(), OBSTACLE]) if apart.min(initial=math.inf) < 3 * reach else -1
             squeeze = COMMITTED_SQUEEZE if abs(points[OFFSET, j] - points[PREVIOUS, j]) < 0.3 else SQUEEZE
             if road.half_width - aside > (EDGE_GIVE if culprit < 0 or sharp else squeeze):
                 return _Fault(points[ALONG, j - 1], TIGHT if sharp else NARROW, culprit)

@@ -6,8 +6,9 @@ import numpy as np
 
 from kerbline.planners.banded import WEIGHT
 from kerbline.planners.qp import QpSolver
+from kerbline.planners.road.body import merged
 from kerbline.planners.road.frenet import CENTRE, PREVIOUS
-from kerbline.planners.road.frenet_problem import FrenetProblem, Obstacles
+from kerbline.planners.road.frenet_problem import ROOM_TO_TURN, FrenetProblem, Obstacles
 from kerbline.planners.road.offset_path import OffsetPath
 from kerbline.planners.road.piecewise_jerk.corridor import search_corridor
 from kerbline.planners.road.problem import RoadPlan, RoadProblem
@@ -35,22 +36,30 @@ class PiecewiseJerkPlanner:
         costs = road.costs(spline, step * np.arange(spline.pieces + 1), step)
         costs[3, -1, WEIGHT] = 0.0  # there is one jerk fewer than there are knots
         obstacles, plan = road.obstacles(problem.obstacles), None
-        for _ in range(CORRIDORS):
-            sides, end = choose_sides(road, obstacles)
+        sides, end = choose_sides(road, obstacles)
+        for tried in range(CORRIDORS):
             attempt = OffsetPath(road, spline, obstacles, sides, end).solve(self._solver, costs)
             if attempt is None:
                 break
-            plan = attempt.plan
+            plan, failed = attempt.plan, sides
             if attempt.culprit < 0 or obstacles.start_sides[attempt.culprit]:
                 break
-            obstacles.forbid(attempt.culprit, sides[attempt.culprit])
+            if not tried:
+                # The fault may lie in the mix of sides, and not in the side of the obstacle that was hit.
+                sides, end = choose_sides(road, obstacles, ROOM_TO_TURN)
+            if tried or end < math.inf or np.array_equal(sides, failed):
+                obstacles.forbid(attempt.culprit, failed[attempt.culprit])
+                sides, end = choose_sides(road, obstacles)
         return plan
 
 
-def choose_sides(road: FrenetProblem, obstacles: Obstacles) -> tuple[Array, float]:
-    """Each obstacle's side, and how far the corridor goes."""
+def choose_sides(road: FrenetProblem, obstacles: Obstacles, longer: float = 0.0) -> tuple[Array, float]:
+    """Each obstacle's side, and how far the corridor goes, if obstacles are `longer` at both ends."""
     if not len(obstacles.boxes):
         return obstacles.start_sides, math.inf
+    shadows = obstacles.shadows
+    if longer:
+        shadows = merged(shadows, np.arange(len(shadows)), round(longer / road.spacing))
     wanted, previous = road.stations[CENTRE], road.stations[PREVIOUS]
-    sides, depth = search_corridor(road.along, road.low, road.high, obstacles.shadows, wanted, previous, road.start[0])
+    sides, depth = search_corridor(road.along, road.low, road.high, shadows, wanted, previous, road.start[0])
     return road.up_to(obstacles, sides, depth)

@@ -16,7 +16,7 @@ CROSSING_SPEED = 1.0
 
 def on_the_clock(moving: Prediction) -> Array:
     """The predicted boxes at the s-t plane's times. After a prediction ends, its last motion goes on."""
-    if len(moving.t) == len(TIMES) and moving.t[-1] == TIMES[-1]:
+    if not len(moving.boxes) or (len(moving.t) == len(TIMES) and moving.t[-1] == TIMES[-1]):
         return np.ascontiguousarray(moving.boxes, dtype=float)
     boxes = np.array(moving.boxes, dtype=float)
     boxes[:, :, 2] = np.unwrap(boxes[:, :, 2], axis=1)

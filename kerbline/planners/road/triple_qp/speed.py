@@ -69,10 +69,12 @@ class Tunnel(NamedTuple):
     choices: dict[int, Choice]
 
 
-def choose_tunnel(course: Course, taken: Occupancy) -> Tunnel:
+def choose_tunnel(course: Course, taken: Occupancy | None) -> Tunnel:
     """Overtake what the car clears at its pace, and stay behind the rest. Waiting for one may mean waiting for more."""
     count, pace = len(TIMES), course.pace()
     floor, ceiling, ceiling_speed = np.full(count, -math.inf), np.full(count, math.inf), np.zeros(count)
+    if taken is None or not len(taken.source):
+        return Tunnel(floor, ceiling, pace, {})
     stopping = np.minimum(TIMES, course.speed / FIRM_BRAKING)
     slowest = stopping * (course.speed - FIRM_BRAKING * stopping / 2)
     passing = {}
@@ -129,8 +131,9 @@ class SpeedQp:
             return None
         limits[0, :, LOW], limits[0, :, HIGH] = tunnel.floor[1:], ceiling[1:]
         # A car that starts too fast gets the time it needs to slow down.
-        slowing = np.where(expected > course.cap_at(s_up), expected, 0.0)
-        start, top = spline.start((0.0, course.speed, course.acceleration)), np.maximum(course.cap_at(s_up), slowing)
+        cap = course.cap_at(s_up)
+        slowing = np.where(expected > cap, expected, 0.0)
+        start, top = spline.start((0.0, course.speed, course.acceleration)), np.maximum(cap, slowing)
         for _ in range(3):
             limits[1, :, HIGH] = top[1:] + OVERSPEED
             tables = costs.reshape(-1, costs.shape[2]), limits.reshape(-1, costs.shape[2])

@@ -22,10 +22,11 @@ class Zone(NamedTuple):
     end: int
     low: float
     high: float
-    on_right: frozenset[int]
+    on_right: tuple[int, ...]
     """The obstacles to its right. The others in its band are to its left."""
     cost: float
     """Its area cost and lane cost."""
+    off_last_plan: bool
 
 
 class Decision(NamedTuple):
@@ -63,18 +64,20 @@ def _band(
     bottoms: list[float], tops: list[float],
 ) -> list[Zone]:  # fmt: skip
     right, left = min(right, (right + left) / 2), max(left, (right + left) / 2)
-    walls = sorted((bottom, tops[box], box) for box, bottom in enumerate(bottoms) if bottom < math.inf)
-    gaps, floor = [], right
-    for index, (bottom, top, _) in enumerate([*walls, (math.inf, math.inf, -1)]):
+    walls = [(bottom, tops[box], box) for box, bottom in enumerate(bottoms) if bottom < math.inf]
+    gaps, floor, widest = [], right, 1e-6
+    passed: tuple[int, ...] = ()
+    for bottom, top, box in [*sorted(walls), (math.inf, math.inf, -1)]:
         ceiling = min(bottom, left)
         if floor <= ceiling or (floor - ceiling < HOLD and abs(previous - floor) < 2 * HOLD):
-            gaps.append((min(floor, ceiling), max(floor, ceiling), frozenset(box for _, _, box in walls[:index])))
-        floor = max(floor, top)
-    widest, zones = max((high - low for low, high, _ in gaps), default=0.0) + 1e-6, []
+            gaps.append((min(floor, ceiling), max(floor, ceiling), passed))
+            widest = max(widest, ceiling - floor)
+        floor, passed = max(floor, top), (*passed, box)
+    zones = []
     for low, high, on_right in gaps:
         cost = AREA_WEIGHT * (1.0 - (high - low) / widest) + LANE_WEIGHT * max(low - centre, centre - high, 0.0)
-        switch = SWITCH_COST if len(gaps) > 1 and (previous < low - 0.3 or previous > high + 0.3) else 0.0
-        zones.append(Zone(first, end, low, high, on_right, cost * (end - first) * spacing + switch))
+        off = previous < low - 1.0 or previous > high + 1.0
+        zones.append(Zone(first, end, low, high, on_right, cost * (end - first) * spacing + SWITCH_COST * off, off))
     return zones
 
 
