@@ -34,7 +34,7 @@ class BuiltinWorld:
         self.road_map, self.dt, self._seed = road_map, float(dt), seed
         self.simulation = Simulation(road_map, response)
         self._ego = 0
-        self._background: Background | None = None
+        self.background: Background | None = None
         self._moves: dict[int, tuple[Pose, float, float]] = {}
         self._moved: set[int] = set()
         self._collisions: list[Collision] = []
@@ -46,8 +46,8 @@ class BuiltinWorld:
         if not chosen.wheels:
             raise InputError(f"the ego must be a vehicle, not '{blueprint}'")
         simulation.destroy(self._ego)
-        if self._background:
-            self._background.clear_around(origin)
+        if self.background:
+            self.background.clear_around(origin)
         ego = simulation.spawn(chosen, origin, simulation.ground.height(origin.x, origin.y, z))
         if ego is None:
             raise InputError("the ego's starting place is taken by another actor")
@@ -80,8 +80,8 @@ class BuiltinWorld:
     def tick(self) -> None:
         simulation = self.simulation
         self._place_scripted()
-        if self._background:
-            self._background.step(self.dt, self._ego)
+        if self.background:
+            self.background.step(self.dt, self._ego)
         simulation.step(self.dt)
         touched = {a + b - self._ego for a, b, _, _ in simulation.contacts if self._ego in (a, b)}
         self._collisions = [Collision(i, simulation.blueprint(i).kind, simulation.blueprint(i).id) for i in touched]
@@ -109,11 +109,11 @@ class BuiltinWorld:
         if cars < 0 or walkers < 0:
             raise InputError("the numbers of cars and walkers cannot be negative")
         if cars or walkers:
-            self._background = self._background or Background(self.simulation)
-            self._background.add(cars, walkers, (self._seed, seed), self._ego)
+            self.background = self.background or Background(self.simulation)
+            self.background.add(cars, walkers, (self._seed, seed), self._ego)
 
     def traffic_ids(self) -> list[int]:
-        return self._background.car_ids() if self._background else []
+        return self.background.car_ids() if self.background else []
 
     def spawn(self, blueprint: str, pose: Pose, z: float) -> int | None:
         chosen = find_blueprint(blueprint)
@@ -129,8 +129,8 @@ class BuiltinWorld:
     def remove(self, actor_id: int) -> None:
         self._moves.pop(actor_id, None)
         self._moved.discard(actor_id)
-        if self._background:
-            self._background.dismiss(actor_id)
+        if self.background:
+            self.background.dismiss(actor_id)
         self.simulation.destroy(actor_id)
 
     def set_door(self, actor_id: int, left: bool, is_open: bool) -> None:

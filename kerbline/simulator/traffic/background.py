@@ -11,9 +11,9 @@ from kerbline.simulator.blueprints import catalogue
 from kerbline.simulator.bodies import Record, describe
 from kerbline.simulator.core import Simulation
 from kerbline.simulator.traffic.cars import drive_cars
-from kerbline.simulator.traffic.network import NO_LINE, build_network
+from kerbline.simulator.traffic.network import build_network
 from kerbline.simulator.traffic.places import EGO_CLEARANCE, around_ego, car_places, has_room, walker_places
-from kerbline.simulator.traffic.trail import CAR, RING, STEP, grow, lay_step
+from kerbline.simulator.traffic.trail import CAR, RING, STEP, start_trail
 from kerbline.simulator.traffic.walkers import STROLLER, find_pavements, steer_walkers
 
 _HUGE_MAP = 15_000  # places for cars, which is 60 km of lanes
@@ -21,7 +21,6 @@ _CAR_RANGE, _WALKER_RANGE = 400.0, 200.0  # m from the ego, on a huge map
 _OUT_OF_SIGHT = 60.0  # m from the ego, for replacements on any other map
 _UPKEEP_EVERY = 1.0  # s
 _TRIES, _FIRST_TRIES = 4, 60
-_FIRST_STEP = RING  # leaves room to count backwards
 
 
 class Background:
@@ -141,10 +140,7 @@ class Background:
         car, trail = self._enter(self.cars, i, actor_id), self._trails[i]
         car["half_length"], car["half_width"] = model.extent[:2]
         car["pace"], car["headway"] = self._random.uniform((0.7, 0.9), (1.0, 1.5))
-        car["at"], car["last"] = _FIRST_STEP, _FIRST_STEP - 1
-        trail["shared"], trail["line"] = False, NO_LINE
-        lay_step(car, trail, self._network, int(lane), s, NO_LINE)
-        grow(car, trail, self._network)
+        start_trail(car, trail, self._network, int(lane), s)
         return True
 
     def _put_walker(self, i: int, place: Array) -> bool:

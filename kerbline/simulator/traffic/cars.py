@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from kerbline.scene.actors import ID
 from kerbline.scene.geometry import Array
@@ -14,7 +15,7 @@ from kerbline.scene.scene import LightState
 from kerbline.simulator.bodies import Record
 from kerbline.simulator.traffic.junctions import FULL, GIVE_WAY, GRANTED, ask_for_passage, find_passage
 from kerbline.simulator.traffic.lane_changes import consider_lane_change
-from kerbline.simulator.traffic.looking import nearest_in_way
+from kerbline.simulator.traffic.looking import nearest_in_way, rows_near
 from kerbline.simulator.traffic.network import NO_LINE, STOP_LINE, Network
 from kerbline.simulator.traffic.trail import RING, cut, grow, place_body, turn_between
 
@@ -27,7 +28,7 @@ _GIVES_UP_AFTER = 4.0  # s before it tries another way out of a junction
 _STUCK, _STUCK_IN_QUEUE = 90.0, 180.0  # s standing before it is taken away, as CARLA's Traffic Manager does
 
 
-@njit(cache=True)
+@register_jitable
 def _keep_back(speed: float, gap: float, lead_speed: float, least: float, headway: float) -> float:
     wanted = least + max(
         speed * headway + speed * (speed - lead_speed) / (2 * math.sqrt(_ACCELERATION * _BRAKING)), 0.0
@@ -35,12 +36,12 @@ def _keep_back(speed: float, gap: float, lead_speed: float, least: float, headwa
     return _ACCELERATION * (1 - (wanted / max(gap, 0.01)) ** 2)
 
 
-@njit(cache=True)
+@register_jitable
 def _stop_before(car: Record, step: int) -> float:
     return _keep_back(car.speed, step - car.at - car.half_length + 0.7, 0.0, 1.0, 0.2)
 
 
-@njit(cache=True)
+@register_jitable
 def _cruise(car: Record, trail: Array, reach: int) -> float:
     """The acceleration on an empty road, slowing in good time for bends and lower limits."""
     squared = np.inf
@@ -49,7 +50,7 @@ def _cruise(car: Record, trail: Array, reach: int) -> float:
     return min(max(2 * (math.sqrt(squared) - car.speed), -_BRAKING - 1), _ACCELERATION)
 
 
-@njit(cache=True)
+@register_jitable
 def _line_to_stop_at(car: Record, trail: Array, reach: int, lights: Array) -> int:
     """The step of the first red light or unserved stop sign, or -1."""
     front = car.at + car.half_length
@@ -66,7 +67,7 @@ def _line_to_stop_at(car: Record, trail: Array, reach: int, lights: Array) -> in
     return -1
 
 
-@njit(cache=True)
+@register_jitable
 def _give_back_passage(car: Record, trail: Array, stop: float) -> None:
     """A car that has to stop before a junction lets go of its passage."""
     if car.held_to > car.at:
@@ -77,7 +78,7 @@ def _give_back_passage(car: Record, trail: Array, stop: float) -> None:
             car.held_to = first - 1
 
 
-@njit(cache=True)
+@register_jitable
 def _approach(
     cars: Array, trails: Array, me: int, line: int, queued: bool, seen: Array, drivers: Array, dt: float
 ) -> float:
@@ -109,7 +110,7 @@ def _approach(
     return _stop_before(car, wait_at)
 
 
-@njit(cache=True)
+@register_jitable
 def _decide(
     cars: Array, trails: Array, me: int, touched: bool, network: Network, lights: Array, seen: Array, drivers: Array,
     dt: float,
@@ -146,15 +147,25 @@ def _decide(
     car.done = car.idle > patience
 
 
+@register_jitable
+def _drivers(cars: Array, bodies: Array, seen: Array) -> Array:
+    """For each row of `seen`, which background car it is, or -1."""
+    drivers = np.empty(len(seen), np.int64)
+    for row in range(len(seen)):
+        drivers[row] = -1
+    for me in range(len(cars)):
+        for row in rows_near(seen, bodies[cars[me].row].x, 1.0) if cars[me].id else range(0):
+            if seen[row, ID] == cars[me].id:
+                drivers[row] = me
+    return drivers
+
+
 @njit(cache=True)
 def drive_cars(
     cars: Array, trails: Array, bodies: Array, network: Network, lights: Array, seen: Array, frame: int, dt: float
 ) -> int:
     """Move every car by one tick. Returns how many are `done`: stuck, or at the end of the road."""
-    by_id = {car.id: i for i, car in enumerate(cars)}
-    drivers = np.empty(len(seen), np.int64)
-    for row in range(len(seen)):
-        drivers[row] = by_id.get(int(seen[row, ID]), -1)
+    drivers = _drivers(cars, bodies, seen)
     period, done = max(round(_REACTION / dt), 1), 0
     for me in range(len(cars)):
         car = cars[me]

@@ -6,7 +6,7 @@ there is room on the far side, so no background car has to stop inside a junctio
 
 import math
 
-from numba import njit
+from numba.extending import register_jitable
 
 from kerbline.scene.actors import HALF_LENGTH, ID, KIND, VX, VY, YAW, Y
 from kerbline.scene.geometry import Array, box_gap
@@ -24,7 +24,7 @@ _PATIENCE = 6.0  # s, after which a waiting car is let in
 _PRIORITY_TIME = 5.0  # s: a car with priority that is this near is waited for
 
 
-@njit(cache=True)
+@register_jitable
 def find_passage(car: Record, trail: Array, reach: int) -> None:
     """Set `entry` and `exit` to the next run of shared steps that the car does not hold, or to 0 if none is in reach."""
     car.entry = car.exit = 0
@@ -35,7 +35,7 @@ def find_passage(car: Record, trail: Array, reach: int) -> None:
             return
 
 
-@njit(cache=True)
+@register_jitable
 def _in_line(trail: Array, start: int, end: int, step: Record) -> bool:
     """Whether another car's step lies on a stretch of this trail."""
     for k in range(start, end + 1):
@@ -45,7 +45,7 @@ def _in_line(trail: Array, start: int, end: int, step: Record) -> bool:
     return False
 
 
-@njit(cache=True)
+@register_jitable
 def _crosses(car: Record, trail: Array, other: Record, others: Array, start: int, end: int) -> bool:
     """Whether the car's passage touches a stretch of another's trail, unless one of the two follows the other."""
     reach = car.half_length + car.half_width + other.half_length + other.half_width
@@ -69,7 +69,7 @@ def _crosses(car: Record, trail: Array, other: Record, others: Array, start: int
     return False
 
 
-@njit(cache=True)
+@register_jitable
 def _must_give_way(cars: Array, trails: Array, me: int, minor: bool) -> bool:
     car, trail = cars[me], trails[me]
     for i in range(len(cars)):
@@ -88,7 +88,7 @@ def _must_give_way(cars: Array, trails: Array, me: int, minor: bool) -> bool:
     return False
 
 
-@njit(cache=True)
+@register_jitable
 def _has_room(cars: Array, trails: Array, me: int, seen: Array) -> bool:
     """Whether the car will fit on the road beyond, behind everyone who is ahead of it."""
     car, trail = cars[me], trails[me]
@@ -118,7 +118,7 @@ def _has_room(cars: Array, trails: Array, me: int, seen: Array) -> bool:
     return flowing or taken + 2 * car.half_length + _QUEUE_GAP <= room
 
 
-@njit(cache=True)
+@register_jitable
 def _look_for_foreigners(car: Record, trail: Array, seen: Array, drivers: Array) -> int:
     """Vehicles that do not ask for passages, such as the ego, are judged by where they are and where they are heading."""
     here, entry = trail[int(car.at) % RING], trail[car.entry % RING]
@@ -135,7 +135,7 @@ def _look_for_foreigners(car: Record, trail: Array, seen: Array, drivers: Array)
     return GRANTED
 
 
-@njit(cache=True)
+@register_jitable
 def ask_for_passage(cars: Array, trails: Array, me: int, minor: bool, seen: Array, drivers: Array) -> int:
     """A `minor` car, one that turns or has a sign against it, also waits for cars that have yet to ask."""
     if not _has_room(cars, trails, me, seen):

@@ -1,6 +1,6 @@
 """When a background car changes lanes: to pass something slow, to leave a lane that ends, or for no reason."""
 
-from numba import njit
+from numba.extending import register_jitable
 
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, ID, KIND, Z
 from kerbline.scene.geometry import Array
@@ -14,7 +14,7 @@ _VIEW = 100.0
 _NARROWEST = 2.6
 
 
-@njit(cache=True)
+@register_jitable
 def _gap_is_free(car: Record, step: Record, side: float, seen: Array) -> bool:
     """`side` is how far to the left the new lane is. The lane beyond it counts too: a car there may have the same idea."""
     for row in rows_near(seen, step.x, _VIEW):
@@ -33,7 +33,7 @@ def _gap_is_free(car: Record, step: Record, side: float, seen: Array) -> bool:
     return True
 
 
-@njit(cache=True)
+@register_jitable
 def consider_lane_change(
     car: Record, trail: Array, network: Network, gap: float, lead_speed: float, seen: Array, dt: float
 ) -> None:

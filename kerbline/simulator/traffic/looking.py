@@ -2,7 +2,7 @@
 
 import math
 
-from numba import njit
+from numba.extending import register_jitable
 
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, ID, KIND, VX, VY, YAW, YAW_RATE, X, Y, Z
 from kerbline.scene.geometry import Array, box_gap
@@ -16,7 +16,7 @@ _FORESIGHT = 1.0  # s
 _MARGIN, _WALKER_MARGIN = 0.1, 0.5
 
 
-@njit(cache=True)
+@register_jitable
 def first_from(seen: Array, x: float) -> int:
     low, high = 0, len(seen)
     while low < high:
@@ -25,24 +25,24 @@ def first_from(seen: Array, x: float) -> int:
     return low
 
 
-@njit(cache=True)
+@register_jitable
 def rows_near(seen: Array, x: float, reach: float) -> range:
     return range(first_from(seen, x - reach), first_from(seen, x + reach))
 
 
-@njit(cache=True)
+@register_jitable
 def speed_along(seen: Array, row: int, yaw: float) -> float:
     return seen[row, VX] * math.cos(yaw) + seen[row, VY] * math.sin(yaw)
 
 
-@njit(cache=True)
+@register_jitable
 def seen_from(seen: Array, row: int, step: Record) -> tuple[float, float]:
     """How far an actor is ahead of a step and to its left."""
     x, y, cos, sin = seen[row, X] - step.x, seen[row, Y] - step.y, math.cos(step.yaw), math.sin(step.yaw)
     return x * cos + y * sin, y * cos - x * sin
 
 
-@njit(cache=True)
+@register_jitable
 def first_touch(car: Record, trail: Array, start: int, end: int, seen: Array, row: int, after: float) -> float:
     """Where between two steps the car would first touch an actor, as that will stand `after` seconds from now."""
     turn = seen[row, YAW_RATE] * after
@@ -66,7 +66,7 @@ def first_touch(car: Record, trail: Array, start: int, end: int, seen: Array, ro
     return CLEAR
 
 
-@njit(cache=True)
+@register_jitable
 def nearest_in_way(car: Record, trail: Array, reach: int, seen: Array, drivers: Array) -> tuple[float, float, int]:
     """The gap to the first thing in the car's way, its speed along that way, and its row (-1 for none).
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+from numba.extending import register_jitable
 
 from kerbline.roads.model import LaneKind, LaneTable, RoadMap, SignalKind
 from kerbline.scene.geometry import Array
@@ -91,7 +91,7 @@ def _points(table: LaneTable, rows: Array) -> Array:
     return points
 
 
-@njit(cache=True)
+@register_jitable
 def point_before(lane: Record, points: Array, s: float) -> int:
     """The point that starts the stretch of a lane that holds `s`."""
     low, high = lane.first, lane.last
@@ -101,7 +101,7 @@ def point_before(lane: Record, points: Array, s: float) -> int:
     return low
 
 
-@njit(cache=True)
+@register_jitable
 def place_at(points: Array, row: int, s: float) -> tuple[float, float, float, float]:
     """x, y, z and yaw at `s`, on the stretch that starts at `row`."""
     a, b = points[row], points[row + 1]
@@ -109,7 +109,7 @@ def place_at(points: Array, row: int, s: float) -> tuple[float, float, float, fl
     return a.x + (b.x - a.x) * t, a.y + (b.y - a.y) * t, a.z + (b.z - a.z) * t, a.yaw + (b.yaw - a.yaw) * t
 
 
-@njit(cache=True)
+@register_jitable
 def chance(mover: Record) -> float:
     """The next of a car's or walker's own random numbers in [0, 1), from the generator of drand48."""
     mover.random = (mover.random * 25214903917 + 11) & ((1 << 48) - 1)

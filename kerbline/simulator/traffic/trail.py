@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from kerbline.scene.geometry import Array
 from kerbline.simulator.bodies import Record
@@ -53,27 +54,27 @@ CAR = np.dtype(
 )
 
 
-@njit(cache=True)
+@register_jitable
 def turn_between(start: float, end: float) -> float:
     return (end - start + math.pi) % math.tau - math.pi
 
 
-@njit(cache=True)
-def lay_step(car: Record, trail: Array, network: Network, lane_index: int, s: float, line: int) -> None:
+@register_jitable
+def lay_step(car: Record, trail: Array, network: Network, lane_index: int, s: float) -> None:
     """Add a step at a place on a lane."""
     lane, points = network.lanes[lane_index], network.points
     row = point_before(lane, points, s)
     car.last += 1
     step = trail[car.last % RING]
     step.x, step.y, step.z, step.yaw = place_at(points, row, s)
-    step.lane, step.s, step.line = lane_index, s, line
+    step.lane, step.s, step.line = lane_index, s, NO_LINE
     step.shared = lane.junction or (lane.merges and lane.length - s < _MERGE_LENGTH)
     curvature = abs(points[row + 1].yaw - points[row].yaw) / max(points[row + 1].s - points[row].s, 0.1)
     bend_speed = max(math.sqrt(_CORNERING / (curvature + 1e-6)), 2.5)
     step.speed = min(points[row].limit * car.pace, bend_speed, _TOP_SPEED)
 
 
-@njit(cache=True)
+@register_jitable
 def _choose_successor(car: Record, network: Network, lane: Record) -> int:
     """Any that does not lead to a dead end, if there is one."""
     best, choice = -1.0, -1
@@ -84,7 +85,7 @@ def _choose_successor(car: Record, network: Network, lane: Record) -> int:
     return choice
 
 
-@njit(cache=True)
+@register_jitable
 def grow(car: Record, trail: Array, network: Network) -> None:
     while car.last < car.at + _AHEAD:
         index, start, line = trail[car.last % RING].lane, trail[car.last % RING].s, NO_LINE
@@ -100,10 +101,19 @@ def grow(car: Record, trail: Array, network: Network) -> None:
                 return
         if line != NO_LINE:
             trail[car.last % RING].line = line
-        lay_step(car, trail, network, index, start + 1, NO_LINE)
+        lay_step(car, trail, network, index, start + 1)
 
 
 @njit(cache=True)
+def start_trail(car: Record, trail: Array, network: Network, lane: int, s: float) -> None:
+    for step in trail:
+        step.shared, step.line = False, NO_LINE
+    car.at, car.last = RING, RING - 1  # leaves room to count backwards
+    lay_step(car, trail, network, lane, s)
+    grow(car, trail, network)
+
+
+@register_jitable
 def cut(car: Record, trail: Array, last: int) -> None:
     """Forget the trail after a step, so that it grows afresh, perhaps another way."""
     car.last, car.held_to = last, min(car.held_to, last)
@@ -111,13 +121,13 @@ def cut(car: Record, trail: Array, last: int) -> None:
     trail[last % RING].line = NO_LINE
 
 
-@njit(cache=True)
+@register_jitable
 def swerve(car: Record, trail: Array, network: Network, lane: int, s: float, length: int) -> None:
     """Lead the trail over to another lane, on which the car is abreast of `s`, in `length` steps."""
     here = int(car.at)
     x, y = trail[here % RING].x, trail[here % RING].y
     cut(car, trail, here - 1)
-    lay_step(car, trail, network, lane, s, NO_LINE)
+    lay_step(car, trail, network, lane, s)
     grow(car, trail, network)
     first = trail[here % RING]
     offset = (y - first.y) * math.cos(first.yaw) - (x - first.x) * math.sin(first.yaw)
@@ -129,7 +139,7 @@ def swerve(car: Record, trail: Array, network: Network, lane: int, s: float, len
     car.settled_at = here + length
 
 
-@njit(cache=True)
+@register_jitable
 def place_body(car: Record, trail: Array, body: Record) -> None:
     here = min(int(car.at), car.last - 1)
     a, b, t = trail[here % RING], trail[(here + 1) % RING], car.at - here

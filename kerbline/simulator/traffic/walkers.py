@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from kerbline.roads.model import LaneKind, RoadMap
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, KIND, VX, VY, YAW, X, Y, Z
@@ -63,7 +64,7 @@ def _crosswalk_rows(road_map: RoadMap, outline: Array) -> list[tuple[float, ...]
     return [(*road_map.lanes[near.lane].pose_at(near.s)[:2], far.lane, far.s) for near, far in ((a, b), (b, a))]
 
 
-@njit(cache=True)
+@register_jitable
 def mark_of(walker: Record, network: Network, lane: int, s: float) -> tuple[float, float, float]:
     """A place on a pavement, to the right of its middle so that walkers who meet can pass."""
     row = point_before(network.lanes[lane], network.points, s)
@@ -72,7 +73,7 @@ def mark_of(walker: Record, network: Network, lane: int, s: float) -> tuple[floa
     return x + right * math.sin(yaw), y - right * math.cos(yaw), z
 
 
-@njit(cache=True)
+@register_jitable
 def _slide_mark(walker: Record, network: Network, ends: Array) -> None:
     """At the end of a pavement take one that adjoins it, or turn round."""
     length = network.lanes[walker.lane].length
@@ -97,7 +98,7 @@ def _slide_mark(walker: Record, network: Network, ends: Array) -> None:
         )
 
 
-@njit(cache=True)
+@register_jitable
 def _is_clear(body: Record, x: float, y: float, seconds: float, seen: Array) -> bool:
     """Whether nothing but walkers is on the straight line to a point, or will drive onto it within some seconds."""
     line = (
@@ -120,7 +121,7 @@ def _is_clear(body: Record, x: float, y: float, seconds: float, seen: Array) -> 
     return True
 
 
-@njit(cache=True)
+@register_jitable
 def _think_of_crossing(walker: Record, body: Record, network: Network, pavements: Pavements, dt: float) -> None:
     lane, s = -1, 0.0
     if chance(walker) < _JAYWALKS * dt and pavements.opposite[walker.lane] >= 0:
@@ -138,13 +139,13 @@ def _think_of_crossing(walker: Record, body: Record, network: Network, pavements
             walker.doing, walker.other_lane, walker.other_s, walker.waited = WAITING, lane, s, 0.0
 
 
-@njit(cache=True)
+@register_jitable
 def _swap_sides(walker: Record) -> None:
     walker.lane, walker.other_lane, walker.s, walker.other_s = walker.other_lane, walker.lane, walker.other_s, walker.s
     walker.doing, walker.waited = CROSSING, 0.0
 
 
-@njit(cache=True)
+@register_jitable
 def _steer(walker: Record, body: Record, network: Network, pavements: Pavements, seen: Array, dt: float) -> None:
     body.walk_x = body.walk_y = 0.0
     walker.since_crossing += dt

@@ -1,0 +1,88 @@
+"""Reaching a server and getting a map onto it. This is where the adapter imports `carla`."""
+
+import re
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from kerbline.config.errors import InputError, ServerError
+from kerbline.roads.loading import find_map, map_from_text, map_text
+from kerbline.roads.model import RoadMap
+
+try:
+    import carla
+except ImportError as error:
+    raise ServerError(
+        f"cannot import the `carla` client ({error}); its wheel exists for x86-64 Linux and Windows: pip install carla"
+    ) from error
+
+__all__ = ["ANSWER_TIME", "carla", "connect", "open_map", "read_map", "talking_to"]
+
+ANSWER_TIME = 30.0
+_CONNECT_TIME, _GREETING_TIME, _LOADING_TIME = 2.0, 4.0, 300.0
+_DEFAULT_PORT = 2000
+_ADVICE = "start CARLA (CarlaUE4.sh) or `kerbline serve`, check the host and port, or leave out --carla"
+
+
+def _split(address: str) -> tuple[str, int]:
+    parts = re.fullmatch(r"([\w.-]*)(?::(\d{1,5}))?", address.strip(), re.ASCII)
+    if not parts or not parts[0] or not 0 < int(parts[2] or _DEFAULT_PORT) < 65535:
+        raise InputError(f"'{address}' is not a server's address; write HOST:PORT, such as localhost:2000")
+    if parts[1].isdigit() and not parts[2]:
+        raise InputError(f"'{address}' names no host; write localhost:{parts[1]}")
+    return parts[1] or "localhost", int(parts[2] or _DEFAULT_PORT)
+
+
+def connect(address: str) -> Any:
+    """A `carla.Client` whose server has answered."""
+    host, port = _split(address)
+    try:
+        host = socket.gethostbyname(host)
+        socket.create_connection((host, port), _CONNECT_TIME).close()
+        client = carla.Client(host, port)
+        client.set_timeout(_GREETING_TIME)
+        client.get_server_version()
+    except (OSError, RuntimeError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or "no answer"
+        raise ServerError(f"no CARLA server at {address} ({cause}); {_ADVICE}") from error
+    client.set_timeout(ANSWER_TIME)
+    return client
+
+
+@contextmanager
+def talking_to(address: str) -> Iterator[None]:
+    """The client reports a lost server, and anything that a server refuses, as RuntimeError."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise ServerError(f"the server at {address} was lost or failed: {error}") from error
+
+
+def _town(name: str) -> str:
+    return re.split(r"[/\\]", name.strip())[-1].lower()
+
+
+def open_map(client: Any, name: str | None, maps: Path | None) -> Any:
+    """The server's world with a map in it: its own town if it has that one, else built from our OpenDRIVE file."""
+    world = client.get_world()
+    if name is None or _town(name) in (here := _town(world.get_map().name), here.removesuffix("_opt")):
+        return world
+    client.set_timeout(_LOADING_TIME)
+    try:
+        towns = {_town(town): town for town in client.get_available_maps()}
+        town = towns.get(_town(name)) or towns.get(f"{_town(name)}_opt")
+        if town:
+            return client.load_world(town.rsplit("/", 1)[-1])
+        text = map_text(name, maps)
+        if text == world.get_map().to_opendrive():
+            return world
+        map_from_text(text, str(find_map(name, maps)))  # a bad file can crash the client, so we read it first
+        return client.generate_opendrive_world(text, carla.OpendriveGenerationParameters(wall_height=0.0))
+    finally:
+        client.set_timeout(ANSWER_TIME)
+
+
+def read_map(carla_map: Any) -> RoadMap:
+    return map_from_text(carla_map.to_opendrive(), carla_map.name.rsplit("/", 1)[-1])
