@@ -9,7 +9,7 @@ from pathlib import Path
 from kerbline.carla_scenarios.batch.jobs import Job, Site
 from kerbline.carla_scenarios.records import Record
 from kerbline.carla_scenarios.route_files import RouteEntry
-from kerbline.carla_scenarios.worlds import MapChoice, choose_map
+from kerbline.carla_scenarios.worlds import MapChoice, choose_map, is_map_file
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Settings
 
@@ -34,7 +34,7 @@ class Evaluation:
     def _find_map(self, town: str, source: Path) -> MapChoice:
         beside = source.parent / town
         try:
-            return choose_map(beside if town.lower().endswith((".xodr", ".gz")) else town, self.maps, self.on_server)
+            return choose_map(beside if is_map_file(town) else town, self.maps, self.on_server)
         except InputError as error:
             raise InputError(f"{source}: {error}") from error
 

@@ -30,9 +30,10 @@ class Measures:
         self._calm_ticks = self._comfortable_ticks = 0
         self._speed_sum = self._top_speed = self._limit_at_top = self._top_share = 0.0
 
-    def add(self, step: Step, scene: Scene, speed_limit: float) -> None:
+    def add(self, step: Step, scene: Scene, observe_ms: float, speed_limit: float) -> None:
         """`speed_limit` is the map's; where that is NaN the agent's assumption stands in."""
-        self._latency.append(step.latency_ms)
+        self._latency.append(step.latency_ms + observe_ms)
+        self._stages["observe"] += observe_ms
         self._deviation.append(step.deviation_m)
         self._planners[step.planner] += 1
         for stage, milliseconds in step.stage_ms.items():

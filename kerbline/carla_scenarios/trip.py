@@ -16,7 +16,7 @@ from kerbline.carla_scenarios.criteria.infraction import Infraction
 from kerbline.carla_scenarios.criteria.judge import Judge
 from kerbline.carla_scenarios.director import Director
 from kerbline.carla_scenarios.measures import Measures
-from kerbline.carla_scenarios.records import Record, make_record
+from kerbline.carla_scenarios.records import OURS, Record, make_record
 from kerbline.carla_scenarios.worlds import Place
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Settings
@@ -62,6 +62,8 @@ class Trip:
     record: bool = True
     repeat: str = ""
     """A command line that drives this trip again."""
+    draw: bool = False
+    """On a server: draw each plan there, and follow the car with the spectator."""
 
 
 def run_trip(
@@ -77,20 +79,23 @@ def run_trip(
     run = _Run(place, trip, director or Director(), folder, progress)
     vehicle = run.set_up(settings)
     driver = agent(place.road_map, vehicle, settings)
+    if trip.draw and place.show:
+        run.logs.append(place.show)
     with ExitStack() as stack:
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
-            run.logs.append(stack.enter_context(closing(TickLog(folder / "ticks.csv", vehicle))))
+            run.logs.append(stack.enter_context(closing(TickLog(folder / "ticks.csv", vehicle))).write)
         if folder and trip.record:
             from kerbline.agent.recording import Recorder
 
             recorder = Recorder(folder / "recording.mcap", place.road_map, trip.mission.route, vehicle, settings)
-            run.logs.append(stack.enter_context(closing(recorder)))
+            run.logs.append(stack.enter_context(closing(recorder)).write)
+            run.on_mission = recorder.begin
         record = run.drive(driver, vehicle, settings.planner)
-    if folder and trip.record and record["kerbline"]["measures"]:
+    if folder and trip.record and record[OURS]["measures"]:
         from kerbline.carla_scenarios.report.picture import draw_trip
 
-        draw_trip(folder)
+        draw_trip(folder, record[OURS]["events"])
     return record
 
 
@@ -104,7 +109,8 @@ class _Run:
         self._failures: list[str] = []
         self._ticks = 0
         self._observe_ms = 0.0
-        self.logs: list[Any] = []
+        self.logs: list[Callable[[Step], None]] = []
+        self.on_mission: Callable[[Mission], None] = lambda mission: None
 
     def set_up(self, settings: Settings) -> VehicleSpec:
         trip, director, road_map, route = self._trip, self._director, self._place.road_map, self._trip.mission.route
@@ -169,6 +175,7 @@ class _Run:
     def _drive_mission(self, driver: Agent, mission: Mission, judge: Judge, scene: Scene) -> tuple[Scene, str]:
         """The last scene, and why the mission failed if it did."""
         world, director = self._world, self._director
+        self.on_mission(mission)
         driver.start(mission)
         while True:
             try:
@@ -199,12 +206,13 @@ class _Run:
         return scene
 
     def _listen(self, step: Step, scene: Scene, judge: Judge) -> None:
-        stages = step.stage_ms | {"observe": step.stage_ms.get("observe", 0.0) + self._observe_ms}
-        step = replace(step, latency_ms=step.latency_ms + self._observe_ms, stage_ms=stages)
-        self._measures.add(step, scene, judge.sample.speed_limit)
+        self._measures.add(step, scene, self._observe_ms, judge.speed_limit)
         self._director.watch(step)
-        for log in self.logs:
-            log.write(step)
+        if self.logs:
+            stages = step.stage_ms | {"observe": step.stage_ms.get("observe", 0.0) + self._observe_ms}
+            step = replace(step, latency_ms=step.latency_ms + self._observe_ms, stage_ms=stages)
+        for write in self.logs:
+            write(step)
         if self._progress and self._ticks % PROGRESS_TICKS == 0:
             text = f"{scene.t:4.0f} s {judge.sample.speed * 3.6:3.0f} km/h {step.state}"
             self._progress(judge.completion.percent / 100, text)

@@ -1,14 +1,17 @@
 """Opening the world that `--map`, `--maps` and `--carla` name."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from kerbline.agent.step import Step
 from kerbline.carla_scenarios.batch.jobs import Site
+from kerbline.config.errors import InputError
 from kerbline.roads.loading import find_map, load_map
 from kerbline.roads.model import RoadMap
+from kerbline.scene.geometry import Pose
 from kerbline.scene.world import World
 
 BUILT_IN = "built-in world"
@@ -20,10 +23,10 @@ class Place(NamedTuple):
     road_map: RoadMap
     label: str = BUILT_IN
     """Which world this is; every figure is shown with it."""
-
-
-def world_label(carla: str | None) -> str:
-    return f"server {carla}" if carla else BUILT_IN
+    show: Callable[[Step], None] | None = None
+    """Draws a tick in a server's own window."""
+    hero: tuple[Pose, float] | None = None
+    """The origin and height of a server's `hero` car, which becomes the ego."""
 
 
 @contextmanager
@@ -34,8 +37,8 @@ def open_world(
     if carla:
         from kerbline.agent.carla_adapter.world import CarlaWorld
 
-        with closing(CarlaWorld(carla, None if name is None else str(name))) as served:
-            yield Place(served, served.road_map, world_label(carla))
+        with closing(CarlaWorld(carla, None if name is None else str(name), maps)) as served:
+            yield Place(served, served.road_map, f"server {carla}", served.show, served.hero_pose())
     else:
         from kerbline.simulator.world import BuiltinWorld
 
@@ -52,17 +55,28 @@ def _load(path: Path, modified: int) -> RoadMap:
 
 
 class MapChoice(NamedTuple):
-    """A map as a job carries it: its file, or only its name where a server has the town."""
+    """A map as a job carries it: its name, and its file unless only the server has it."""
 
     name: str
     files: tuple[Path, ...] = ()
 
     def open(self, site: Site, seed: int = 0) -> AbstractContextManager[Place]:
-        return open_world(site.file(self.files[0]) if self.files else self.name, None, site.carla, seed)
+        path = site.file(self.files[0]) if self.files else None
+        if path and (not site.carla or is_map_file(self.name)):
+            return open_world(path, None, site.carla, seed)
+        # By name, so that a server which has the town loads its own.
+        return open_world(self.name, path.parent if path else None, site.carla, seed)
 
 
 def choose_map(name: str | Path, maps: Path | None, carla: bool = False) -> MapChoice:
     """Find a map before a batch starts, so that a missing one is refused at once."""
-    if carla and not str(name).lower().endswith((".xodr", ".gz")):
+    try:
+        return MapChoice(str(name), (find_map(name, maps).absolute(),))
+    except InputError:
+        if not carla or is_map_file(str(name)):
+            raise
         return MapChoice(str(name))
-    return MapChoice(str(name), (find_map(name, maps).absolute(),))
+
+
+def is_map_file(name: str) -> bool:
+    return name.lower().endswith((".xodr", ".xodr.gz"))

@@ -26,12 +26,13 @@ def command(
         str | None, typer.Option("--map", help="A town or an OpenDRIVE file; default: Kerbton, or the server's map.")
     ] = None,
     start: Annotated[
-        str | None, typer.Option("--from", metavar=POINT, help="In CARLA's frame; default: seeded.")
+        str | None, typer.Option("--from", metavar=POINT, help="In CARLA's frame; default: a server's hero, or seeded.")
     ] = None,
     goal: Annotated[str | None, typer.Option("--to", metavar=POINT, help="In CARLA's frame; default: seeded.")] = None,
     traffic: batches.Traffic = 0,
     walkers: batches.Walkers = 0,
     park: Annotated[bool, typer.Option("--park", help="End in a free bay of the map near the goal.")] = False,
+    draw: Annotated[bool, typer.Option("--draw", help="Draw the plan in CARLA and follow with the spectator.")] = False,
     no_record: batches.NoRecord = False,
     carla: options.Carla = None,
     maps: options.Maps = None,
@@ -45,21 +46,25 @@ def command(
     from kerbline.carla_scenarios.batch.folder import check_unused
 
     check_unused(out)
-    ends = _read_point("--from", start), _read_point("--to", goal)
+    if draw and not carla:
+        raise InputError("--draw needs --carla; to watch a run in the built-in world, open its report.html")
+    first, last = _read_point("--from", start), _read_point("--to", goal)
     settings = batches.settings_from(config, overrides, planner)
 
     from kerbline.agent.driver import Mission
     from kerbline.carla_scenarios.seeded_trips import seeded_route
     from kerbline.carla_scenarios.trip import Trip
     from kerbline.carla_scenarios.worlds import open_world
+    from kerbline.roads.routing import Waypoint
 
     words = batches.option_words(map=map_name, from_=start, to=goal, traffic=traffic, walkers=walkers, park=park)
     words += batches.option_words(carla=carla, maps=maps, planner=planner, config=config, set=overrides, seed=seed)
     with open_world(map_name, maps, carla, seed) as place:
-        route = seeded_route(place.road_map, seed, *ends, to_bay=park)
+        hero, z = place.hero if place.hero and not first else (None, None)
+        route = seeded_route(place.road_map, seed, Waypoint(*hero, z) if hero else first, last, to_bay=park)
         mission = Mission(route=route, park="auto" if park else None)
         repeat = shlex.join(["kerbline", "drive", *words])
-        trip = Trip("drive", mission, cars=traffic, walkers=walkers, seed=seed, record=not no_record, repeat=repeat)
+        trip = Trip("drive", mission, hero, z, traffic, walkers, seed, record=not no_record, repeat=repeat, draw=draw)
         drive_on_screen(place, trip, settings, out)
 
 

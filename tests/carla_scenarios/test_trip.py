@@ -37,7 +37,7 @@ class Stopping(Reckless):
         return step
 
 
-@pytest.mark.parametrize(("at", "status"), [(137.5, "Perfect"), (120.0, "Failed - Agent stopped 18.")])
+@pytest.mark.parametrize(("at", "status"), [(137.5, "Perfect"), (120.0, "Failed - Agent stopped 17.9 m from its goal")])
 def test_a_drivers_word_that_it_arrived_is_checked(at, status):
     assert drive(agent=lambda *arguments: Stopping(*arguments, at=at), through=False)["status"].startswith(status)
 

@@ -1,6 +1,7 @@
 """All the criteria, applied to one mission."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,7 +36,7 @@ class Judge:
         self, world: World, road_map: RoadMap, vehicle: VehicleSpec, mission: "Mission", scene: Scene, latest: float
     ) -> None:
         self._world, self._map, self._vehicle, self._mission = world, road_map, vehicle, mission
-        self.sample = first = Sample.of(scene, road_map, vehicle)
+        self.sample = first = Sample(scene, road_map, vehicle)
         points = np.array([[first.x, first.y, first.z, first.yaw]]) if mission.route is None else mission.route.points
         self.course = Course(points)
         self.completion = Completion(self.course)
@@ -50,14 +51,14 @@ class Judge:
     def update(self, scene: Scene, wrong_way_allowed: bool = False) -> None:
         ego = scene.ego
         if math.isfinite(ego.x + ego.y + ego.z + ego.yaw + ego.speed):
-            self.sample = sample = Sample.of(scene, self._map, self._vehicle)
+            self.sample = Sample(scene, self._map, self._vehicle)
         else:
-            self.sample = sample = self.sample._replace(t=scene.t)
+            self.sample = Sample(replace(scene, ego=self.sample.scene.ego), self._map, self._vehicle)
+        sample = self.sample
         self._collisions.update(sample, self._world.collisions())
         self._lights.update(sample)
         self._stops.update(sample)
         self._blocked.update(sample)
-        self._timeout.update(sample, self.completion.metres)
         self._joined = self._joined or self._is_within(ON_ROUTE)
         if self._joined:
             self.completion.update(sample)
@@ -65,6 +66,11 @@ class Judge:
                 self._lanes.update(sample, wrong_way_allowed)
                 self._deviation.update(sample)
                 self._pace.update(sample, self.completion.metres)
+        self._timeout.update(sample, self.completion.metres)
+
+    @property
+    def speed_limit(self) -> float:
+        return self._timeout.speed_limit
 
     @property
     def failure(self) -> str:

@@ -11,6 +11,8 @@ from kerbline.scene.geometry import wrap_angle
 ALLOWED_OUT = 0.5
 AGAINST_LANE = math.radians(120.0)
 LANE_FLIP = math.radians(150.0)
+LONGEST_UNSEEN = 1.2
+"""The lane under the car is looked up at each route point, and at least this often, in metres."""
 
 
 class OutsideLanes(Criterion):
@@ -25,8 +27,9 @@ class OutsideLanes(Criterion):
         self._metres = self._wrong_metres = 0.0
 
     def update(self, sample: Sample, wrong_way_allowed: bool) -> None:
-        self._follow_direction(sample)
-        index = self._course.passed(sample, self._index, 3)
+        index, last = self._course.passed(sample, self._index, 3), self._last
+        if index != self._index or last is None or sample.distance_to(last.x, last.y, last.z) > LONGEST_UNSEEN:
+            self._follow_direction(sample)
         if index == self._index:
             return
         metres = self._course.metres[index] - self._course.metres[self._index]
@@ -42,9 +45,10 @@ class OutsideLanes(Criterion):
             self.report(Kind.OUTSIDE_LANES, self._first_wrong, message)
 
     def _is_outside(self, sample: Sample) -> bool:
-        if sample.lane is None:
+        near = sample.waypoint
+        if near is None:
             return True
-        width, distance = sample.lane.width_at(sample.s), sample.lane_distance
+        width, distance = near.lane.width_at(near.s), near.distance
         if distance <= width / 2:
             return False
         parking = self._map.locate(sample.x, sample.y, z=sample.z, kinds=(LaneKind.PARKING,))
@@ -53,15 +57,12 @@ class OutsideLanes(Criterion):
         return distance > width / 2 + ALLOWED_OUT
 
     def _follow_direction(self, sample: Sample) -> None:
-        lane, last = sample.lane, self._last
-        if lane is None:
-            return
+        near, last = sample.waypoint, self._last.waypoint if self._last else None
         self._last = sample
-        if lane.junction >= 0:
+        if near is None or near.lane.junction >= 0:
             self._wrong_way = False
-        elif last and last.lane and (lane.road, lane.lane_id) != (last.lane.road, last.lane.lane_id):
-            yaw = lane.pose_at(sample.s).yaw
+        elif last and (near.lane.road, near.lane.lane_id) != (last.lane.road, last.lane.lane_id):
             if last.lane.junction >= 0:
-                self._wrong_way = abs(wrap_angle(yaw - sample.yaw)) >= AGAINST_LANE
-            elif abs(wrap_angle(yaw - last.lane.pose_at(last.s).yaw)) > LANE_FLIP:
+                self._wrong_way = abs(wrap_angle(near.pose.yaw - sample.yaw)) >= AGAINST_LANE
+            elif abs(wrap_angle(near.pose.yaw - last.pose.yaw)) > LANE_FLIP:
                 self._wrong_way = not self._wrong_way

@@ -96,10 +96,13 @@ class Timeout(Criterion):
         super().__init__()
         self._deadline, self._latest = t + BASE_SECONDS, latest
         self._metres, self._limit = 0.0, FIRST_SPEED_LIMIT
+        self.speed_limit = math.nan
+        """The map's, at the route point passed last."""
 
     def update(self, sample: Sample, metres: float) -> None:
         if metres > self._metres:
-            self._limit = limit if (limit := sample.speed_limit) > 0.0 else self._limit
+            self.speed_limit = limit = sample.speed_limit
+            self._limit = limit if limit > 0.0 else self._limit
             self._deadline += (metres - self._metres) / (TIMED_SHARE_OF_LIMIT * self._limit)
             self._metres = metres
         if sample.t > min(self._deadline, self._latest):

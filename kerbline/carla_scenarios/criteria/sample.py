@@ -1,10 +1,12 @@
 """The ego as the criteria measure it, and the base of every criterion."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 from kerbline.carla_scenarios.criteria.infraction import Infraction, Kind, place_text
 from kerbline.roads.model import Lane, RoadMap
+from kerbline.scene.geometry import Pose
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -12,28 +14,33 @@ STANDSTILL = 0.1
 """m/s, under which every criterion takes the car to stand."""
 
 
-class Sample(NamedTuple):
-    """CARLA's actor origin on one tick, with the driving lane whose centre is nearest."""
+class Waypoint(NamedTuple):
+    """The nearest point of a driving lane's centre line."""
 
-    scene: Scene
-    t: float
-    x: float
-    y: float
-    z: float
-    yaw: float
-    speed: float
-    """Never negative."""
-    lane: Lane | None
+    lane: Lane
     s: float
-    lane_distance: float
+    distance: float
 
-    @staticmethod
-    def of(scene: Scene, road_map: RoadMap, vehicle: VehicleSpec) -> "Sample":
+    @property
+    def pose(self) -> Pose:
+        return self.lane.pose_at(self.s)
+
+
+class Sample:
+    """CARLA's actor origin on one tick. `speed` is never negative."""
+
+    def __init__(self, scene: Scene, road_map: RoadMap, vehicle: VehicleSpec) -> None:
         ego = scene.ego
-        x, y, yaw = ego.pose.moved(vehicle.origin_ahead)
-        place = road_map.locate(x, y, z=ego.z)
-        lane = (road_map.lanes[place.lane], place.s, place.distance) if place else (None, 0.0, math.inf)
-        return Sample(scene, scene.t, x, y, ego.z, yaw, abs(ego.speed), *lane)
+        self.scene, self._map = scene, road_map
+        self.t, self.z, self.yaw, self.speed = scene.t, ego.z, ego.yaw, abs(ego.speed)
+        self.x = ego.x + vehicle.origin_ahead * math.cos(ego.yaw)
+        self.y = ego.y + vehicle.origin_ahead * math.sin(ego.yaw)
+
+    @cached_property
+    def waypoint(self) -> Waypoint | None:
+        """Looked up only when asked for, since it costs more than all the criteria together."""
+        found = self._map.locate(self.x, self.y, z=self.z)
+        return Waypoint(self._map.lanes[found.lane], found.s, found.distance) if found else None
 
     @property
     def place(self) -> str:
@@ -42,7 +49,8 @@ class Sample(NamedTuple):
     @property
     def speed_limit(self) -> float:
         """NaN where the map does not say."""
-        return float(self.lane.speed_limit[self.lane.row_at(self.s)]) if self.lane else math.nan
+        near = self.waypoint
+        return float(near.lane.speed_limit[near.lane.row_at(near.s)]) if near else math.nan
 
     def distance_to(self, x: float, y: float, z: float) -> float:
         return math.hypot(self.x - x, self.y - y, self.z - z)

@@ -18,6 +18,8 @@ LIGHT_REACH = 15.0
 LINE_SHARE = 0.6
 """How far a stop line reaches to each side, in lane widths."""
 STOP_REACH = 4.0
+STOP_SIGHT = 20.0
+"""Signs further from the car are not looked at: `STOP_REACH` is measured from the lane's centre, not from the car."""
 STOP_BOX_SCALE = 1.2
 SAME_SIGN = 5.0
 BACKWARDS = -0.17
@@ -27,7 +29,7 @@ STEP = 0.5
 class _Shortlist:
     """The signals that may be within reach, sifted again only after the car has moved a good way."""
 
-    SLACK = 20.0
+    SLACK = 10.0
 
     def __init__(self, signals: Sequence[Signal | StopSign], reach: float) -> None:
         self._centres = np.array([signal.trigger[:2] for signal in signals], dtype=float).reshape(-1, 2)
@@ -80,9 +82,9 @@ class RedLights(Criterion):
         for row in self._near.rows(sample):
             light = self._lights[row]
             if (
-                light.id != self._last
+                sample.scene.lights.get(light.id) == LightState.RED
+                and light.id != self._last
                 and sample.distance_to(light.trigger.x, light.trigger.y, light.trigger_z) <= LIGHT_REACH
-                and sample.scene.lights.get(light.id) == LightState.RED
                 and self._is_crossing(light, sample)
             ):
                 self._last = light.id
@@ -120,7 +122,7 @@ class StopSigns(Criterion):
         self._map = road_map
         stops = (signal for signal in road_map.signals.values() if signal.kind == SignalKind.STOP and signal.boxes)
         self._signs = [StopSign(signal.id, signal.trigger, signal.trigger_z) for signal in stops]
-        self._near = _Shortlist(self._signs, STOP_REACH)
+        self._near = _Shortlist(self._signs, STOP_SIGHT)
         self._sign: StopSign | None = None
         self._stood = False
         self._last = ""
@@ -146,17 +148,17 @@ class StopSigns(Criterion):
             # A server's own sign stands in for the map's.
             if sign not in seen and any(math.dist(sign.trigger[:2], own.trigger[:2]) < SAME_SIGN for own in seen):
                 continue
-            along = math.cos(sample.yaw - sample.lane.pose_at(sample.s).yaw) if sample.lane else 1.0
+            along = math.cos(sample.yaw - sample.waypoint.pose.yaw) if sample.waypoint else 1.0
             return sign if min(sample.scene.ego.speed, along) >= BACKWARDS else None
         return None
 
     def _applies(self, sign: StopSign, sample: Sample) -> bool:
-        box, lane = sign.trigger, sample.lane
-        if lane is None or math.hypot(box.x - sample.x, box.y - sample.y) > STOP_REACH + sample.lane_distance:
+        box = sign.trigger
+        if math.hypot(box.x - sample.x, box.y - sample.y) > STOP_SIGHT or not (near := sample.waypoint):
             return False
-        if math.dist((*lane.pose_at(sample.s)[:2], lane.z_at(sample.s)), (box.x, box.y, sign.z)) > STOP_REACH:
+        if math.dist((*near.pose[:2], near.lane.z_at(near.s)), (box.x, box.y, sign.z)) > STOP_REACH:
             return False
-        poses = (lane.pose_at(s) for lane, s in _walk(self._map, lane, sample.s, round(STOP_REACH / STEP)))
+        poses = (lane.pose_at(s) for lane, s in _walk(self._map, near.lane, near.s, round(STOP_REACH / STEP)))
         # The official test does not turn the box.
         reach_x, reach_y = STOP_BOX_SCALE * box.half_length, STOP_BOX_SCALE * box.half_width
         return any(abs(pose.x - box.x) < reach_x and abs(pose.y - box.y) < reach_y for pose in poses)
