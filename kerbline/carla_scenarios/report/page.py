@@ -1,0 +1,88 @@
+"""report.html: one file that needs no network. Each run's replay is packed apart, and unpacked when it is opened."""
+
+import base64
+import gzip
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from kerbline.agent.recording import read_recording
+from kerbline.agent.recording.foxglove import PALETTE
+from kerbline.agent.recording.reader import FILE_NAME
+from kerbline.carla_scenarios.report.replay_data import replay_data
+from kerbline.carla_scenarios.results import read_results
+from kerbline.config.errors import InputError
+from kerbline.config.files import write_atomically
+from kerbline.roads.shapes import COLOURS, FILLED
+
+FRAME_BUDGET = 30_000
+"""Replay frames in one report, shared between its runs."""
+FEWEST_FRAMES = 100
+_WEB = Path(__file__).parent / "web"
+_SHOWN = ("name", "map", "seed", "planner", "success", "failures", "events", "scenario_types", "unstaged", "repeat")
+
+
+def write_report(folder: Path) -> Path:
+    """Write the report of an output folder. Runs that were cut short are in it as far as they were recorded."""
+    recorded = {path.parent.name: path for path in sorted(folder.glob(f"*/{FILE_NAME}"))}
+    results = read_results(folder) if (folder / "results.json").exists() or not recorded else {}
+    try:
+        runs = [_row(record) for record in results.get("_checkpoint", {}).get("records", [])]
+        finished = {run["name"] for run in runs}
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{folder / 'results.json'}: a record is incomplete ({error})") from error
+    runs += [{"name": name, "status": "Unfinished"} for name in recorded if name not in finished]
+    frames = max(FRAME_BUDGET // max(len(recorded), 1), FEWEST_FRAMES)
+    replays = [
+        _replay(index, run, recorded[run["name"]], frames) for index, run in enumerate(runs) if run["name"] in recorded
+    ]
+    ours = results.get("kerbline", {})
+    index = {
+        "title": folder.resolve().name,
+        "worlds": ours.get("worlds", []),
+        "summary": ours.get("summary"),
+        "runs": runs,
+    }
+    index |= {"colours": COLOURS, "filled": FILLED, "palette": PALETTE}
+    scripts = "\n".join(_asset(f"{name}.js") for name in ("dom", "charts", "replay", "page"))
+    data = _json(_finite(index)).replace("<", "\\u003c")
+    body = [f'<script type="application/json" id="index">{data}</script>', *replays, f"<script>\n{scripts}</script>"]
+    page = _asset("page.html").replace("/* style */", _asset("page.css")).replace("<!-- data -->", "\n".join(body))
+    write_atomically(folder / "report.html", page)
+    return folder / "report.html"
+
+
+def _asset(name: str) -> str:
+    return (_WEB / name).read_text(encoding="utf-8")
+
+
+def _row(record: dict[str, Any]) -> dict[str, Any]:
+    ours = record["kerbline"]
+    row = {key: ours[key] for key in (*_SHOWN, "scores", "measures") if key in ours}
+    # The official evaluator's infractions come without a time.
+    untimed = [] if ours.get("events") else [text for texts in record["infractions"].values() for text in texts]
+    return row | {"status": record["status"], "completion": record["scores"]["score_route"], "untimed": untimed}
+
+
+def _replay(index: int, run: dict[str, Any], path: Path, frames: int) -> str:
+    try:
+        data = replay_data(read_recording(path), [event["t"] for event in run.get("events", [])], frames)
+    except InputError as error:
+        run["problem"] = str(error).removeprefix(f"{path}: ")
+        return ""
+    packed = base64.b64encode(gzip.compress(_json(data).encode(), 6, mtime=0)).decode()
+    return f'<script type="application/gzip" id="replay-{index}">{packed}</script>'
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+def _finite(value: Any) -> Any:
+    """Browsers do not read NaN as JSON."""
+    if isinstance(value, dict):
+        return {key: _finite(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return [_finite(part) for part in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,59 @@
+"""Planning a recorded tick again, with today's code or other settings."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import msgpack
+import numpy as np
+
+from kerbline.agent.driver import Driver
+from kerbline.agent.recording import Recording
+from kerbline.agent.recording.messages import Tick, pack, tick_message
+from kerbline.agent.step import Step
+from kerbline.carla_scenarios.report.birds_eye import BirdsEye, caption, describe
+from kerbline.config.errors import InputError
+from kerbline.config.settings import Settings, load_settings
+from kerbline.roads.model import RoadMap
+from kerbline.scene.geometry import Array
+
+_SIZE = (700, 560)
+
+
+def recorded_settings(recording: Recording, overrides: Iterable[str] = ()) -> Settings:
+    """The run's settings, with `key=value` overrides."""
+    return load_settings(None, [*_assignments(recording.settings), *overrides])
+
+
+def _assignments(values: dict[str, Any], prefix: str = "") -> Iterable[str]:
+    for key, value in values.items():
+        if isinstance(value, dict):
+            yield from _assignments(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}={str(value).lower() if isinstance(value, bool) else repr(value)}"
+
+
+def replan(recording: Recording, road_map: RoadMap, index: int, settings: Settings | None = None) -> Step:
+    """The agent's step for one tick. It is shown every scene up to then, since its decisions depend on its memory."""
+    if len(road_map.lanes) != recording.lane_count:
+        raise InputError(f"{recording.path} was not recorded on this {road_map.name}; give its map with --map")
+    driver = Driver(road_map, recording.vehicle, settings or recorded_settings(recording))
+    for number, tick in enumerate(recording.ticks[: index + 1]):
+        if number in recording.missions:
+            driver.start(recording.missions[number])
+        step = driver.step(tick.scene)
+    return step
+
+
+def as_tick(step: Step) -> Tick:
+    return Tick(msgpack.unpackb(pack(tick_message(step))))
+
+
+def side_by_side(recording: Recording, index: int, again: Tick, metres: float) -> Array:
+    """The recorded tick on the left, and the new one on the right."""
+    eye = BirdsEye(recording)
+    view, halves = eye.view(index, _SIZE, metres), []
+    for title, tick in (("Recorded", recording.ticks[index]), ("Planned again", again)):
+        image = eye.scene(tick, view, details=True)
+        caption(image, [title, *describe(tick, details=True)])
+        halves.append(np.pad(image, ((0, 0), (1, 1), (0, 0))))
+    return np.hstack(halves)
