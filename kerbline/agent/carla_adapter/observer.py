@@ -8,10 +8,11 @@ import numpy as np
 
 from kerbline.agent.carla_adapter.client import carla
 from kerbline.agent.carla_adapter.convert import spec_of, state_of
+from kerbline.agent.carla_adapter.doors import look_for_open_doors
 from kerbline.agent.carla_adapter.roadside import Roadside
-from kerbline.agent.carla_adapter.tracked import Tracked
+from kerbline.agent.carla_adapter.tracked import SLOW_READ, Tracked
 from kerbline.config.errors import ServerError
-from kerbline.scene.actors import HEIGHT, KIND, Actor, ActorKind, Actors, X, Y, Z
+from kerbline.scene.actors import HEIGHT, KIND, SIREN, Actor, ActorKind, Actors, X, Y, Z
 from kerbline.scene.scene import CarState, Scene
 
 SIREN_LIGHTS = int(carla.VehicleLightState.Special1) | int(carla.VehicleLightState.Special2)
@@ -20,9 +21,7 @@ _SOLID = ("vehicle.", "walker.", "static.prop.")
 _SIGNALS = ("traffic.traffic_light", "traffic.stop")
 _FLAT = 0.2  # m: lower props are driven over
 _NEAR = 220.0  # m: what is further away is read less often
-_SLOW_READ, _MESH_READ, _SIREN_READ, _ROLL_CALL = 5, 20, 10, 200  # ticks between reads
-_DOOR_VIEW = 70.0
-_DOOR_READ, _QUEUE_DOOR_READ = 0.15, 2.0  # s between reads of a parked vehicle's box, and of one that has stopped
+_SIREN_READ, _ROLL_CALL = 10, 200  # ticks between reads
 _ID_GAP = 16
 
 
@@ -34,6 +33,8 @@ class Observer:
         self.spec = spec_of(ego)
         self._roadside = Roadside(world)
         self._tracked: dict[int, Tracked] = {}
+        self._rows: list[Tracked] = []
+        self._table = Actors.of().table
         self._known: set[int] = set()
         self._last_id = self._ticks = 0
         self._start: float | None = None
@@ -47,16 +48,15 @@ class Observer:
         self._start = now if self._start is None else self._start
         ego = state_of(motion, self.spec)
         self._meet_new_actors(snapshot)
-        self._read_door(ego, now)
+        look_for_open_doors(self._world, self._rows, self._table, ego, now)
         if self._ticks % _SIREN_READ == 0 and self._tracked:
             self._read_sirens()
         self._read_motion(snapshot, ego, now)
         self._ticks += 1
 
-        table = Actors.of(tracked.row for tracked in self._tracked.values()).table  # type: ignore[misc]
         roadside = self._roadside
-        roadside.update(Actor(0, ActorKind.VEHICLE, *self.spec.body(ego.pose), vx=ego.speed), table)
-        table = np.concatenate([table, roadside.parked])
+        roadside.update(Actor(0, ActorKind.VEHICLE, *self.spec.body(ego.pose), vx=ego.speed), self._table)
+        table = np.concatenate([self._table, roadside.parked])
         # ScenarioRunner keeps actors far under the road until it needs them.
         hidden = ego.z - table[:, Z] > 15.0 + 0.15 * np.hypot(table[:, X] - ego.x, table[:, Y] - ego.y)
         flat = (table[:, KIND] == ActorKind.PROP) & (table[:, HEIGHT] <= _FLAT)
@@ -84,12 +84,22 @@ class Observer:
                     self._tracked[actor.id] = Tracked(actor)
             elif actor.type_id in _SIGNALS:
                 self._roadside.add(actor, snapshot.find(actor.id).get_transform())
+        if new:
+            self._lay_table()
+
+    def _lay_table(self) -> None:
+        self._rows = list(self._tracked.values())
+        self._table = np.array([tracked.row for tracked in self._rows]).reshape(-1, len(Actor._fields))
+        for tracked, row in zip(self._rows, self._table, strict=True):
+            tracked.row = row
 
     def _forget(self, ids: set[int]) -> None:
         self._known -= ids
         for actor_id in ids:
             self._tracked.pop(actor_id, None)
             self._roadside.forget(actor_id)
+        if ids:
+            self._lay_table()
 
     def _read_motion(self, snapshot: Any, ego: CarState, now: float) -> None:
         gone, tick = set(), self._ticks
@@ -101,28 +111,14 @@ class Observer:
                 gone.add(tracked.id)
                 continue
             tracked.read(motion, now)
-            if tracked.kind == ActorKind.PROP and not tracked.speed:
-                every = _MESH_READ if tracked.actor.type_id == "static.prop.mesh" else _SLOW_READ
+            every = 0 if tracked.speed else tracked.rests_for
+            if math.hypot(tracked.origin[0] - ego.x, tracked.origin[1] - ego.y) > _NEAR:
+                every = every or SLOW_READ
+            if every:
                 tracked.due = tick + every - (tick + tracked.id) % every
-            elif math.hypot(tracked.row[X] - ego.x, tracked.row[Y] - ego.y) > _NEAR:
-                tracked.due = tick + _SLOW_READ - (tick + tracked.id) % _SLOW_READ
         self._forget(gone)
-
-    def _read_door(self, ego: CarState, now: float) -> None:
-        """An open door shows only as a wider box, and reading a box is a call: read the one that is most overdue."""
-        most, chosen, pose = 1.0, None, ego.pose
-        for tracked in self._tracked.values():
-            if tracked.may_have_doors and (tracked.speed < 0.5 or tracked.door_is_open):
-                overdue = (now - tracked.box_read_at) / (_QUEUE_DOOR_READ if tracked.has_moved else _DOOR_READ)
-                if overdue > most:
-                    ahead, left = pose.to_local(tracked.row[X], tracked.row[Y])
-                    if -5 < ahead < _DOOR_VIEW and abs(left) < 8 + 0.3 * ahead and abs(tracked.row[Z] - ego.z) < 10:
-                        most, chosen = overdue, tracked
-        if chosen:
-            with suppress(RuntimeError):
-                chosen.read_box()
 
     def _read_sirens(self) -> None:
         for actor_id, lights in self._world.get_vehicles_light_states().items():
             if actor_id in self._tracked:
-                self._tracked[actor_id].siren = bool(int(lights) & SIREN_LIGHTS)
+                self._tracked[actor_id].row[SIREN] = bool(int(lights) & SIREN_LIGHTS)

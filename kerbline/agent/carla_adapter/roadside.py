@@ -1,6 +1,7 @@
 """What stands still in a server's world: lights, stop signs, and the parked vehicles that are built into the map."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,16 @@ from kerbline.scene.scene import LightState, StopSign
 
 _VIEW = 220.0
 _NEAR_AFTER, _LEVEL_AFTER = 20.0, 150.0  # m driven before looking again; a large map loads its tiles as the ego goes
-_VEHICLE_LABELS = ("Car", "Truck", "Bus", "Motorcycle", "Bicycle")
+VEHICLE_LABELS = [int(carla.CityObjectLabel.names[name]) for name in ("Car", "Truck", "Bus", "Motorcycle", "Bicycle")]
 _STATES = (*LightState, LightState.OFF)  # the fifth is CARLA's Unknown
+
+
+def level_boxes(world: Any, label: int) -> Iterator[tuple[Box, float, float]]:
+    """The box, underside and height of everything in the level that has a label, actor or not."""
+    for box in world.get_level_bbs(carla.CityObjectLabel.values[label]):
+        centre, extent = box.location, box.extent
+        pose = from_carla(centre.x, centre.y, box.rotation.yaw)
+        yield Box(*pose, extent.x, extent.y), centre.z - extent.z, 2 * extent.z
 
 
 class Roadside:
@@ -71,13 +80,10 @@ class Roadside:
         """The level's boxes include those of the actors, which may have moved on a little since the snapshot."""
         reach = 1.5 + 0.2 * np.hypot(actors[:, VX], actors[:, VY])
         parked = []
-        for label in _VEHICLE_LABELS:
-            for box in self._world.get_level_bbs(getattr(carla.CityObjectLabel, label)):
-                x, y, yaw = from_carla(box.location.x, box.location.y, box.rotation.yaw)
-                extent, z = box.extent, box.location.z - box.extent.z
-                is_actor = (np.hypot(actors[:, X] - x, actors[:, Y] - y) < reach).any()
-                if not is_actor and math.isfinite(x + y + z + yaw + extent.x + extent.y):
-                    key = (round(x * 10), round(y * 10), round(z * 10))
-                    number = self._parked_ids.setdefault(key, -1 - len(self._parked_ids))
-                    parked.append(Actor(number, ActorKind.PROP, x, y, yaw, extent.x, extent.y, z, 2 * extent.z))
+        for box, z, height in (found for label in VEHICLE_LABELS for found in level_boxes(self._world, label)):
+            is_actor = (np.hypot(actors[:, X] - box.x, actors[:, Y] - box.y) < reach).any()
+            if not is_actor and math.isfinite(sum(box) + z + height):
+                key = (round(box.x * 10), round(box.y * 10), round(z * 10))
+                number = self._parked_ids.setdefault(key, -1 - len(self._parked_ids))
+                parked.append(Actor(number, ActorKind.PROP, *box, z, height))
         return Actors.of(parked).table

@@ -3,46 +3,65 @@
 import math
 from typing import Any
 
-from kerbline.agent.carla_adapter.convert import kind_of
-from kerbline.scene.actors import Actor, ActorKind
-from kerbline.scene.frames import flip_side, from_carla
+import numpy as np
 
+from kerbline.agent.carla_adapter.convert import kind_of
+from kerbline.scene.actors import SIREN, Actor, ActorKind, X
+from kerbline.scene.frames import flip_side, from_carla
+from kerbline.scene.geometry import Array, Box, Pose
+
+SLOW_READ, _MESH_READ = 5, 20  # ticks
 _FASTEST = 60.0  # m/s: whatever moves faster was teleported
 _THINNEST_VEHICLE = 0.25  # 0.9.15 gives some two-wheelers a box of no width
+_DOOR_WIDENS = 0.25  # m of half width, at least
 _CAR = (2.35, 0.95, 0.75)  # for a mesh that reports no box
 
 
 class Tracked:
-    """`row` has the fields of an `Actor`, and is all that is read on most ticks."""
+    """`row` has the fields of an `Actor`. It is a view of the observer's table, which `read` keeps up to date."""
 
     def __init__(self, actor: Any) -> None:
         self.actor, self.id, self.kind = actor, actor.id, kind_of(actor)
-        self.may_have_doors = self.kind == ActorKind.VEHICLE and actor.attributes.get("number_of_wheels") != "2"
-        self.siren = self.has_moved = False
-        self.row: tuple[float, ...] = Actor(self.id, self.kind, math.nan, math.nan, 0.0, 0.0, 0.0)
-        self.read_at = self.box_read_at = -math.inf
+        self.has_doors = actor.attributes.get("has_dynamic_doors", "").lower() == "true"
+        self.has_moved = False
+        self.rests_for = (
+            _MESH_READ if actor.type_id == "static.prop.mesh" else SLOW_READ * (self.kind == ActorKind.PROP)
+        )
+        """Ticks between two reads while it stands still."""
+        self.row: Array = np.array(Actor(self.id, self.kind, math.nan, math.nan, 0.0, 0.0, 0.0), dtype=float)
+        self.read_at = self.doors_read_at = -math.inf
         self.due = 0  # the tick at which to read it next
         self.speed = 0.0
-        self._origin = (math.nan, math.nan, math.nan, math.nan)
-        self.read_box()
-        self._shut_width = self._extent[1]
+        self.origin = (math.nan, math.nan, math.nan, math.nan)
+        self._read_box()
+        self._shut = (self._centre, self._extent)
 
     @property
     def door_is_open(self) -> bool:
-        return self._extent[1] > self._shut_width + 0.1
+        return self._extent != self._shut[1]
 
-    def read_box(self) -> None:
+    def note_doors(self, level_box: Box | None) -> None:
+        """Take the width of the vehicle's box among the level's, if that is wider than mirrors would make it."""
+        (ahead, _, up), (length, width, height) = self._centre, self._extent = self._shut
+        if level_box and level_box.half_width > width + _DOOR_WIDENS:
+            x, y, _, yaw = self.origin
+            left = Pose(x, y, yaw).to_local(level_box.x, level_box.y)[1]
+            self._centre, self._extent = (ahead, left, up), (length, level_box.half_width, height)
+        self.doors_read_at = self.read_at
+
+    def _read_box(self) -> None:
         """A call to the server in 0.9.16, which raises RuntimeError if the actor is gone."""
         box = self.actor.bounding_box
         centre, extent = box.location, (box.extent.x, box.extent.y, box.extent.z)
         self._centre = (centre.x, flip_side(centre.y), centre.z)
         self._turn = from_carla(0.0, 0.0, box.rotation.yaw)[2]
         if not math.isfinite(sum(extent) + sum(self._centre)) or max(extent) <= 0:
-            extent = _CAR if self.actor.type_id == "static.prop.mesh" or self.may_have_doors else (0.4, 0.4, 0.5)
+            extent = (
+                _CAR if self.actor.type_id == "static.prop.mesh" or self.kind == ActorKind.VEHICLE else (0.4, 0.4, 0.5)
+            )
             self._centre = (0.0, 0.0, extent[2])
         is_vehicle = self.kind in (ActorKind.VEHICLE, ActorKind.CYCLIST)
         self._extent = (extent[0], max(extent[1], _THINNEST_VEHICLE * is_vehicle), extent[2])
-        self.box_read_at = self.read_at
 
     def read(self, motion: Any, t: float) -> None:
         """Take in a `carla.ActorSnapshot`."""
@@ -53,15 +72,15 @@ class Tracked:
         if vx or vy:
             vx, vy, yaw_rate = from_carla(vx, vy, motion.get_angular_velocity().z)
         elif t > self.read_at:  # an actor that is moved with its physics off reports no velocity
-            (last_x, last_y, last_z, last_yaw), dt = self._origin, t - self.read_at
+            (last_x, last_y, last_z, last_yaw), dt = self.origin, t - self.read_at
             if math.hypot(x - last_x, y - last_y, z - last_z) < _FASTEST * dt:
                 vx, vy = (x - last_x) / dt, (y - last_y) / dt
                 yaw_rate = math.remainder(yaw - last_yaw, math.tau) / dt if vx or vy else 0.0
-        self._origin, self.read_at, self.speed = (x, y, z, yaw), t, math.hypot(vx, vy)
+        self.origin, self.read_at, self.speed = (x, y, z, yaw), t, math.hypot(vx, vy)
         self.has_moved = self.has_moved or self.speed > 1.0
         (ahead, left, up), (length, width, height) = self._centre, self._extent
         cos, sin = math.cos(yaw), math.sin(yaw)
-        self.row = (
-            self.id, self.kind, x + ahead * cos - left * sin, y + ahead * sin + left * cos, yaw + self._turn,
-            length, width, z + up - height, 2 * height, vx, vy, yaw_rate, self.siren,
+        self.row[X:SIREN] = (
+            x + ahead * cos - left * sin, y + ahead * sin + left * cos, yaw + self._turn,
+            length, width, z + up - height, 2 * height, vx, vy, yaw_rate,
         )  # fmt: skip
