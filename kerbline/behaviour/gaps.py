@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from kerbline.behaviour.situation import Situation
 from kerbline.behaviour.surroundings import Neighbour
 from kerbline.planners.speed.search import BOOST_ACCELERATION
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 LAUNCH_DELAY = 0.6
 """Seconds that a CARLA car takes to move off."""
@@ -57,7 +57,7 @@ def speed_to_reach_gap(now: Situation, offset: float, last_s: float, held: float
     )
 
 
-@njit(cache=True)
+@inner_kernel
 def _fits(
     actors: Array,
     t: float,
@@ -93,7 +93,7 @@ def _fits(
     return True
 
 
-@njit(cache=True)
+@inner_kernel
 def _quickest(
     actors: Array, options: Array, speed: float, cruise: float, room: float, margin: float, acceleration: float
 ) -> float:

@@ -7,7 +7,7 @@ from kerbline.behaviour.situation import Situation
 from kerbline.behaviour.surroundings import Neighbour
 from kerbline.planners.speed.occupancy import STEPS
 from kerbline.planners.speed.planner import Hazards
-from kerbline.scene.actors import KIND, ActorKind
+from kerbline.scene.actors import HALF_WIDTH, KIND, ActorKind, X
 from kerbline.scene.geometry import Array
 from kerbline.scene.plan import LocalGoal
 
@@ -55,7 +55,7 @@ def find_hazards(now: Situation, goal: LocalGoal, forecast: Forecast, give_way: 
     rows = np.concatenate([forecast.rows[ways], standing])
     boxes = np.empty((len(rows), STEPS, 5))
     boxes[: len(ways)] = forecast.prediction.boxes[ways]
-    boxes[len(ways) :] = now.tracks.actors.boxes[standing, None]
+    boxes[len(ways) :] = table[standing, None, X : HALF_WIDTH + 1]
     kinds = table[rows, KIND].astype(np.int64)
     margin = np.concatenate([_MARGINS[kinds[: len(ways)]], _STILL_MARGINS[kinds[len(ways) :]]])
     standoff = np.where(kinds == ActorKind.WALKER, 2.0, now.driving.standstill_gap)

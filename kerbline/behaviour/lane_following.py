@@ -9,6 +9,7 @@ from numba import njit
 from kerbline.planners.speed.occupancy import STEP, STEPS
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, KIND, VX, VY, YAW, YAW_RATE, ActorKind, X, Y
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 MOST_WAYS = 5
 POSSIBLE = 0.3
@@ -34,7 +35,7 @@ class Network(NamedTuple):
     """By lane: the s of a red light's or a stop sign's line, or infinity."""
 
 
-@njit(cache=True)
+@inner_kernel
 def _travel(speed: float, acceleration: float, out: Array) -> None:
     """Distance at each step. Braking lasts to a stop if it is firm; anything else fades."""
     out[0] = 0.0
@@ -45,7 +46,7 @@ def _travel(speed: float, acceleration: float, out: Array) -> None:
         speed = after
 
 
-@njit(cache=True)
+@inner_kernel
 def _along_heading(actor: Array, travel: Array, out: Array) -> None:
     walker = actor[KIND] == ActorKind.WALKER.value
     x, y, course, turned = actor[X], actor[Y], math.atan2(actor[VY], actor[VX]), 0.0
@@ -58,12 +59,12 @@ def _along_heading(actor: Array, travel: Array, out: Array) -> None:
         out[k, 3], out[k, 4] = actor[HALF_LENGTH], actor[HALF_WIDTH]
 
 
-@njit(cache=True)
+@inner_kernel
 def _turn(net: Network, lane: int) -> float:
     return abs(net.yaw[net.first[lane + 1] - 1] - net.yaw[net.first[lane]])
 
 
-@njit(cache=True)
+@inner_kernel
 def _along_lanes(net: Network, actor: Array, match: Array, lanes: Array, count: int, travel: Array, out: Array) -> None:
     """Keep the present offset, carried on by the present drift for a moment, and no further than the next lane."""
     start, offset, error = match[2], match[3], match[4]
@@ -104,7 +105,7 @@ def _along_lanes(net: Network, actor: Array, match: Array, lanes: Array, count: 
         out[k, 2], out[k, 3], out[k, 4] = yaw + error * (1.0 - done), actor[HALF_LENGTH], actor[HALF_WIDTH]
 
 
-@njit(cache=True)
+@inner_kernel
 def _branches(net: Network, lane: int, reach: float, ways: Array, counts: Array, likely: Array) -> int:
     """Lane sequences from `lane` that cover `reach`. One is likely while it goes straightest at each fork."""
     ways[0, 0], counts[0], likely[0] = lane, 1, True
@@ -137,7 +138,7 @@ def _branches(net: Network, lane: int, reach: float, ways: Array, counts: Array,
     return total
 
 
-@njit(cache=True)
+@inner_kernel
 def _misfit(net: Network, actor: Array, match: Array) -> float:
     """How badly a lane explains an actor's place, heading and turning."""
     lane, speed = int(match[1]), math.hypot(actor[VX], actor[VY])

@@ -62,6 +62,11 @@ def _is_slow(now: Situation, actor: Neighbour) -> bool:
     return 0.0 < actor.along < crawl and abs(actor.across) < 0.4 and abs(actor.heading) < 0.35
 
 
+def _in_junction(now: Situation, s: float) -> bool:
+    junction = now.guide.junction_after(s)
+    return bool(junction and junction.entry < s and abs(junction.turn) > 0.5)
+
+
 def _berth(now: Situation, actor: Neighbour) -> float:
     if actor.kind in (ActorKind.CYCLIST, ActorKind.WALKER):
         return 0.6 if actor.still else _CYCLIST_BERTH
@@ -74,7 +79,7 @@ def find_intruders(now: Situation) -> tuple[list[Nudge], Blockage | None]:
         berth = _berth(now, actor)
         if not actor.overlaps(0.0, now.half_width + max(berth, WIDE_BERTH)):
             continue
-        oncoming = actor.along < -1.0 and abs(actor.heading) > 2.6
+        oncoming = actor.along < -1.0 and abs(actor.heading) > 2.6 and not _in_junction(now, actor.back)
         if not oncoming and not _is_slow(now, actor):
             continue
         sign = 1 if actor.offset < 0.0 else -1

@@ -6,7 +6,7 @@ import numpy as np
 
 from kerbline.behaviour.lane_following import Network, roll_out_actors
 from kerbline.behaviour.tracking import STILL, Tracks
-from kerbline.planners.speed.occupancy import TIMES
+from kerbline.planners.speed.occupancy import STEPS, TIMES
 from kerbline.roads.model import LaneKind, RoadMap, SignalKind, StopLine
 from kerbline.scene.actors import YAW, X, Y, Z
 from kerbline.scene.geometry import Array
@@ -22,6 +22,11 @@ class Forecast:
     rows: Array
     """The row in `Tracks` of each way."""
     weights: Array
+
+
+_NOTHING = Forecast(
+    Prediction(TIMES, np.zeros((0, STEPS, 5)), np.zeros(0, np.int64)), np.zeros(0, np.int64), np.zeros(0)
+)
 
 
 class Predictor:
@@ -45,6 +50,8 @@ class Predictor:
         reach = 15.0 + TIMES[-1] * (tracks.speed + abs(ego.speed) + 6.0)
         level = np.abs(table[:, Z] - ego.z) < 3.0 + 0.12 * distance
         rows = np.flatnonzero((tracks.speed >= STILL) & (distance < reach) & level)
+        if not len(rows):
+            return _NOTHING
         moving = table[rows]
         matches = self._map.match_lanes(moving[:, [X, Y, Z, YAW]], _DRIVEN, margin=0.1)
         boxes, owners, weights = roll_out_actors(self._network, moving, tracks.acceleration[rows], matches)

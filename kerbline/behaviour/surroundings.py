@@ -13,6 +13,7 @@ from kerbline.behaviour.tracking import SIGHT, STILL, Tracks
 from kerbline.roads.reference import SPACING
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, ID, KIND, SIREN, VX, VY, YAW, ActorKind, X, Y, Z
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 _BEHIND = 100.0
 _ASIDE = 10.0
@@ -69,7 +70,7 @@ def survey(guide: Guide, s: float, tracks: Tracks) -> Surroundings:
     return Surroundings(sorted(near, key=lambda actor: actor.back))
 
 
-@njit(cache=True)
+@inner_kernel
 def _settle(x: Array, y: Array, i: int, first: int, last: int, px: float, py: float) -> int:
     """Walk from point `i` to the nearest one."""
     for step in (1, -1):

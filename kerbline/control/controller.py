@@ -3,14 +3,11 @@
 import numpy as np
 
 from kerbline.control import creep
-from kerbline.control.pedals import SpeedControl
+from kerbline.control.pedals import PEDAL_LAG, SpeedControl
 from kerbline.control.pure_pursuit import Steering, look_ahead, wanted_curvature
 from kerbline.scene.plan import Command, Trajectory
 from kerbline.scene.scene import CarState
 from kerbline.scene.vehicle import VehicleSpec
-
-_PEDAL_LAG = 0.1
-"""Seconds from a pedal input to its effect."""
 
 
 class Controller:
@@ -29,7 +26,7 @@ class Controller:
             target, acceleration = creep.creep_target(trajectory, s, abs(ego.speed))
         else:
             target = float(np.interp(t - trajectory.t0, profile.t, profile.speed))
-            acceleration = float(np.interp(t - trajectory.t0 + _PEDAL_LAG, profile.t, profile.acceleration))
+            acceleration = float(np.interp(t - trajectory.t0 + PEDAL_LAG, profile.t, profile.acceleration))
         reach = creep.LOOK_AHEAD if manoeuvring else look_ahead(abs(ego.speed))
         steer = self._steering.steer(ego, wanted_curvature(ego, path, s, reach, reverse))
         way = -1.0 if reverse else 1.0

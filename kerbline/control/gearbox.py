@@ -26,12 +26,17 @@ class Gearbox:
         self._speed = self._before = self._earlier = 0.0
         self._since, self._lean = _PAUSE, [0.0]
 
+    @property
+    def acceleration(self) -> float | None:
+        """What the drive train gave over the last tick; None around a shift, when that says nothing of the pedals."""
+        return self._before if self._since > len(_LEAN_UP) + 2 and abs(self._before - self._earlier) < 0.8 else None
+
     def lean(self, speed: float, pull: float, wanted: float) -> float:
         """Acceleration to add on this tick. `pull` is gravity's against the car, and `wanted` includes it."""
         now, steady, gear = (speed - self._speed) / self._dt + pull, self._earlier, self.gear
         self._speed, self._before, self._earlier = speed, now, self._before
         self._since += 1
-        in_neutral = self._since > _PAUSE and abs(steady) > 0.45 and wanted * steady > 0.2 and now / steady < 0.4
+        in_neutral = self._since > _PAUSE and abs(steady) > 0.3 and wanted * steady > 0.1 and now / steady < 0.4
         if in_neutral and steady > 0.0 and speed > 0.8 * _SHIFT_UP[gear]:
             self.gear, self._since, self._lean = gear + 1, 0, [-share * _JOLT[gear] for share in _LEAN_UP]
         elif in_neutral and steady < 0.0 and speed < 1.5 * _SHIFT_DOWN[gear]:

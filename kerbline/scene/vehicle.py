@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from kerbline.scene.geometry import Box, Pose
+from kerbline.scene.lookup import interpolate
 
 
 @dataclass(frozen=True)
@@ -43,8 +42,7 @@ class VehicleSpec:
         return Box(*pose.moved(self.centre_ahead), self.length / 2, self.width / 2)
 
     def lock_at(self, speed: float) -> float:
-        speeds, shares = zip(*self.steering_curve, strict=True)
-        return self.max_steer * float(np.interp(abs(speed), speeds, shares))
+        return self.max_steer * interpolate(self.steering_curve, abs(speed))
 
     def curvature_at(self, steer: float, speed: float) -> float:
         """The rear axle's curvature for a steering input in [-1, 1], without tyre slip."""

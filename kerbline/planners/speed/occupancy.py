@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from kerbline.scene.geometry import Array, axes_gap
+from kerbline.scene.kernels import inner_kernel
 from kerbline.scene.plan import Path
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -44,7 +44,7 @@ def occupy(path: Path, vehicle: VehicleSpec, boxes: Array, margins: Array) -> Oc
     return Occupancy(low[rows], high[rows], speed[rows], leads[rows], rows)
 
 
-@njit(cache=True)
+@inner_kernel
 def _occupy(
     s: Array, x: Array, y: Array, cos: Array, sin: Array, half_length: float, half_width: float, boxes: Array,
     margins: Array, low: Array, high: Array, speed: Array, leads: Array, touched: Array,

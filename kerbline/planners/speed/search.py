@@ -13,6 +13,7 @@ from numba import njit
 
 from kerbline.planners.speed.occupancy import STEP, STEPS
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 HARD_BRAKING = 8.0
 """m/s2; about what CARLA's cars give at speed."""
@@ -69,9 +70,9 @@ class Tactic(NamedTuple):
     boost: bool
 
 
-@njit(cache=True)
+@inner_kernel
 def _stopping(closing: float, room: float, braking: float, acceleration: float) -> float:
-    """Acceleration that sheds `closing` within `room`: free while there is time, then `braking`, easing off at the end."""
+    """Acceleration that sheds `closing` within `room`: free while there is time, then `braking`, easing off."""
     if closing <= 0.0:
         return math.inf if room > 0.4 else 0.0
     if room < 0.2 and closing < 0.4:
@@ -87,7 +88,7 @@ def _stopping(closing: float, room: float, braking: float, acceleration: float) 
     return -max(needed, min(-tracking, 1.3 * needed, max(braking, 0.9 * FIRM_BRAKING)))
 
 
-@njit(cache=True)
+@inner_kernel
 def _wanted(course: Course, style: Style, boost: bool, t: float, s: float, v: float, a: float) -> float:
     envelope = course.boost_envelope if boost else course.envelope
     last = len(envelope) - 1
@@ -119,7 +120,7 @@ def _wanted(course: Course, style: Style, boost: bool, t: float, s: float, v: fl
     return wanted
 
 
-@njit(cache=True)
+@inner_kernel
 def roll_out(course: Course, style: Style, tactic: Tactic, v: float, a: float, dt: float, out: Array) -> None:
     """Fill the rows of `out` with s, speed and the acceleration that led there, every `dt` seconds."""
     s, wait = 0.0, style.launch_wait
@@ -149,7 +150,7 @@ def roll_out(course: Course, style: Style, tactic: Tactic, v: float, a: float, d
         out[0, step], out[1, step], out[2, step] = s, v, a
 
 
-@njit(cache=True)
+@inner_kernel
 def risk(course: Course, style: Style, states: Array) -> tuple[float, int]:
     """The cost of a rollout's contacts and close calls, and the row of the costliest (-1 for none)."""
     before = max(round(style.time_gap / STEP), 1)
@@ -159,7 +160,7 @@ def risk(course: Course, style: Style, states: Array) -> tuple[float, int]:
         for k in range(1, STEPS):
             s, v = states[0, k], states[1, k]
             low, high = course.low[row, k], course.high[row, k]
-            if (low <= s <= high) or (s > high and states[0, k - 1] < course.low[row, k - 1] < math.inf):
+            if (low <= s <= high) or (s > high > -math.inf and states[0, k - 1] < course.low[row, k - 1] < math.inf):
                 cost = max(cost, _CONTACT_COST * (1.0 + 0.3 * v) / (1.0 + 0.5 * k * STEP))
                 break
             for shift in range(1, min(before, STEPS - 1 - k) + 1):
@@ -175,7 +176,7 @@ def risk(course: Course, style: Style, states: Array) -> tuple[float, int]:
     return total, worst_row
 
 
-@njit(cache=True)
+@inner_kernel
 def _hold_point(course: Course, row: int, v: float) -> tuple[float, float]:
     """Where to wait for `row`, a run-up short of it if the car can still stop there, and where its stretch begins."""
     entry = math.inf
@@ -183,13 +184,14 @@ def _hold_point(course: Course, row: int, v: float) -> tuple[float, float]:
         entry = min(entry, course.low[row, k])
     reachable = v * v / (2.0 * FIRM_BRAKING * 0.85) + 0.1 * v
     hold = min(max(entry - _RUN_UP, reachable), entry - 0.5)
-    for zone in course.keep_out:
-        if zone[0] < hold < zone[1]:
-            hold = zone[0] if zone[0] >= reachable - 0.5 else min(zone[1], entry - 0.5)
+    for i in range(len(course.keep_out)):
+        first, last = course.keep_out[i, 0], course.keep_out[i, 1]
+        if first < hold < last:
+            hold = first if first >= reachable - 0.5 else min(last, entry - 0.5)
     return max(hold, 0.0), entry
 
 
-@njit(cache=True)
+@inner_kernel
 def _cost(course: Course, style: Style, states: Array, hold_s: float, entry: float) -> tuple[float, int]:
     cost, row = risk(course, style, states)
     for k in range(1, STEPS):
