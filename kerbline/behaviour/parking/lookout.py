@@ -17,15 +17,22 @@ from kerbline.scene.vehicle import VehicleSpec
 _LOOK = np.arange(0.0, 6.0, 0.1)
 _ERROR_FADES_OVER = 2.5
 _PERSONAL_SPACE = 0.35
-_STANDING_MARGIN, _MOVING_MARGIN = 0.06, 0.5
+_STANDING_MARGIN, _MOVING_MARGIN = 0.04, 0.5
 _STANDING_SETBACK, _MOVING_SETBACK = 0.5, 0.8
+_PATIENCE = {ActorKind.VEHICLE: 4.0, ActorKind.CYCLIST: 6.0, ActorKind.WALKER: 6.0, ActorKind.PROP: 1.0}
 _HORIZONS = (1.0, 3.5)
 """Seconds of straight travel that are kept clear. The short one still counts when the long one reaches the car."""
 
 
 class Hindrance(NamedTuple):
     stop_s: float
-    actor: Actor
+    name: str
+    patience: float = math.inf
+    """Seconds to wait for it before planning a way round."""
+
+    @staticmethod
+    def of(stop_s: float, actor: Actor) -> "Hindrance":
+        return Hindrance(stop_s, actor.kind.name.lower(), _PATIENCE[actor.kind] if actor.speed < STILL else math.inf)
 
 
 def nearby(scene: Scene, pose: Pose, radius: float, standing: bool) -> Actors:
@@ -77,7 +84,7 @@ def look_out(scene: Scene, vehicle: VehicleSpec, path: Path, s: float) -> Hindra
             row = int(contacts.argmin())
             if contacts[row] < len(bodies):
                 setback = _STANDING_SETBACK if standing else _MOVING_SETBACK
-                found.append(Hindrance(float(at[contacts[row]]) - setback, actors[row % len(actors)]))
+                found.append(Hindrance.of(float(at[contacts[row]]) - setback, actors[row % len(actors)]))
     return min(found, default=None)
 
 

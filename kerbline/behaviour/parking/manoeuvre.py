@@ -6,18 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kerbline.behaviour.parking.giving_way import Entry, give_way, lane_entries, lights_passed, red_light
 from kerbline.behaviour.parking.ground import drivable_ground
-from kerbline.behaviour.parking.lookout import Hindrance, first_contacts, look_out
-from kerbline.behaviour.parking.merging import Entry, give_way, lane_entries
+from kerbline.behaviour.parking.lookout import first_contacts, look_out
 from kerbline.behaviour.parking.pace import profile_to, speed_limits
 from kerbline.behaviour.parking.replanning import Planning, plan_from_here
 from kerbline.behaviour.parking.targets import Tolerance, lane_goals
-from kerbline.behaviour.tracking import STILL
 from kerbline.config.errors import NoPathError
 from kerbline.config.settings import Settings
 from kerbline.planners.parking import planner
 from kerbline.roads.model import RoadMap
-from kerbline.scene.actors import ActorKind
 from kerbline.scene.geometry import Pose
 from kerbline.scene.plan import Path, Trajectory
 from kerbline.scene.scene import Scene
@@ -38,7 +36,6 @@ _HANDOVER, _RUN_OUT = 1.0, 8.0
 """On the way to a lane the car is handed over this early, at a speed that it could hold for this much longer."""
 _PARKING_SPEED, _LEAVING_SPEED = 2.0, 3.0
 _CORRECTIONS, _PLANS = 3, 15
-_REPLAN_AFTER = {ActorKind.VEHICLE: 3.0, ActorKind.CYCLIST: 5.0, ActorKind.WALKER: 5.0, ActorKind.PROP: 0.0}
 _STALLED_AFTER = 6.0
 _GIVE_UP_AFTER = 150.0
 _LONGEST_GAP, _SHORTEST_GAP = 7.0, 2.0
@@ -73,6 +70,7 @@ class Manoeuvre:
         self._pieces: list[tuple[Path, bool]] = []
         self._limits = np.zeros(0)
         self._entries: list[Entry] = []
+        self._lights: list[tuple[float, str]] = []
         self._plans = self._corrections = 0
         self._moved_at = self._free_at = self._held_at = -math.inf
 
@@ -86,7 +84,7 @@ class Manoeuvre:
         near_s: float | None = None,
     ) -> "Manoeuvre":
         """Onto the route a little ahead, ending on the move. `near_s` is the car's place on the route, if known."""
-        goals = list(lane_goals(route, scene.ego, near_s))
+        goals = lane_goals(road_map, vehicle, route, scene.ego, near_s)
         manoeuvre = Manoeuvre(road_map, vehicle, goals[0], settings)
         manoeuvre._lane_goals = goals
         return manoeuvre
@@ -140,6 +138,7 @@ class Manoeuvre:
             top_speed = _LEAVING_SPEED if self._lane_goals else _PARKING_SPEED
             self._limits = speed_limits(path, reverse, max(min(top_speed, self._max_speed), 0.5))
             self._entries = lane_entries(self._map, self._vehicle, path, scene.ego.z)
+            self._lights = [] if reverse else lights_passed(self._map, self._vehicle, path, scene.ego.z)
 
     def _replan(self, reason: str) -> None:
         self._pieces, self.reason = [], reason
@@ -184,19 +183,21 @@ class Manoeuvre:
         waited = scene.t - self._moved_at
         left = sum(piece.length + 2.0 for piece, _ in self._pieces) - s
         gap = max(min(left / _PARKING_SPEED, _LONGEST_GAP) - _GAP_SHRINKS * waited, _SHORTEST_GAP) + self._time_gap
-        found = look_out(scene, self._vehicle, path, s), give_way(self._map, scene, self._entries, s, gap)
-        hindrance: Hindrance | None = min((each for each in found if each), default=None)
-        if hindrance is None or hindrance.actor.speed >= STILL or abs(scene.ego.speed) >= _AT_REST:
+        found = (
+            look_out(scene, self._vehicle, path, s),
+            give_way(self._map, scene, self._entries, s, gap),
+            red_light(scene, self._lights, s),
+        )
+        hindrance = min(filter(None, found), default=None)
+        if hindrance is None or hindrance.patience == math.inf or abs(scene.ego.speed) >= _AT_REST:
             self._free_at = scene.t
         if hindrance is None:
             if scene.t - max(self._moved_at, self._held_at) > _STALLED_AFTER:
                 self._replan("the car does not move")
             return math.inf
-        self._held_at = scene.t
-        name = hindrance.actor.kind.name.lower()
-        self.reason = f"waiting for a {name}"
-        if scene.t - self._free_at > 1.0 + _REPLAN_AFTER[hindrance.actor.kind]:
-            self._replan(f"blocked by a {name}")
+        self._held_at, self.reason = scene.t, f"waiting for a {hindrance.name}"
+        if scene.t - self._free_at > hindrance.patience:
+            self._replan(f"blocked by a {hindrance.name}")
         elif waited > _GIVE_UP_AFTER:
-            self.failure = self.reason = f"no gap in {_GIVE_UP_AFTER:.0f} s"
+            self.failure = self.reason = f"gave up after {_GIVE_UP_AFTER:.0f} s of {self.reason}"
         return hindrance.stop_s

@@ -1,19 +1,21 @@
 """Where a manoeuvre should end: in a bay, or on a lane."""
 
 import math
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from kerbline.roads.model import RoadMap
 from kerbline.scene.geometry import Pose, wrap_angle
 from kerbline.scene.scene import CarState
+from kerbline.scene.vehicle import VehicleSpec
 
 if TYPE_CHECKING:
     from kerbline.roads.routing import Route
 
 _AHEAD = (10.0, 7.5, 13.0, 5.0, 16.0, 20.0, 25.0, 30.0)
 """Metres along the route at which to join it, best first."""
+_ROOM_TO_STOP = 1.5
 _FACING_AWAY = 2.0
 """Metres that it counts against a pass of the route to run the other way."""
 
@@ -26,11 +28,21 @@ class Tolerance(NamedTuple):
         return math.dist(pose[:2], goal[:2]) <= self.metres and abs(wrap_angle(pose.yaw - goal.yaw)) <= self.radians
 
 
-def lane_goals(route: "Route", car: CarState, near_s: float | None = None) -> Iterator[Pose]:
-    """Poses on the route a little ahead of the car."""
+def lane_goals(
+    road_map: RoadMap, vehicle: VehicleSpec, route: "Route", car: CarState, near_s: float | None = None
+) -> list[Pose]:
+    """Poses on the route a little ahead of the car, best first. Those short of a stop line come before any past it."""
     x, y, z, yaw = route.points.T
     if near_s is None:
         misfit = np.hypot(np.hypot(x - car.x, y - car.y), z - car.z) + _FACING_AWAY * (1 - np.cos(yaw - car.yaw))
         near_s = float(route.s[np.argmin(misfit + 1e-4 * route.s)])
-    for ahead in _AHEAD:
-        yield Pose(*(float(np.interp(near_s + ahead, route.s, values)) for values in (x, y, np.unwrap(yaw))))
+    rows = range(*np.searchsorted(route.s, (near_s, near_s + max(_AHEAD) + vehicle.length)))
+    lines = [
+        route.s[row] + line.s - route.point_s[row] - near_s - vehicle.front
+        for row in rows
+        for line in road_map.stop_lines_on(int(route.point_lanes[row]))
+    ]
+    room = min((metres for metres in lines if metres > 0), default=math.inf) - _ROOM_TO_STOP
+    places = near_s + np.array(sorted(_AHEAD, key=lambda ahead: ahead > room))
+    columns = (np.interp(places, route.s, values).tolist() for values in (x, y, np.unwrap(yaw)))
+    return [Pose(*pose) for pose in zip(*columns, strict=True)]

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Generator
 
-import cv2
 import numpy as np
 
+from kerbline.config.errors import NoPathError
 from kerbline.planners.parking.collision import CELL, ObstacleMap, map_distance
 from kerbline.planners.parking.heap import new_heap, pop, push
 from kerbline.planners.parking.kernel import kernel
@@ -19,13 +19,14 @@ _DETOUR, _DETOUR_METRES = 1.25, 20.0
 _OPEN, _SETTLED = 1, 2
 
 
-def goal_distances(area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None, None, Array | None]:
-    """Metres to the goal from each cell, or None if the start is cut off. Yields after each slice of work."""
+def goal_distances(area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None, None, Array]:
+    """Metres to the goal from each cell. Yields after each slice of work; raises NoPathError if the start is cut off."""
     # A cell is open if the rear axle might fit anywhere in it, so a map without a way proves that there is none.
     room = min(area.half_width, area.half_length - abs(area.centre_ahead)) - 1.5 * CELL
-    roomy = (area.distance >= max(room / CELL, 0.0)).view(np.uint8)
-    state = np.ascontiguousarray(cv2.dilate(roomy, np.ones((_POOL, _POOL), np.uint8))[::_POOL, ::_POOL])
-    state[[0, -1]] = state[:, [0, -1]] = 0
+    roomy = area.distance >= max(room / CELL, 0.0)
+    for _ in range(2):
+        roomy = (roomy[2:-2:_POOL] | roomy[3:-1:_POOL] | roomy[4::_POOL]).T
+    state = np.pad(np.ascontiguousarray(roomy).view(np.uint8), 1)
     columns = state.shape[1]
     source, target = (round(pose.y / GOAL_CELL) * columns + round(pose.x / GOAL_CELL) for pose in (goal, start))
     metres, corner = np.full(state.size, np.inf), np.empty(state.size, np.int64)
@@ -34,7 +35,7 @@ def goal_distances(area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None
     while _flood(area.distance, cells, columns, metres, corner, heap, target):
         yield
     if cells[target] != _SETTLED:
-        return None
+        raise NoPathError("no path: every way from the start to the goal is closed or narrower than the car")
     return np.where(cells == _SETTLED, metres, metres[target] * _DETOUR + _DETOUR_METRES).reshape(state.shape)
 
 

@@ -9,8 +9,6 @@ import numpy as np
 from kerbline.config.errors import InputError, NoPathError
 from kerbline.planners.parking.arcs import merged, sampled
 from kerbline.planners.parking.collision import CELL, ObstacleMap, clearance
-from kerbline.planners.parking.goal_distance import goal_distances
-from kerbline.planners.parking.heuristic_table import reeds_shepp_table
 from kerbline.planners.parking.obstacle_map import build_obstacle_map
 from kerbline.planners.parking.problem import ParkingOptions, ParkingPlan, ParkingProblem
 from kerbline.planners.parking.search import grow
@@ -26,7 +24,7 @@ MAX_DISTANCE = 500.0
 MAX_EXTENT = 100_000.0
 """Metres from the goal to any vertex."""
 _WIDEST_DETOUR = 100.0
-_SLICES = 250
+_SLICES = 200
 """The search's whole budget."""
 _TOUCHING = 0.002
 _THERE_METRES, _THERE_RADIANS = 0.01, 0.002
@@ -102,18 +100,11 @@ class ParkingSearch:
         return self._plan(arcs, smoothed)
 
     def _search(self, area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None, None, tuple[ObstacleMap, Array]]:
-        options, guides = self._options, []
-        for root, target in ((start, goal), (goal, start)):
-            guide = yield from goal_distances(area, root, target)
-            if guide is None:
-                raise NoPathError("no path: every way from the start to the goal is closed or narrower than the car")
-            guides.append(guide if options.heuristic in ("both", "goal-distance") else guide[:0])
-            yield
-        table = reeds_shepp_table()[: None if options.heuristic in ("both", "reeds-shepp") else 0]
+        options, guides = self._options, dict[int, Array]()
         slices = _SLICES
         for refinement, margin in enumerate(options.margins):
             area = area._replace(margin=float(margin))
-            attempt = Attempt(area, (start, goal), guides, table, self._curvature, options, refinement)
+            attempt = Attempt(area, (start, goal), guides, self._curvature, options, refinement)
             arcs = yield from attempt.run(slices if refinement == len(options.margins) - 1 else slices * 3 // 5)
             slices -= attempt.slices
             self._nodes += attempt.nodes

@@ -7,12 +7,11 @@ import numpy as np
 
 from kerbline.planners.parking.arcs import cut_at, joints, merged, stations
 from kerbline.planners.parking.collision import ObstacleMap, free_length
-from kerbline.planners.parking.smoothing_cost import smoothing_cost
+from kerbline.planners.parking.smoothing_cost import Chain, descend
 from kerbline.scene.geometry import Array, Pose, wrap_angle
 
 _SPACING = 1.0
 _ROUNDS = 4
-_ITERATIONS = 30
 _SOFT_LIMIT = 0.9
 """The share of the curvature limit at which its penalty starts, since a penalty is always overshot."""
 
@@ -36,8 +35,8 @@ def smooth(
         if anchored.all():
             break
         points[anchored] = rough[anchored, :2]
-        points = _descend(area, points, rough[:, 2].copy(), gear, anchored, _SOFT_LIMIT * max_curvature)
-        yield
+        chain = Chain(rough[:, 2].copy(), anchored, gear, _SOFT_LIMIT * max_curvature)
+        descend(area, chain, points, np.zeros((4, *points.shape)))
         poses = np.column_stack([points, _headings(points, rough[:, 2], gear, anchored)])
         pairs, middles = _biarcs(poses, gear)
         failed = np.zeros(len(at), bool)
@@ -53,21 +52,6 @@ def smooth(
         yield
     parts = [links.get(i, arcs[joint[i] : joint[i + 1]]) for i in range(len(gear))]
     return merged(np.concatenate(parts)), float(np.diff(at)[list(links)].sum() / at[-1])
-
-
-def _descend(area: ObstacleMap, points: Array, yaw: Array, gear: Array, anchored: Array, curvature: float) -> Array:
-    from scipy.optimize import minimize
-
-    movable = ~anchored[:, None]
-
-    def cost_and_gradient(shifts: Array) -> tuple[float, Array]:
-        gradient = np.zeros_like(points)
-        cost = smoothing_cost(area, points + shifts.reshape(-1, 2), yaw, gear, anchored, curvature, gradient)
-        return cost, (gradient * movable).ravel()
-
-    options = {"maxiter": _ITERATIONS, "gtol": 1e-3}
-    found = minimize(cost_and_gradient, np.zeros(points.size), jac=True, method="CG", options=options)
-    return points + found.x.reshape(-1, 2)
 
 
 def _headings(points: Array, yaw: Array, gear: Array, anchored: Array) -> Array:

@@ -1,6 +1,7 @@
-"""The smoother's objective (equations 5 to 8) and its gradient."""
+"""The smoother's objective (equations 5 to 8), and its descent."""
 
 import math
+from typing import NamedTuple
 
 from kerbline.planners.parking.collision import CELL, CIRCLES, ObstacleMap
 from kerbline.planners.parking.kernel import kernel
@@ -10,16 +11,30 @@ _WANTED_ROOM = 0.55
 """Beside the body, which puts the paper's 1.5 m round a circle's centre."""
 _OBSTACLE_WEIGHT = 0.05
 _CURVATURE_WEIGHT = 30.0
+_EVALUATIONS, _POINT_EVALUATIONS = 300, 12_000
+"""A long path gets fewer, to keep the slice short."""
+_FIRST_STEP = 0.02
+_FLAT_ENOUGH = 0.4
+_CONVERGED = 1e-7
+
+
+class Chain(NamedTuple):
+    """What stays fixed while a path's points move."""
+
+    yaw: Array
+    anchored: Array
+    gear: Array
+    """Of each link."""
+    max_curvature: float
 
 
 @kernel
-def smoothing_cost(
-    area: ObstacleMap, points: Array, yaw: Array, gear: Array, anchored: Array, max_curvature: float, gradient: Array
-) -> float:
-    """The cost of (n, 2) points, adding its gradient to `gradient`. `gear` has a value for each link.
+def smoothing_cost(area: ObstacleMap, chain: Chain, points: Array, gradient: Array) -> float:
+    """The cost of (n, 2) points, adding its gradient to `gradient`.
 
     An anchored point keeps its heading too: a link that touches it is compared with its own mirror image about `yaw`.
     """
+    yaw, anchored, gear, max_curvature = chain
     cost, distance = 0.0, area.distance
     for link in range(len(gear)):
         if anchored[link] and anchored[link + 1]:
@@ -73,3 +88,36 @@ def smoothing_cost(
             gradient[link + end, 0] += (2 * end - 1) * sign * pull_x
             gradient[link + end, 1] += (2 * end - 1) * sign * pull_y
     return cost
+
+
+@kernel
+def descend(area: ObstacleMap, chain: Chain, points: Array, scratch: Array) -> None:
+    """Move the free points by Polak and Ribière's conjugate gradient. `scratch` is (4, n, 2) zeros."""
+    gradient, direction, trial, trial_gradient = scratch[0], scratch[1], scratch[2], scratch[3]
+    cost, step, slope = math.inf, 0.0, 0.0
+    for _ in range(min(_EVALUATIONS, 30 + _POINT_EVALUATIONS // len(points))):
+        for i in range(len(points)):
+            for axis in range(2):
+                trial[i, axis], trial_gradient[i, axis] = points[i, axis] + step * direction[i, axis], 0.0
+        trial_cost = smoothing_cost(area, chain, trial, trial_gradient)
+        old, new, mixed, trial_slope = 1e-18, 0.0, 0.0, 0.0
+        for i in range(len(points)):
+            for axis in range(2):
+                value = trial_gradient[i, axis] = 0.0 if chain.anchored[i] else trial_gradient[i, axis]
+                old, new, mixed = old + gradient[i, axis] ** 2, new + value**2, mixed + value * gradient[i, axis]
+                trial_slope += value * direction[i, axis]
+        if not trial_cost <= cost or abs(trial_slope) > -_FLAT_ENOUGH * slope:
+            # Not yet at the bottom of this line: a secant step on its slope, kept within bounds.
+            share = slope / (slope - trial_slope) if trial_slope > slope else 4.0
+            step *= min(max(share, 0.1), 4.0 if trial_cost <= cost else 0.5)
+            continue
+        keep = max((new - mixed) / old, 0.0) if step else 0.0
+        if keep * trial_slope > new / 2:
+            keep = 0.0
+        for i in range(len(points)):
+            for axis in range(2):
+                points[i, axis], gradient[i, axis] = trial[i, axis], trial_gradient[i, axis]
+                direction[i, axis] = keep * direction[i, axis] - gradient[i, axis]
+        cost, slope, step = trial_cost, keep * trial_slope - new, step or _FIRST_STEP
+        if new < _CONVERGED:
+            return

@@ -7,7 +7,9 @@ import numpy as np
 
 from kerbline.planners.parking import search
 from kerbline.planners.parking.collision import CELL, ObstacleMap, free_length
+from kerbline.planners.parking.goal_distance import goal_distances
 from kerbline.planners.parking.heap import new_heap
+from kerbline.planners.parking.heuristic_table import reeds_shepp_table
 from kerbline.planners.parking.problem import ParkingOptions
 from kerbline.planners.parking.search import Tree
 from kerbline.planners.parking.shots import new_shooter
@@ -25,20 +27,21 @@ OPEN_LOCK = 0.9
 
 
 class Attempt:
-    """`guides` holds the goal distance maps of the tree from the start and of the tree from the goal."""
+    """`guides` keeps each tree's goal distance map from one attempt to the next; it is made when first needed."""
 
     def __init__(
         self,
         area: ObstacleMap,
         ends: tuple[Pose, Pose],
-        guides: list[Array],
-        table: Array,
+        guides: dict[int, Array],
         curvature: float,
         options: ParkingOptions,
         refinement: int,
     ) -> None:
-        self._area = area
-        self._trees = [_plant(area, ends[i], guides[i], table, curvature, refinement) for i in range(2)]
+        self._area, self._ends, self._guides = area, ends, guides
+        self._guided = options.heuristic in ("both", "goal-distance")
+        table = reeds_shepp_table()[: None if options.heuristic in ("both", "reeds-shepp") else 0]
+        self._trees = [_plant(area, end, table, curvature, refinement) for end in ends]
         lock = curvature * (1.0 if refinement else OPEN_LOCK)
         self._shooters = [new_shooter(options, lock, forwards) for forwards in (1.0, -1.0)]
         self._tighter = int(_room(area, ends[1], curvature) <= _room(area, ends[0], curvature))
@@ -56,6 +59,7 @@ class Attempt:
             # The tree with fewer open nodes is the one in a bottleneck, where work counts for most.
             narrower = int(self._trees[1].heap[0, 0] < self._trees[0].heap[0, 0])
             side = self._tighter if count < _HEAD_START else narrower if count % 4 else 1 - narrower
+            yield from self._guide(side)
             status = self._grow(side)
             yield
             if self._trees[side].best[5, 0] < math.inf:
@@ -69,6 +73,13 @@ class Attempt:
                 break
         return None
 
+    def _guide(self, side: int) -> Generator[None, None, None]:
+        if side not in self._guides:
+            self._guides[side] = yield from goal_distances(self._area, self._ends[side], self._ends[1 - side])
+            yield
+        if self._guided:
+            self._trees[side] = self._trees[side]._replace(goal_distance=self._guides[side])
+
     def _grow(self, side: int) -> int:
         self.slices += 1
         until = int(self._area.work[0]) + _SLICE
@@ -81,7 +92,7 @@ class Attempt:
         return _backwards(arcs) if side else arcs
 
 
-def _plant(area: ObstacleMap, root: Pose, guide: Array, table: Array, curvature: float, refinement: int) -> Tree:
+def _plant(area: ObstacleMap, root: Pose, table: Array, curvature: float, refinement: int) -> Tree:
     nodes = np.empty((_NODES, 8))
     nodes[0] = *root, 0, 0, 0, 0, 0
     cells, owners = np.zeros(search.SLOTS, np.int64), np.zeros(search.SLOTS, np.int64)
@@ -89,6 +100,7 @@ def _plant(area: ObstacleMap, root: Pose, guide: Array, table: Array, curvature:
     rows, columns = (int(size * CELL / search.MEETING_CELL) + 1 for size in area.distance.shape)
     meetings = np.zeros((rows, columns, search.MEETING_HEADINGS), np.int64)
     counts, best = np.array([1, 0, 0, 0, 0], np.int64), np.full((6, 2), math.inf)
+    guide = np.zeros((0, 0))
     return Tree(nodes, new_heap(_NODES, 0), cells, owners, meetings, counts, best, guide, table, curvature, refinement)
 
 

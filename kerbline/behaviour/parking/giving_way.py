@@ -1,4 +1,4 @@
-"""Give way to traffic before a manoeuvre enters its lane."""
+"""The rules of the road during a manoeuvre: give way before entering a lane, and stop at a red light."""
 
 import math
 from collections.abc import Collection
@@ -8,11 +8,11 @@ import numpy as np
 
 from kerbline.behaviour.parking.lookout import Hindrance, bodies_along
 from kerbline.behaviour.tracking import SIGHT, STILL
-from kerbline.roads.model import LaneKind, RoadMap
+from kerbline.roads.model import LaneKind, RoadMap, SignalKind
 from kerbline.scene.actors import KIND, YAW, ActorKind, X, Y, Z
 from kerbline.scene.geometry import box_corners
 from kerbline.scene.plan import Path
-from kerbline.scene.scene import Scene
+from kerbline.scene.scene import LightState, Scene
 from kerbline.scene.vehicle import VehicleSpec
 
 _TRAFFIC_LANES = (LaneKind.DRIVING, LaneKind.BIKING)
@@ -75,5 +75,26 @@ def give_way(road_map: RoadMap, scene: Scene, entries: list[Entry], s: float, se
             row = int(rows[int(point)])
             distance = entry.upstream.get(int(lane), math.inf) - lane_s
             if -_LEVEL < distance < _LEVEL + speeds[row] * (seconds + _SECONDS_A_SPEED * speeds[row]):
-                return Hindrance(entry.s - _SETBACK, scene.actors[row])
+                return Hindrance.of(entry.s - _SETBACK, scene.actors[row])
+    return None
+
+
+def lights_passed(road_map: RoadMap, vehicle: VehicleSpec, path: Path, z: float) -> list[tuple[float, str]]:
+    """Where on a forward path the bumper comes up to a traffic light's line, and which light's."""
+    x, y = path.x + vehicle.front * np.cos(path.yaw), path.y + vehicle.front * np.sin(path.yaw)
+    matches = road_map.match_lanes(np.column_stack([x, y, np.full(len(x), z), path.yaw]))
+    matches = matches[np.abs(matches[:, 4]) < math.pi / 3]
+    found = []
+    for lane in np.unique(matches[:, 1]):
+        rows, _, lane_s = matches[matches[:, 1] == lane, :3].T
+        for line in road_map.stop_lines_on(int(lane)):
+            if line.kind == SignalKind.LIGHT and lane_s[0] < line.s < lane_s[-1] + _SPACING:
+                found.append((float(path.s[int(rows[lane_s < line.s][-1])]), line.signal_id))
+    return sorted(found)
+
+
+def red_light(scene: Scene, lights: list[tuple[float, str]], s: float) -> Hindrance | None:
+    for line_s, signal_id in lights:
+        if line_s > s and scene.lights.get(signal_id) in (LightState.RED, LightState.YELLOW):
+            return Hindrance(line_s - _SETBACK, "red light")
     return None
