@@ -8,6 +8,7 @@ from numba import njit
 
 from kerbline.scene.actors import Actor, ActorKind
 from kerbline.scene.geometry import Array
+from kerbline.simulator.compiling import inner
 
 Record = Any
 
@@ -23,6 +24,8 @@ _INTEGERS = "id kind gear next_gear"
 _FLOATS = (
     # The actor's origin and its motion; `speed` is along the heading.
     "x y z yaw pitch vx vy vz yaw_rate ax ay speed "
+    # How far a walker may go before its footing is looked up again.
+    "stride_left "
     # Its box, from the origin, and its build.
     "centre_ahead centre_left centre_up half_length half_width half_height "
     "mass power wheelbase origin_ahead track max_steer "
@@ -42,7 +45,7 @@ BODY = np.dtype(
 )
 
 
-@njit(cache=True)
+@inner
 def box_centre(body: Record, ahead: float, left: float) -> tuple[float, float]:
     """The point that lies `ahead` and `left` of the middle of a body's box."""
     ahead, left = ahead + body.centre_ahead, left + body.centre_left
@@ -50,12 +53,12 @@ def box_centre(body: Record, ahead: float, left: float) -> tuple[float, float]:
     return body.x + ahead * cos - left * sin, body.y + ahead * sin + left * cos
 
 
-@njit(cache=True)
+@inner
 def underside(body: Record) -> float:
     return body.z + body.centre_up - body.half_height
 
 
-@njit(cache=True)
+@inner
 def is_obstacle(body: Record) -> bool:
     return body.solid and (body.kind != PROP or 2 * body.half_height > GROUND_CLEARANCE)
 

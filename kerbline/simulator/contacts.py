@@ -6,6 +6,7 @@ from numba import njit
 
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.simulator.bodies import DOOR_REACH, WALKER, Record, box_centre, is_obstacle, underside
+from kerbline.simulator.compiling import inner
 
 Rectangle = tuple[float, float, float, float, float]
 
@@ -14,7 +15,7 @@ _DOOR_AHEAD = 0.15  # of the half length
 _SCRAPE = 0.3  # friction between two bodies
 
 
-@njit(cache=True)
+@inner
 def _part(body: Record, side: int) -> Rectangle:
     """The body itself (side 0), or its open door on the left (1) or the right (-1)."""
     if side == 0:
@@ -24,17 +25,19 @@ def _part(body: Record, side: int) -> Rectangle:
     return x, y, body.yaw, _DOOR_HALF_LENGTH, DOOR_REACH / 2
 
 
-@njit(cache=True)
+@inner
 def _reach(body: Record) -> float:
-    return body.half_length + body.half_width + abs(body.centre_ahead) + abs(body.centre_left) + DOOR_REACH
+    """No part of a body is further than this from its origin."""
+    side = body.half_width + abs(body.centre_left) + DOOR_REACH * (body.left_door or body.right_door)
+    return math.sqrt((body.half_length + abs(body.centre_ahead)) ** 2 + side**2)
 
 
-@njit(cache=True)
+@inner
 def _half_span(box: Rectangle, direction: float) -> float:
     return box[3] * abs(math.cos(box[2] - direction)) + box[4] * abs(math.sin(box[2] - direction))
 
 
-@njit(cache=True)
+@inner
 def _way_out(a: Rectangle, b: Rectangle, moved_x: float, moved_y: float) -> tuple[float, float, float]:
     """The direction and depth by which to move `a` out of `b`: back through the face that it came in by."""
     widest, way = -math.inf, (0.0, 0.0, 0.0)
@@ -49,7 +52,7 @@ def _way_out(a: Rectangle, b: Rectangle, moved_x: float, moved_y: float) -> tupl
     return way
 
 
-@njit(cache=True)
+@inner
 def _overlap(a: Record, b: Record, dt: float) -> tuple[float, float, float]:
     """As `_way_out`, with a depth of 0 for bodies that do not overlap."""
     if underside(a) < underside(b) + 2 * b.half_height and underside(b) < underside(a) + 2 * a.half_height:
@@ -73,13 +76,13 @@ def is_taken(bodies: Array, row: int) -> bool:
     return False
 
 
-@njit(cache=True)
+@inner
 def _give(body: Record) -> float:
     """The inverse of the mass, or 0 for what cannot be pushed. A guided walker must not shove a car aside."""
     return 1.0 / body.mass if body.physics and (not body.guided or body.kind == WALKER) else 0.0
 
 
-@njit(cache=True)
+@inner
 def _push(body: Record, shift_x: float, shift_y: float, impulse_x: float, impulse_y: float) -> None:
     give = _give(body)
     body.x, body.y = body.x + shift_x * give, body.y + shift_y * give
@@ -87,7 +90,7 @@ def _push(body: Record, shift_x: float, shift_y: float, impulse_x: float, impuls
     body.speed = body.vx * math.cos(body.yaw) + body.vy * math.sin(body.yaw)
 
 
-@njit(cache=True)
+@inner
 def _collide(a: Record, b: Record, x: float, y: float, depth: float) -> tuple[float, float]:
     """Part two bodies with no bounce, and return the impulse on the first."""
     a.touched = b.touched = True
@@ -102,7 +105,7 @@ def _collide(a: Record, b: Record, x: float, y: float, depth: float) -> tuple[fl
     return impulse_x, impulse_y
 
 
-@njit(cache=True)
+@inner
 def sort_by_x(bodies: Array, order: Array) -> None:
     """An insertion sort, because the order hardly changes from one step to the next."""
     for i in range(1, len(order)):
@@ -113,7 +116,7 @@ def sort_by_x(bodies: Array, order: Array) -> None:
         order[j] = row
 
 
-@njit(cache=True)
+@inner
 def resolve(bodies: Array, order: Array, dt: float, found: Array) -> int:
     """Part what overlaps, and fill rows of `found` with two ids and the impulse. `order` sorts the bodies by x."""
     count, longest = 0, 0.0
@@ -129,7 +132,9 @@ def resolve(bodies: Array, order: Array, dt: float, found: Array) -> int:
                 b = bodies[order[j]]
                 if abs(b.x - a.x) > reach + longest:
                     break
-                if (step < 0 and b.physics) or abs(b.y - a.y) > reach + _reach(b) or not is_obstacle(b):
+                if (step < 0 and b.physics) or abs(b.y - a.y) > reach + longest or not is_obstacle(b):
+                    continue
+                if (b.x - a.x) ** 2 + (b.y - a.y) ** 2 > (reach + _reach(b)) ** 2:
                     continue
                 x, y, depth = _overlap(a, b, dt)
                 if depth > 0:

@@ -124,7 +124,7 @@ class Simulation:
         """Move an actor at once. It keeps its velocity over the ground."""
         body = self.body(actor_id)
         body["x"], body["y"], body["yaw"] = pose.x, pose.y, wrap_angle(pose.yaw)
-        body["z"], body["pitch"], body["vz"] = z, pitch, 0.0
+        body["z"], body["pitch"], body["vz"], body["stride_left"] = z, pitch, 0.0, 0.0
 
     def set_velocity(self, actor_id: int, vx: float, vy: float) -> None:
         body = self.body(actor_id)

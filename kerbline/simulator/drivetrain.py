@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from kerbline.simulator.bodies import GRAVITY, Record
+from kerbline.simulator.compiling import inner
 
 MASS = 1696.0
 MAX_RPM = 6500.0
@@ -32,7 +33,7 @@ _ROLLING = 0.06  # m/s2
 _LOCKED_WHEELS = 25.0  # m/s2
 
 
-@njit(cache=True)
+@inner
 def interpolate(at: float, xs: tuple[float, ...], ys: tuple[float, ...]) -> float:
     for i in range(1, len(xs)):
         if at < xs[i]:
@@ -40,7 +41,7 @@ def interpolate(at: float, xs: tuple[float, ...], ys: tuple[float, ...]) -> floa
     return ys[len(ys) - 1]
 
 
-@njit(cache=True)
+@inner
 def _gearing(gear: int) -> float:
     """Engine rad/s for each m/s."""
     if gear == 0:
@@ -61,7 +62,7 @@ def match_gear(car: Record) -> None:
     car.shift_wait = car.rest_time = 0.0
 
 
-@njit(cache=True)
+@inner
 def _shift(car: Record, dt: float) -> None:
     car.since_shift += dt
     wanted, wait, revs = car.next_gear, SHIFT_TIME, car.engine * _RPM / MAX_RPM
@@ -83,7 +84,7 @@ def _shift(car: Record, dt: float) -> None:
     car.rest_time = car.rest_time + dt if abs(car.speed) < 0.01 and car.throttle == 0 else 0.0
 
 
-@njit(cache=True)
+@inner
 def drive(car: Record, dt: float, response: float) -> None:
     """Advance `speed`, the engine and the gearbox. The clutch is stiff, so engine and wheels are solved together."""
     _shift(car, dt)

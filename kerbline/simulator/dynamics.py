@@ -2,10 +2,9 @@
 
 import math
 
-from numba import njit
-
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.simulator.bodies import Record
+from kerbline.simulator.compiling import inner
 from kerbline.simulator.drivetrain import drive, interpolate, match_gear
 
 _CURVE_SPEEDS, _CURVE_SHARES = zip(*VehicleSpec().steering_curve, strict=True)
@@ -15,20 +14,20 @@ _CORNERING = 84.0  # m/s2 for each radian of slip; both of the MKZ 2020's axles 
 _GRIP = 18.0  # m/s2 sideways. CARLA's tyres grip far better than real ones.
 
 
-@njit(cache=True)
+@inner
 def _follow(now: float, wanted: float, rise: float, fall: float) -> float:
     most = rise if abs(wanted) > abs(now) and wanted * now >= 0 else fall
     return now + min(max(wanted - now, -most), most)
 
 
-@njit(cache=True)
+@inner
 def _axle_side_speed(side_speed: float, rolling: float, speed: float, dt: float) -> float:
     """An axle's sideways speed after its tyres have pulled it towards `rolling`, at which they would not slip."""
     pull = (rolling - side_speed) * _CORNERING * dt / (abs(speed) + _CORNERING * dt)
     return side_speed + min(max(pull, -_GRIP * dt), _GRIP * dt)
 
 
-@njit(cache=True)
+@inner
 def move_vehicle(car: Record, dt: float, response: float) -> None:
     """Advance a vehicle over level or sloping ground. Its mass is lumped on its axles, so each can be solved alone."""
     steps = max(math.ceil(dt / _SUBSTEP - 1e-9), 1)

@@ -7,12 +7,13 @@ from numba import njit
 
 from kerbline.roads.matching import _STRIDE, CELL, LaneGrid
 from kerbline.roads.model import RoadMap
+from kerbline.simulator.compiling import inner
 
 _STEP_UP = 1.2  # m: a surface further above a body than this is a bridge over it
 _BURIED = 20.0  # m under the nearest lane
 
 
-@njit(cache=True)
+@inner
 def _best_surface(grid: LaneGrid, x: float, y: float, z: float, radius: float) -> tuple[float, float, int, float]:
     """The misfit, height and first point of the segment that best carries a body, and the lowest height that was seen."""
     best, height, segment, lowest = math.inf, z, -1, math.inf

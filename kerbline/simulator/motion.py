@@ -7,16 +7,18 @@ from numba import njit
 from kerbline.roads.matching import LaneGrid
 from kerbline.scene.geometry import Array
 from kerbline.simulator.bodies import GRAVITY, PROP, WALKER, Record
+from kerbline.simulator.compiling import inner
 from kerbline.simulator.contacts import resolve, sort_by_x
 from kerbline.simulator.dynamics import move_vehicle
 from kerbline.simulator.ground import surface_under
 
 _WALKER_ACCELERATION = 20.0  # m/s2, Unreal's default for a character
 _PROP_FRICTION = 7.0  # m/s2
+_STRIDE = 0.4  # m
 _STICKS_WITHIN = 0.05  # m above the ground
 
 
-@njit(cache=True)
+@inner
 def _slide(body: Record, dt: float) -> None:
     """A walker speeds up towards its wish and faces it; a prop slides to a halt."""
     cos, sin = math.cos(body.yaw), math.sin(body.yaw)
@@ -33,16 +35,22 @@ def _slide(body: Record, dt: float) -> None:
     body.speed = body.vx * math.cos(body.yaw) + body.vy * math.sin(body.yaw)
 
 
-@njit(cache=True)
+@inner
 def _settle(body: Record, grid: LaneGrid, dt: float) -> None:
     """Keep a body on the ground, or let it fall. Under the road there is nothing to stop it."""
+    body.stride_left -= abs(body.speed) * dt + 0.1 * dt
+    if body.stride_left > 0:
+        body.z += body.vz * dt * (body.speed != 0)
+        return
     standing = body.half_height if body.kind == WALKER else 0.0
     ground, rise_x, rise_y = surface_under(grid, body.x, body.y, body.z - standing)
     body.vz -= GRAVITY * dt
     body.z += body.vz * dt
     if body.z - standing <= ground + _STICKS_WITHIN:
         body.z, body.vz = ground + standing, rise_x * body.vx + rise_y * body.vy
-        if body.kind != WALKER:
+        if body.kind == WALKER:
+            body.stride_left = _STRIDE
+        else:
             body.pitch = math.atan(rise_x * math.cos(body.yaw) + rise_y * math.sin(body.yaw))
 
 

@@ -7,20 +7,28 @@ import math
 
 import numpy as np
 from numba import njit
-from numba.extending import register_jitable
 
 from kerbline.scene.actors import ID
 from kerbline.scene.geometry import Array
 from kerbline.scene.scene import LightState
 from kerbline.simulator.bodies import Record
-from kerbline.simulator.traffic.junctions import FULL, GIVE_WAY, GRANTED, ask_for_passage, find_passage
+from kerbline.simulator.compiling import inner
+from kerbline.simulator.traffic.junctions import (
+    FULL,
+    GIVE_WAY,
+    GRANTED,
+    LINE_INSIDE,
+    SHORT_OF_LINE,
+    ask_for_passage,
+    find_passage,
+)
 from kerbline.simulator.traffic.lane_changes import consider_lane_change
 from kerbline.simulator.traffic.looking import nearest_in_way, rows_near
 from kerbline.simulator.traffic.network import NO_LINE, STOP_LINE, Network
 from kerbline.simulator.traffic.trail import RING, cut, grow, place_body, turn_between
 
 _RED, _YELLOW = int(LightState.RED), int(LightState.YELLOW)
-_REACTION = 0.1  # s
+_REACTION, _REACTION_AT_REST = 0.1, 0.4  # s
 _ACCELERATION, _BRAKING, _HARDEST = 2.5, 3.0, 8.0  # m/s2
 _STANDSTILL_GAP = 2.2
 _LINE_NEAR_ENTRY = 15
@@ -28,7 +36,7 @@ _GIVES_UP_AFTER = 4.0  # s before it tries another way out of a junction
 _STUCK, _STUCK_IN_QUEUE = 90.0, 180.0  # s standing before it is taken away, as CARLA's Traffic Manager does
 
 
-@register_jitable
+@inner
 def _keep_back(speed: float, gap: float, lead_speed: float, least: float, headway: float) -> float:
     wanted = least + max(
         speed * headway + speed * (speed - lead_speed) / (2 * math.sqrt(_ACCELERATION * _BRAKING)), 0.0
@@ -36,12 +44,12 @@ def _keep_back(speed: float, gap: float, lead_speed: float, least: float, headwa
     return _ACCELERATION * (1 - (wanted / max(gap, 0.01)) ** 2)
 
 
-@register_jitable
+@inner
 def _stop_before(car: Record, step: int) -> float:
     return _keep_back(car.speed, step - car.at - car.half_length + 0.7, 0.0, 1.0, 0.2)
 
 
-@register_jitable
+@inner
 def _cruise(car: Record, trail: Array, reach: int) -> float:
     """The acceleration on an empty road, slowing in good time for bends and lower limits."""
     squared = np.inf
@@ -50,7 +58,7 @@ def _cruise(car: Record, trail: Array, reach: int) -> float:
     return min(max(2 * (math.sqrt(squared) - car.speed), -_BRAKING - 1), _ACCELERATION)
 
 
-@register_jitable
+@inner
 def _line_to_stop_at(car: Record, trail: Array, reach: int, lights: Array) -> int:
     """The step of the first red light or unserved stop sign, or -1."""
     front = car.at + car.half_length
@@ -67,18 +75,17 @@ def _line_to_stop_at(car: Record, trail: Array, reach: int, lights: Array) -> in
     return -1
 
 
-@register_jitable
-def _give_back_passage(car: Record, trail: Array, stop: float) -> None:
-    """A car that has to stop before a junction lets go of its passage."""
-    if car.held_to > car.at:
-        first = int(car.at - car.half_length)
-        while first < car.held_to and not trail[first % RING].shared:
-            first += 1
-        if first > car.at + car.half_length - 1 and stop < first + 3:
-            car.held_to = first - 1
+@inner
+def _give_back_passage(car: Record, trail: Array) -> None:
+    """A car that is held up before a junction lets go of its passage."""
+    for k in range(int(car.at - car.half_length), car.held_to):
+        if trail[k % RING].shared:
+            if k > car.at + car.half_length - 1:
+                car.held_to = int(car.at) - SHORT_OF_LINE
+            return
 
 
-@register_jitable
+@inner
 def _approach(
     cars: Array, trails: Array, me: int, line: int, queued: bool, seen: Array, drivers: Array, dt: float
 ) -> float:
@@ -86,18 +93,18 @@ def _approach(
     car, trail = cars[me], trails[me]
     front, wait_at = car.at + car.half_length, car.entry - 1
     minor = abs(turn_between(trail[car.entry % RING].yaw, trail[car.exit % RING].yaw)) > 0.5
-    for k in range(max(car.entry - _LINE_NEAR_ENTRY, int(car.at) - 8), min(car.entry + 3, car.last)):
+    for k in range(min(car.entry + LINE_INSIDE - 1, car.last), max(car.entry - _LINE_NEAR_ENTRY, int(car.at) - 8), -1):
         if trail[k % RING].line != NO_LINE:
             minor = minor or trail[k % RING].line < 0
-            wait_at = min(wait_at, k) if k + 1 > front else wait_at
-    stopped_by_line = 0 <= line < car.entry + 3
+            wait_at = k if k + 1 > front else wait_at
+    stopped_by_line = 0 <= line < car.entry + LINE_INSIDE
     car.coming = not (minor or stopped_by_line or queued)
     if wait_at - front > 4 + car.speed + car.speed**2 / 5:
         return _ACCELERATION
     if stopped_by_line or queued:
         car.refused = 0.0
-        return _stop_before(car, wait_at)
-    answer = GRANTED if car.entry < car.at else ask_for_passage(cars, trails, me, minor, seen, drivers)
+        return _ACCELERATION if stopped_by_line else _stop_before(car, wait_at)
+    answer = GRANTED if wait_at < car.at - 1 else ask_for_passage(cars, trails, me, minor, seen, drivers)
     car.refused = car.refused + dt if answer == GIVE_WAY else 0.0
     car.shut_out = car.shut_out + dt if answer == FULL else 0.0
     car.coming = car.coming and answer != FULL
@@ -110,7 +117,7 @@ def _approach(
     return _stop_before(car, wait_at)
 
 
-@register_jitable
+@inner
 def _decide(
     cars: Array, trails: Array, me: int, touched: bool, network: Network, lights: Array, seen: Array, drivers: Array,
     dt: float,
@@ -124,9 +131,9 @@ def _decide(
     line = _line_to_stop_at(car, trail, reach, lights)
     if line >= 0:
         acceleration = min(acceleration, _stop_before(car, line))
-        _give_back_passage(car, trail, float(line))
+        car.held_to = min(car.held_to, line - SHORT_OF_LINE)
     if car.idle > 2.0 and gap < 5:
-        _give_back_passage(car, trail, car.at)
+        _give_back_passage(car, trail)
 
     find_passage(car, trail, reach + int(3 * car.speed))
     car.coming = False
@@ -147,7 +154,7 @@ def _decide(
     car.done = car.idle > patience
 
 
-@register_jitable
+@njit(cache=True)
 def _drivers(cars: Array, bodies: Array, seen: Array) -> Array:
     """For each row of `seen`, which background car it is, or -1."""
     drivers = np.empty(len(seen), np.int64)
@@ -166,9 +173,10 @@ def drive_cars(
 ) -> int:
     """Move every car by one tick. Returns how many are `done`: stuck, or at the end of the road."""
     drivers = _drivers(cars, bodies, seen)
-    period, done = max(round(_REACTION / dt), 1), 0
+    done = 0
     for me in range(len(cars)):
         car = cars[me]
+        period = max(round((_REACTION_AT_REST if car.idle > 1.0 else _REACTION) / dt), 1)
         if car.id != 0 and (frame + me) % period == 0:
             _decide(cars, trails, me, bodies[car.row].touched, network, lights, seen, drivers, dt * period)
             grow(car, trails[me], network)

@@ -6,17 +6,21 @@ there is room on the far side, so no background car has to stop inside a junctio
 
 import math
 
-from numba.extending import register_jitable
-
 from kerbline.scene.actors import HALF_LENGTH, ID, KIND, VX, VY, YAW, Y
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.simulator.bodies import WALKER, Record
+from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.looking import CLEAR, first_touch, rows_near, speed_along
+from kerbline.simulator.traffic.network import NO_LINE
 from kerbline.simulator.traffic.trail import RING, turn_between
 
 GRANTED, GIVE_WAY, FULL, FOREIGNER = range(4)
 
-_SHORTEST_LINK = 10  # junctions closer together than this are passed as one
+LINE_INSIDE = 8
+"""A stop line further inside a junction than this ends one passage and begins another."""
+SHORT_OF_LINE = 5
+"""A car that holds its trail up to this many steps before a line does not reach across it."""
+_SHORTEST_LINK, _LONGEST_CHAIN = 10, 25  # junctions close together are passed as one, but a roundabout in parts
 _EXIT_VIEW = 45
 _QUEUE_GAP = 2.6
 _MARGIN = 0.25
@@ -24,18 +28,24 @@ _PATIENCE = 6.0  # s, after which a waiting car is let in
 _PRIORITY_TIME = 5.0  # s: a car with priority that is this near is waited for
 
 
-@register_jitable
+@inner
 def find_passage(car: Record, trail: Array, reach: int) -> None:
     """Set `entry` and `exit` to the next run of shared steps that the car does not hold, or to 0 if none is in reach."""
     car.entry = car.exit = 0
     for k in range(max(int(car.at), car.held_to + 1), car.last + 1):
-        if trail[k % RING].shared:
+        step = trail[k % RING]
+        if car.entry and step.line != NO_LINE and k >= car.entry + LINE_INSIDE:
+            car.exit = min(car.exit, k - SHORT_OF_LINE)
+            return
+        if step.shared:
+            if car.entry and k > car.entry + _LONGEST_CHAIN and step.junction != trail[car.exit % RING].junction:
+                return
             car.entry, car.exit = car.entry or k, k
         elif k > (car.exit + _SHORTEST_LINK if car.entry else car.at + reach):
             return
 
 
-@register_jitable
+@inner
 def _in_line(trail: Array, start: int, end: int, step: Record) -> bool:
     """Whether another car's step lies on a stretch of this trail."""
     for k in range(start, end + 1):
@@ -45,7 +55,7 @@ def _in_line(trail: Array, start: int, end: int, step: Record) -> bool:
     return False
 
 
-@register_jitable
+@inner
 def _crosses(car: Record, trail: Array, other: Record, others: Array, start: int, end: int) -> bool:
     """Whether the car's passage touches a stretch of another's trail, unless one of the two follows the other."""
     reach = car.half_length + car.half_width + other.half_length + other.half_width
@@ -69,15 +79,15 @@ def _crosses(car: Record, trail: Array, other: Record, others: Array, start: int
     return False
 
 
-@register_jitable
+@inner
 def _must_give_way(cars: Array, trails: Array, me: int, minor: bool) -> bool:
     car, trail = cars[me], trails[me]
     for i in range(len(cars)):
         other = cars[i]
         if i == me or other.id == 0:
             continue
-        end = min(other.held_to + 2, other.last)
-        if end > other.at and _crosses(car, trail, other, trails[i], int(other.at), end):
+        end = min(max(other.held_to + 2, int(other.at)), other.last)
+        if other.held_to + 4 > other.at and _crosses(car, trail, other, trails[i], int(other.at), end):
             return True
         if other.entry > other.held_to:
             waited_longer = other.refused > max(_PATIENCE, car.refused)
@@ -88,12 +98,12 @@ def _must_give_way(cars: Array, trails: Array, me: int, minor: bool) -> bool:
     return False
 
 
-@register_jitable
+@inner
 def _has_room(cars: Array, trails: Array, me: int, seen: Array) -> bool:
     """Whether the car will fit on the road beyond, behind everyone who is ahead of it."""
     car, trail = cars[me], trails[me]
     out, end = trail[car.exit % RING], car.exit + 1
-    while end < min(car.exit + _EXIT_VIEW, car.last) and not trail[end % RING].shared:
+    while end < min(car.exit + _EXIT_VIEW, car.last) and (end < car.exit + 15 or not trail[end % RING].shared):
         end += 1
     room, taken, queue = end - car.exit - 3.0, 0.0, False
     for moving in (False, True):
@@ -118,7 +128,7 @@ def _has_room(cars: Array, trails: Array, me: int, seen: Array) -> bool:
     return flowing or taken + 2 * car.half_length + _QUEUE_GAP <= room
 
 
-@register_jitable
+@inner
 def _look_for_foreigners(car: Record, trail: Array, seen: Array, drivers: Array) -> int:
     """Vehicles that do not ask for passages, such as the ego, are judged by where they are and where they are heading."""
     here, entry = trail[int(car.at) % RING], trail[car.entry % RING]
@@ -135,7 +145,7 @@ def _look_for_foreigners(car: Record, trail: Array, seen: Array, drivers: Array)
     return GRANTED
 
 
-@register_jitable
+@inner
 def ask_for_passage(cars: Array, trails: Array, me: int, minor: bool, seen: Array, drivers: Array) -> int:
     """A `minor` car, one that turns or has a sign against it, also waits for cars that have yet to ask."""
     if not _has_room(cars, trails, me, seen):

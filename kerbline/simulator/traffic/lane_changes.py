@@ -1,10 +1,9 @@
 """When a background car changes lanes: to pass something slow, to leave a lane that ends, or for no reason."""
 
-from numba.extending import register_jitable
-
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, ID, KIND, Z
 from kerbline.scene.geometry import Array
 from kerbline.simulator.bodies import WALKER, Record
+from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.looking import rows_near, seen_from, speed_along
 from kerbline.simulator.traffic.network import NO_LINE, Network, chance, point_before
 from kerbline.simulator.traffic.trail import RING, swerve
@@ -14,7 +13,7 @@ _VIEW = 100.0
 _NARROWEST = 2.6
 
 
-@register_jitable
+@inner
 def _gap_is_free(car: Record, step: Record, side: float, seen: Array) -> bool:
     """`side` is how far to the left the new lane is. The lane beyond it counts too: a car there may have the same idea."""
     for row in rows_near(seen, step.x, _VIEW):
@@ -33,7 +32,7 @@ def _gap_is_free(car: Record, step: Record, side: float, seen: Array) -> bool:
     return True
 
 
-@register_jitable
+@inner
 def consider_lane_change(
     car: Record, trail: Array, network: Network, gap: float, lead_speed: float, seen: Array, dt: float
 ) -> None:

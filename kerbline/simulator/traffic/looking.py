@@ -2,11 +2,10 @@
 
 import math
 
-from numba.extending import register_jitable
-
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, ID, KIND, VX, VY, YAW, YAW_RATE, X, Y, Z
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.simulator.bodies import WALKER, Record
+from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.trail import RING
 
 CLEAR = 1e6
@@ -16,7 +15,7 @@ _FORESIGHT = 1.0  # s
 _MARGIN, _WALKER_MARGIN = 0.1, 0.5
 
 
-@register_jitable
+@inner
 def first_from(seen: Array, x: float) -> int:
     low, high = 0, len(seen)
     while low < high:
@@ -25,24 +24,24 @@ def first_from(seen: Array, x: float) -> int:
     return low
 
 
-@register_jitable
+@inner
 def rows_near(seen: Array, x: float, reach: float) -> range:
     return range(first_from(seen, x - reach), first_from(seen, x + reach))
 
 
-@register_jitable
+@inner
 def speed_along(seen: Array, row: int, yaw: float) -> float:
     return seen[row, VX] * math.cos(yaw) + seen[row, VY] * math.sin(yaw)
 
 
-@register_jitable
+@inner
 def seen_from(seen: Array, row: int, step: Record) -> tuple[float, float]:
     """How far an actor is ahead of a step and to its left."""
     x, y, cos, sin = seen[row, X] - step.x, seen[row, Y] - step.y, math.cos(step.yaw), math.sin(step.yaw)
     return x * cos + y * sin, y * cos - x * sin
 
 
-@register_jitable
+@inner
 def first_touch(car: Record, trail: Array, start: int, end: int, seen: Array, row: int, after: float) -> float:
     """Where between two steps the car would first touch an actor, as that will stand `after` seconds from now."""
     turn = seen[row, YAW_RATE] * after
@@ -66,7 +65,7 @@ def first_touch(car: Record, trail: Array, start: int, end: int, seen: Array, ro
     return CLEAR
 
 
-@register_jitable
+@inner
 def nearest_in_way(car: Record, trail: Array, reach: int, seen: Array, drivers: Array) -> tuple[float, float, int]:
     """The gap to the first thing in the car's way, its speed along that way, and its row (-1 for none).
 
@@ -78,7 +77,11 @@ def nearest_in_way(car: Record, trail: Array, reach: int, seen: Array, drivers: 
     cos, sin = math.cos(step.yaw), math.sin(step.yaw)
     for row in rows_near(seen, step.x, reach + 12.0):
         x, y = seen[row, X] - step.x, seen[row, Y] - step.y
-        if abs(y) > reach + 12.0 or x * cos + y * sin < car.at - here or seen[row, ID] == car.id:
+        if (
+            x * x + y * y > (end - here + 12.0 + 30 * (drivers[row] < 0)) ** 2
+            or x * cos + y * sin < car.at - here
+            or seen[row, ID] == car.id
+        ):
             continue
         touch = first_touch(car, trail, here + 1, end, seen, row, 0.0)
         if drivers[row] < 0 and (seen[row, VX] != 0 or seen[row, VY] != 0):

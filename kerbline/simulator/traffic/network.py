@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from kerbline.roads.model import LaneKind, LaneTable, RoadMap, SignalKind
 from kerbline.scene.geometry import Array
 from kerbline.simulator.bodies import Record
+from kerbline.simulator.compiling import inner
 from kerbline.simulator.lights import Lights
 
 NO_LINE, STOP_LINE, YIELD_LINE = -1, -2, -3
@@ -21,8 +21,8 @@ LANE = np.dtype(
         (name, np.int64)
         for name in ("first", "last", "next_first", "next_end", "line_first", "line_end", "left", "right")
     ]
-    + [("length", np.float64)]
-    + [(name, np.bool_) for name in ("junction", "merges", "endless")],
+    + [("junction", np.int64), ("length", np.float64)]
+    + [(name, np.bool_) for name in ("merges", "endless")],
     align=True,
 )
 """`first` to `last` are its points; `left` and `right` are driving lanes that run the same way, or -1."""
@@ -53,7 +53,7 @@ def build_network(road_map: RoadMap, lights: Lights) -> Network:
     lanes["last"] = np.cumsum(counts * used) - 1
     lanes["first"] = lanes["last"] + 1 - counts * used
     lanes["next_first"], lanes["next_end"] = table.successor_first[:-1], table.successor_first[1:]
-    lanes["length"], lanes["junction"] = table.length, table.junction >= 0
+    lanes["length"], lanes["junction"] = table.length, table.junction
     lanes["left"] = np.where((table.left >= 0) & driving[table.left] & ~table.left_oncoming, table.left, -1)
     lanes["right"] = np.where((table.right >= 0) & driving[table.right] & ~table.right_oncoming, table.right, -1)
     sources = np.repeat(np.arange(len(lanes)), np.diff(table.successor_first))
@@ -91,7 +91,7 @@ def _points(table: LaneTable, rows: Array) -> Array:
     return points
 
 
-@register_jitable
+@inner
 def point_before(lane: Record, points: Array, s: float) -> int:
     """The point that starts the stretch of a lane that holds `s`."""
     low, high = lane.first, lane.last
@@ -101,7 +101,7 @@ def point_before(lane: Record, points: Array, s: float) -> int:
     return low
 
 
-@register_jitable
+@inner
 def place_at(points: Array, row: int, s: float) -> tuple[float, float, float, float]:
     """x, y, z and yaw at `s`, on the stretch that starts at `row`."""
     a, b = points[row], points[row + 1]
@@ -109,7 +109,7 @@ def place_at(points: Array, row: int, s: float) -> tuple[float, float, float, fl
     return a.x + (b.x - a.x) * t, a.y + (b.y - a.y) * t, a.z + (b.z - a.z) * t, a.yaw + (b.yaw - a.yaw) * t
 
 
-@register_jitable
+@inner
 def chance(mover: Record) -> float:
     """The next of a car's or walker's own random numbers in [0, 1), from the generator of drand48."""
     mover.random = (mover.random * 25214903917 + 11) & ((1 << 48) - 1)

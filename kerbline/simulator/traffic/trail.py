@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 from numba import njit
-from numba.extending import register_jitable
 
 from kerbline.scene.geometry import Array
 from kerbline.simulator.bodies import Record
+from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.network import NO_LINE, Network, chance, place_at, point_before
 
 RING = 256
@@ -21,7 +21,7 @@ _TOP_SPEED = 30.0
 
 STEP = np.dtype(
     [(name, np.float64) for name in ("x", "y", "z", "yaw", "s", "speed")]
-    + [("lane", np.int64), ("line", np.int64), ("shared", np.bool_)],
+    + [("lane", np.int64), ("junction", np.int64), ("line", np.int64), ("shared", np.bool_)],
     align=True,
 )
 """`speed` is the most that the car wants here. A `shared` step lies where lanes cross or merge."""
@@ -54,12 +54,12 @@ CAR = np.dtype(
 )
 
 
-@register_jitable
+@inner
 def turn_between(start: float, end: float) -> float:
     return (end - start + math.pi) % math.tau - math.pi
 
 
-@register_jitable
+@inner
 def lay_step(car: Record, trail: Array, network: Network, lane_index: int, s: float) -> None:
     """Add a step at a place on a lane."""
     lane, points = network.lanes[lane_index], network.points
@@ -67,14 +67,14 @@ def lay_step(car: Record, trail: Array, network: Network, lane_index: int, s: fl
     car.last += 1
     step = trail[car.last % RING]
     step.x, step.y, step.z, step.yaw = place_at(points, row, s)
-    step.lane, step.s, step.line = lane_index, s, NO_LINE
-    step.shared = lane.junction or (lane.merges and lane.length - s < _MERGE_LENGTH)
+    step.lane, step.junction, step.s, step.line = lane_index, lane.junction, s, NO_LINE
+    step.shared = lane.junction >= 0 or (lane.merges and lane.length - s < _MERGE_LENGTH)
     curvature = abs(points[row + 1].yaw - points[row].yaw) / max(points[row + 1].s - points[row].s, 0.1)
     bend_speed = max(math.sqrt(_CORNERING / (curvature + 1e-6)), 2.5)
     step.speed = min(points[row].limit * car.pace, bend_speed, _TOP_SPEED)
 
 
-@register_jitable
+@inner
 def _choose_successor(car: Record, network: Network, lane: Record) -> int:
     """Any that does not lead to a dead end, if there is one."""
     best, choice = -1.0, -1
@@ -85,7 +85,7 @@ def _choose_successor(car: Record, network: Network, lane: Record) -> int:
     return choice
 
 
-@register_jitable
+@inner
 def grow(car: Record, trail: Array, network: Network) -> None:
     while car.last < car.at + _AHEAD:
         index, start, line = trail[car.last % RING].lane, trail[car.last % RING].s, NO_LINE
@@ -113,7 +113,7 @@ def start_trail(car: Record, trail: Array, network: Network, lane: int, s: float
     grow(car, trail, network)
 
 
-@register_jitable
+@inner
 def cut(car: Record, trail: Array, last: int) -> None:
     """Forget the trail after a step, so that it grows afresh, perhaps another way."""
     car.last, car.held_to = last, min(car.held_to, last)
@@ -121,7 +121,7 @@ def cut(car: Record, trail: Array, last: int) -> None:
     trail[last % RING].line = NO_LINE
 
 
-@register_jitable
+@inner
 def swerve(car: Record, trail: Array, network: Network, lane: int, s: float, length: int) -> None:
     """Lead the trail over to another lane, on which the car is abreast of `s`, in `length` steps."""
     here = int(car.at)
@@ -139,7 +139,7 @@ def swerve(car: Record, trail: Array, network: Network, lane: int, s: float, len
     car.settled_at = here + length
 
 
-@register_jitable
+@inner
 def place_body(car: Record, trail: Array, body: Record) -> None:
     here = min(int(car.at), car.last - 1)
     a, b, t = trail[here % RING], trail[(here + 1) % RING], car.at - here

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from numba.extending import register_jitable
 
 from kerbline.roads.model import LaneKind, RoadMap
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, KIND, VX, VY, YAW, X, Y, Z
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.simulator.bodies import WALKER, Record, underside
+from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.looking import rows_near
 from kerbline.simulator.traffic.network import Network, chance, place_at, point_before
 
@@ -64,7 +64,7 @@ def _crosswalk_rows(road_map: RoadMap, outline: Array) -> list[tuple[float, ...]
     return [(*road_map.lanes[near.lane].pose_at(near.s)[:2], far.lane, far.s) for near, far in ((a, b), (b, a))]
 
 
-@register_jitable
+@inner
 def mark_of(walker: Record, network: Network, lane: int, s: float) -> tuple[float, float, float]:
     """A place on a pavement, to the right of its middle so that walkers who meet can pass."""
     row = point_before(network.lanes[lane], network.points, s)
@@ -73,7 +73,7 @@ def mark_of(walker: Record, network: Network, lane: int, s: float) -> tuple[floa
     return x + right * math.sin(yaw), y - right * math.cos(yaw), z
 
 
-@register_jitable
+@inner
 def _slide_mark(walker: Record, network: Network, ends: Array) -> None:
     """At the end of a pavement take one that adjoins it, or turn round."""
     length = network.lanes[walker.lane].length
@@ -98,7 +98,7 @@ def _slide_mark(walker: Record, network: Network, ends: Array) -> None:
         )
 
 
-@register_jitable
+@inner
 def _is_clear(body: Record, x: float, y: float, seconds: float, seen: Array) -> bool:
     """Whether nothing but walkers is on the straight line to a point, or will drive onto it within some seconds."""
     line = (
@@ -121,7 +121,7 @@ def _is_clear(body: Record, x: float, y: float, seconds: float, seen: Array) -> 
     return True
 
 
-@register_jitable
+@inner
 def _think_of_crossing(walker: Record, body: Record, network: Network, pavements: Pavements, dt: float) -> None:
     lane, s = -1, 0.0
     if chance(walker) < _JAYWALKS * dt and pavements.opposite[walker.lane] >= 0:
@@ -139,13 +139,13 @@ def _think_of_crossing(walker: Record, body: Record, network: Network, pavements
             walker.doing, walker.other_lane, walker.other_s, walker.waited = WAITING, lane, s, 0.0
 
 
-@register_jitable
+@inner
 def _swap_sides(walker: Record) -> None:
     walker.lane, walker.other_lane, walker.s, walker.other_s = walker.other_lane, walker.lane, walker.other_s, walker.s
     walker.doing, walker.waited = CROSSING, 0.0
 
 
-@register_jitable
+@inner
 def _steer(walker: Record, body: Record, network: Network, pavements: Pavements, seen: Array, dt: float) -> None:
     body.walk_x = body.walk_y = 0.0
     walker.since_crossing += dt
@@ -164,7 +164,7 @@ def _steer(walker: Record, body: Record, network: Network, pavements: Pavements,
             walker.doing, walker.since_crossing = STROLLING, 0.0
         _slide_mark(walker, network, pavements.ends)
     cos, sin = (x - body.x) / max(distance, 0.1), (y - body.y) / max(distance, 0.1)
-    if _is_clear(body, body.x + cos, body.y + sin, 0.0, seen) or walker.waited < 0:
+    if _is_clear(body, body.x + cos, body.y + sin, 0.8 * (walker.doing == CROSSING), seen) or walker.waited < 0:
         body.walk_x, body.walk_y, walker.waited = cos * walker.pace, sin * walker.pace, min(walker.waited + dt, 0.0)
     elif walker.waited < _WAITS_IF_BLOCKED:
         walker.waited += dt

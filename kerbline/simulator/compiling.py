@@ -1,0 +1,9 @@
+"""How the simulator's inner functions are compiled."""
+
+from numba.extending import register_jitable
+
+inner = register_jitable(_nrt=False, error_model="numpy")
+"""For a function that kernels call and that makes no array. Without reference counting it builds and runs faster.
+
+It is cached as part of each kernel that uses it, so after editing one, touch the files that hold those kernels.
+"""
