@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -16,3 +18,12 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public data is absent; set KERBLINE_DATA to its folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def isolated():
+    """Words that run a command with loopback only. A Traffic Manager listens on every interface there is."""
+    words = ["unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "-"]
+    if not shutil.which("unshare") or subprocess.run([*words, "true"], capture_output=True).returncode:
+        pytest.skip("cannot make a network namespace")
+    return words

@@ -9,9 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from lxml import etree
 
-from kerbline.config.xml import parse_xml
+from kerbline.config.xml import stream_xml
+from kerbline.roads.opendrive.reader import MAX_TAGS
+from kerbline.scene.frames import from_carla
 from kerbline.scene.geometry import Array
 
+POINT_SPACING = 50.0
 _ENDS = ("predecessor", "successor")
 
 
@@ -28,7 +31,7 @@ class Atlas:
     """A map cut into its roads, junctions and controllers, from which many crops can be taken."""
 
     def __init__(self, text: str, source: str) -> None:
-        root = parse_xml(text, source)
+        *_, root = stream_xml(text, source, (), MAX_TAGS)
         self._header = b"".join(map(etree.tostring, root.iterfind("header")))
         self._junctions = {junction.get("id"): etree.tostring(junction) for junction in root.iterfind("junction")}
         self._controllers = [
@@ -84,6 +87,16 @@ class Atlas:
                 wanted.update(self._members[road.junction])
         direct = {name for name, members in self._members.items() if members and members <= roads}
         return roads, junctions | direct
+
+
+def places_on(route: Any) -> Array:
+    """Every place that a route's XML names, and the straight lines between its waypoints, in the inner frame."""
+    named, waypoints = (
+        np.array([from_carla(float(item.get("x")), float(item.get("y")))[:2] for item in route.xpath(path)])
+        for path in (".//*[@x and @y]", ".//waypoints/position")
+    )
+    counts = np.hypot(*np.diff(waypoints, axis=0).T) // POINT_SPACING + 2
+    return np.vstack([named, *map(np.linspace, waypoints, waypoints[1:], counts.astype(int))])
 
 
 def _road(road: Any) -> _Road:

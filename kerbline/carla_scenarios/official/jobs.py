@@ -68,7 +68,7 @@ def _for_evaluator(route: RouteEntry) -> str:
     return etree.tostring(root, encoding="unicode")
 
 
-def _carry_out(order: Order, site: Site) -> float:
+def _carry_out(order: Order, site: Site) -> dict[str, float]:
     """Have this worker's nursery run the route. Returns the CPU seconds that it took."""
     nursery = getattr(_worker, "nursery", None)
     if nursery is None or nursery.poll() is not None:

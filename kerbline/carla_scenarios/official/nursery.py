@@ -5,6 +5,7 @@ Orders arrive as lines of JSON on standard input; progress and outcomes leave th
 """
 
 import contextlib
+import gc
 import importlib
 import json
 import multiprocessing.connection
@@ -17,20 +18,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from kerbline.carla_scenarios.official.cropping import Atlas
+from kerbline.carla_scenarios.official.cropping import Atlas, places_on
 from kerbline.carla_scenarios.official.evaluator import WAITING_MAP, load_evaluator, run_evaluator, run_server
 from kerbline.carla_scenarios.official.installation import HOW_TO_GET, import_folders
 from kerbline.carla_scenarios.official.order import LOG_FILE, ROUTE_FILE, Order
 from kerbline.carla_scenarios.official.timing import OUR_AGENT
 from kerbline.config.errors import InputError, KerblineError, ServerError
 from kerbline.config.xml import read_xml
-from kerbline.roads.loading import load_map, map_text
-from kerbline.scene.frames import from_carla
-from kerbline.scene.geometry import Array
+from kerbline.roads.loading import map_text
+from kerbline.roads.model import RoadMap
 
-POINT_SPACING = 50.0
 PROGRESS_EVERY = 1.0
 SERVER_PATIENCE = 300.0
 
@@ -40,6 +37,7 @@ _processes: Any = multiprocessing.get_context("fork" if sys.platform == "linux" 
 
 @cache
 def _warm(ours: bool) -> None:
+    from kerbline.roads.opendrive.build import build_map
     from kerbline.simulator.server.host import Host
 
     sys.path[:0] = import_folders()
@@ -49,28 +47,26 @@ def _warm(ours: bool) -> None:
     except ImportError as error:
         raise InputError(f"the evaluator cannot start: {error}. {HOW_TO_GET}") from error
     Host(WAITING_MAP, None)
+    town = build_map(map_text(WAITING_MAP), WAITING_MAP, WAITING_MAP)
     if ours:
-        from kerbline.agent.driver import Driver
-        from kerbline.config.settings import load_settings
-        from kerbline.scene.vehicle import VehicleSpec
+        _warm_our_agent(town)
 
-        importlib.import_module(OUR_AGENT)
-        Driver(load_map(WAITING_MAP), VehicleSpec(), load_settings())
+
+def _warm_our_agent(town: RoadMap) -> None:
+    from kerbline.agent.driver import Driver, Mission
+    from kerbline.config.settings import load_settings
+    from kerbline.roads.routing import Waypoint, plan_route
+    from kerbline.scene.vehicle import VehicleSpec
+
+    for module in (OUR_AGENT, "kerbline.agent.carla_adapter.observer", "kerbline.agent.recording"):
+        importlib.import_module(module)
+    route = plan_route(town, [Waypoint(x, y, yaw) for x, y, _, yaw in town.spawn_points()[:2].tolist()])
+    Driver(town, VehicleSpec(), load_settings()).start(Mission(route=route))
 
 
 @cache
 def _atlas(map_file: str) -> Atlas:
     return Atlas(map_text(map_file, None), map_file)
-
-
-def places_on(route: Any) -> Array:
-    """Every place that a route's XML names, and the straight lines between its waypoints, in the inner frame."""
-    named, waypoints = (
-        np.array([from_carla(float(item.get("x")), float(item.get("y")))[:2] for item in route.xpath(path)])
-        for path in (".//*[@x and @y]", ".//waypoints/position")
-    )
-    counts = np.hypot(*np.diff(waypoints, axis=0).T) // POINT_SPACING + 2
-    return np.vstack([named, *map(np.linspace, waypoints, waypoints[1:], counts.astype(int))])
 
 
 def _map_for(order: Order) -> bytes:
@@ -79,7 +75,9 @@ def _map_for(order: Order) -> bytes:
     return _atlas(order.map_file).crop(places_on(read_xml(Path(order.folder, ROUTE_FILE))), order.map_margin)
 
 
-def _run(order: Order, tell: Tell) -> None:
+def _run(order: Order, tell: Tell) -> dict[str, float]:
+    """Returns the CPU seconds of the evaluator, with the agent and the Traffic Manager, and of the server."""
+    start = _children_cpu()
     with contextlib.ExitStack() as stack:
         server, address = None, order.carla
         if not address:
@@ -96,10 +94,17 @@ def _run(order: Order, tell: Tell) -> None:
                 raise ServerError(f"the built-in server died; see {LOG_FILE}")
             tell(progress=_game_time(Path(order.folder, LOG_FILE)))
             evaluator.join(PROGRESS_EVERY)
+        judged = _children_cpu()
+    return {"evaluator": round(judged - start, 2), "server": round(_children_cpu() - judged, 2)}
+
+
+def _children_cpu() -> float:
+    return os.times().children_user + os.times().children_system
 
 
 @contextlib.contextmanager
 def _started(target: Callable[..., None], *arguments: Any) -> Any:
+    gc.freeze()  # or the child's collector would walk, and so copy, everything that was imported
     process = _processes.Process(target=target, args=arguments)
     process.start()
     try:
@@ -128,9 +133,7 @@ def main() -> None:
         order = Order.model_validate_json(line)
         try:
             _warm(not order.agent)
-            before = sum(os.times()[:4])
-            _run(order, tell)
-            tell(cpu_s=round(sum(os.times()[:4]) - before, 2))
+            tell(cpu_s=_run(order, tell))
         except KerblineError as error:
             tell(error=str(error), exit_code=error.exit_code)
 

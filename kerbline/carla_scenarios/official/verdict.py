@@ -20,7 +20,7 @@ _PLACE = re.compile(r"\(x=(-?[\d.]+), y=(-?[\d.]+)")
 _LOST_SERVER = "while waiting for the simulator"
 
 
-def read_verdict(folder: Path, route: RouteEntry, cpu_s: float, **details: Any) -> Record:
+def read_verdict(folder: Path, route: RouteEntry, cpu_s: dict[str, float], **details: Any) -> Record:
     """Also strips the log of its colours and of the line that it has for every tick."""
     log = _NOISE.sub("", (folder / LOG_FILE).read_text(encoding="utf-8", errors="replace"))
     (folder / LOG_FILE).write_text(log, encoding="utf-8")

@@ -10,6 +10,7 @@ from kerbline.roads.loading import find_map, load_map, map_from_text, map_text
 from kerbline.roads.model import RoadMap
 from kerbline.simulator.server.actors import ORIGIN
 from kerbline.simulator.server.episode import Episode
+from kerbline.simulator.server.sensors import CollisionSensor
 from kerbline.simulator.server.snapshot import Snapshots
 from kerbline.simulator.server.wire import Packed, Place, Refusal, pack, write_place
 
@@ -20,6 +21,9 @@ WORLD_STREAMS = 1 << 31
 """Stream ids from here up are the world's, one for each episode. A sensor's stream has its actor id."""
 FREE_STEP = 0.05
 LONGEST_STEP = 0.1
+COLLISION_HEAD_START = 0.1
+"""Seconds by which a blow's report precedes its frame. A blow can stop a car within one step, and ScenarioRunner
+forgives the collisions of a car that it already knows to stand still."""
 WORLD_STATE, MAP_CHANGED = 17, 1
 CLEAR_NOON = [5.0, 0.0, 0.0, 10.0, -1.0, 45.0, 2.0, 0.75, 0.1, 0.0, 1.0, 0.03, 0.0331, 0.0]
 
@@ -100,11 +104,19 @@ class Host:
         self._ticked_at = now
         self.frame += 1
         episode = self.episode
+        touching = {frozenset(contact[:2]) for contact in episode.simulation.contacts}
         episode.step(self.last_step)
+        blows = {
+            actor for hit in episode.simulation.contacts if frozenset(hit[:2]) not in touching for actor in hit[:2]
+        }
+        is_news = False
         for actor, sensor in episode.sensors.items():
             if actor in self._listeners:
                 for reading in sensor.readings(episode):
                     self._send(actor, self._header(sensor.kind, episode.place(actor)) + pack(reading))
+                    is_news |= isinstance(sensor, CollisionSensor) and sensor.entry.parent in blows
+        if is_news and self.settings.synchronous:
+            time.sleep(COLLISION_HEAD_START)
         self._send(WORLD_STREAMS, self._world_state(flags))
         return self.frame
 

@@ -23,11 +23,12 @@ REBUILD_PATIENCE = 120.0
 log = logging.getLogger(__name__)
 
 
-class _Caller(asyncio.Protocol):
+class _Caller(asyncio.BufferedProtocol):
     """One client's calls."""
 
     def __init__(self, host: Host) -> None:
         self._host = host
+        self._buffer = memoryview(bytearray(1 << 16))
         self._decoder = wire.Decoder()
         self._unsent: list[bytes] = []
         self._paused = False
@@ -50,11 +51,14 @@ class _Caller(asyncio.Protocol):
     def resume_writing(self) -> None:
         self._paused = False
         self._transport.resume_reading()
-        asyncio.get_running_loop().call_soon(self.data_received, b"")
+        asyncio.get_running_loop().call_soon(self.buffer_updated, 0)
 
-    def data_received(self, data: bytes) -> None:
+    def get_buffer(self, sizehint: int) -> memoryview:
+        return self._buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
         try:
-            self._decoder.feed(data)
+            self._decoder.feed(self._buffer[:nbytes])
             for request in self._decoder:
                 self._unsent.append(self._answer(request))
                 # Replies that nobody waits for ride with the next one, which spares the client a wake-up.

@@ -36,8 +36,8 @@ class Snapshots:
         signs = episode.signs
         self._signs = self._placed(signs.entries)
         self._signs["sign_id"] = [signal.id.encode()[:31] for signal in signs.signals]
-        self._light_rows = [row for row, entry in enumerate(signs.entries) if entry.id in signs.light_of]
-        self._lights = list(signs.light_of.values())
+        self._light_rows = np.flatnonzero([entry.id in signs.light_of for entry in signs.entries])
+        self._lights = np.array(list(signs.light_of.values()), dtype=np.int64)
         self._signs["pole"][self._light_rows] = [episode.simulation.lights.pole(light) for light in self._lights]
 
     def take(self) -> bytes:
@@ -55,12 +55,10 @@ class Snapshots:
         return table
 
     def _read_lights(self) -> None:
-        if not self._lights:
-            return
         lights, rows = self._episode.simulation.lights, self._light_rows
         self._signs["light_state"][rows] = lights.states[self._lights]
-        self._signs["times"][rows] = [(*lights.times(light), lights.elapsed(light)) for light in self._lights]
-        self._signs["frozen"][rows] = [lights.is_frozen(light) for light in self._lights]
+        clocks = lights.table()[self._lights]
+        self._signs["times"][rows], self._signs["frozen"][rows] = clocks[:, :4], clocks[:, 4]
 
     def _bodies(self) -> Array:
         episode = self._episode

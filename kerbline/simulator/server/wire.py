@@ -58,7 +58,7 @@ class Decoder:
             unicode_errors="replace",
         )
 
-    def feed(self, data: bytes) -> None:
+    def feed(self, data: bytes | memoryview) -> None:
         try:
             self._unpacker.feed(data)
         except msgpack.BufferFull as error:

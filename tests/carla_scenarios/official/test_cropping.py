@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from lxml import etree
+
+from kerbline.carla_scenarios.official.cropping import Atlas, places_on
+from kerbline.roads.loading import load_map, map_from_text, map_text
+
+
+@pytest.fixture(scope="module")
+def atlas():
+    return Atlas(map_text("Kerbton"), "Kerbton")
+
+
+def test_a_crop_names_nothing_that_it_left_out(atlas):
+    town = load_map("Kerbton")
+    for x, y, _, _ in town.spawn_points()[::12]:
+        root = etree.fromstring(atlas.crop(np.array([[x, y]]), 10.0))
+        assert 0 < len(root.findall("road")) < len(town.names.roads)
+        for uses, declared in [
+            ("//link/*[@elementType='road']/@elementId|//@incomingRoad|//@connectingRoad", "road/@id"),
+            ("//link/*[@elementType='junction']/@elementId|road[@junction!='-1']/@junction", "junction/@id"),
+            ("//signalReference/@id|//@signalId", "//signal/@id"),
+            ("junction/controller/@id", "controller/@id"),
+            ("road[lanes/laneSection[last()]//link/successor]/@id", "road[link/successor]/@id"),
+        ]:
+            assert set(root.xpath(uses)) <= set(root.xpath(declared))
+
+
+def test_near_the_route_carla_sees_the_same_roads_and_lights(atlas):
+    carla = pytest.importorskip("carla")
+    signal = next(signal for signal in load_map("Kerbton").signals.values() if signal.kind == 0)
+    text = atlas.crop(np.array([signal.pose[:2]]), 60.0).decode()
+    whole, part = carla.Map("whole", map_text("Kerbton")), carla.Map("part", text)
+
+    def ahead(town, point):
+        start = town.get_waypoint_xodr(point.road_id, point.lane_id, point.s)
+        lights = sorted(landmark.id for landmark in start.get_landmarks(25.0))
+        return sorted((one.road_id, one.lane_id, one.s) for one in start.next(25.0)), lights
+
+    centre = carla.Location(signal.pose.x, -signal.pose.y, 0.0)
+    near = [point for point in whole.generate_waypoints(5.0) if point.transform.location.distance(centre) < 30]
+    assert len(near) > 20
+    assert [ahead(part, point) for point in near] == [ahead(whole, point) for point in near]
+
+    def turns(town):
+        groups = [[controller.signal_ids for controller in group] for group in town.controllers]
+        return next(group for group in groups if any(signal.id in ids for ids in group))
+
+    assert turns(map_from_text(text, "part")) == turns(load_map("Kerbton"))
+
+
+def test_the_places_include_a_scenarios_own_and_the_way_between_waypoints():
+    route = """<route><waypoints><position x="0" y="0"/><position x="0" y="1000"/></waypoints>
+        <scenarios><scenario><start_actor_flow x="700" y="5"/></scenario></scenarios></route>"""
+    places = places_on(etree.fromstring(route))
+    for wanted in ([700, -5], [0, -500]):
+        assert np.hypot(*(places - wanted).T).min() <= 25
