@@ -66,6 +66,11 @@ class Context:
     def in_state_for(self) -> float:
         return self.scene.t - self.entered_at
 
+    @property
+    def stalled_for(self) -> float:
+        """Seconds for which the car has stood still in its present state."""
+        return min(self.now.still_for, self.in_state_for)
+
     def observe(self, scene: Scene, tracks: Tracks, on_road: bool) -> None:
         dt, self.scene = max(scene.t - self.scene.t, 0.0), scene
         if not self.guides:

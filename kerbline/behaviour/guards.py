@@ -43,9 +43,8 @@ def at_the_end(context: Context) -> bool:
         return False
     short = route_end(context) - now.s
     # A goal that something else stands on is reached by drawing up behind it.
-    return abs(context.scene.ego.speed) < 0.1 and (
-        short < 0.6 or (short < 8.0 and now.still_for > 5.0 and now.waited > 5.0)
-    )
+    taken = bool(context.blockage and context.blockage.lasting and now.still_for > 5.0)
+    return abs(context.scene.ego.speed) < 0.1 and (short < 0.6 or (short < 8.0 and taken))
 
 
 def route_ended(context: Context) -> str:
@@ -195,7 +194,7 @@ def abort_done(context: Context) -> str:
 
 def stand_off(context: Context) -> str:
     now, shift = context.now, context.now.shift
-    if not shift or not shift.oncoming or now.still_for < 4.0 or now.s > shift.back + 0.5 * shift.back_length:
+    if not shift or not shift.oncoming or context.stalled_for < 4.0 or now.s > shift.back + 0.5 * shift.back_length:
         return ""
     return "no way on in the oncoming lane" if room_behind(now) > 1.0 and now.s > shift.start + 1.0 else ""
 
@@ -204,8 +203,8 @@ def move_over(context: Context) -> str:
     now = context.now
     if shift_done(context) or at_the_end(context):
         return "back in lane"
-    stalled = now.shift and now.still_for > 8.0 and context.stop.s > now.s + 3.0 and abs(now.offset) < 1.0
-    stalled = stalled or (now.still_for > 40.0 and now.waited > 30.0)
+    stalled = now.shift and context.stalled_for > 8.0 and context.stop.s > now.s + 3.0 and abs(now.offset) < 1.0
+    stalled = stalled or (context.stalled_for > 40.0 and now.waited > 30.0)
     return "the move cannot go on" if stalled else ""
 
 
@@ -223,7 +222,7 @@ def backed_out(context: Context) -> str:
     ego, retreat = context.scene.ego, context.retreat
     assert retreat
     there = retreat.path.project(ego.x, ego.y)[0] > retreat.path.s[-1] - 0.3
-    if abs(ego.speed) < 0.05 and (there or min(context.now.still_for, context.in_state_for) > 4.0):
+    if abs(ego.speed) < 0.05 and (there or context.stalled_for > 4.0):
         return "backed out" if there else "no room to back out further"
     return ""
 

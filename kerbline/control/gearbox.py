@@ -9,10 +9,10 @@ import math
 _SHIFT_UP = (8.2, 12.0, 17.8, 23.5, 34.0, math.inf)
 _SHIFT_DOWN = (-1.0, 4.5, 7.0, 10.5, 14.0, 21.0)
 """m/s, by gear: where a shift has surely happened, noticed or not."""
-_JOLT = (9.0, 6.0, 2.5, 1.0, 0.0, 0.0)
+_JOLT = (9.0, 7.0, 3.5, 1.0, 0.0, 0.0)
 """m/s2, between each gear and the next."""
-_LEAN_UP = (1.0, 1.0, 0.4, 0.3, 0.15, 0.1)
-_LEAN_DOWN = (1.6, 1.6, 0.5, 0.3, 0.1, 0.0)
+_LEAN_UP = (1.2, 1.2, 0.5, 0.3, 0.2, 0.12, 0.08)
+_LEAN_DOWN = (1.6, 1.6, 0.9, 0.3, 0.1)
 """The share of the jolt to cancel on each tick after the neutral is noticed."""
 _PAUSE = 10
 """Ticks between two shifts."""

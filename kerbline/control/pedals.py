@@ -38,7 +38,7 @@ def pedals_for(acceleration: float, speed: float, gear: int) -> tuple[float, flo
     """Throttle and brake. Engine braking is strong, so gentle slowing takes part throttle."""
     hold, coasting = interpolate(_HOLD, speed), _ENGINE_BRAKING[gear] * speed
     if acceleration >= 0.0:
-        return min(hold + acceleration / max(1.12 * coasting / hold, 4.6), 1.0), 0.0
+        return min(hold + acceleration / max((1.2 if gear else 1.05) * coasting / hold, 4.6), 1.0), 0.0
     if acceleration > -coasting:
         return hold * (1.0 + acceleration / coasting), 0.0
     brake = (-acceleration - coasting) / (_FULL_BRAKE * (0.6 if gear == 0 else 1.0))
@@ -55,7 +55,9 @@ class SpeedControl:
     def pedals(self, speed: float, climb: float, target: float, acceleration: float) -> tuple[float, float]:
         """`speed`, and `climb` in radians, are in the direction of travel."""
         pull = _GRAVITY * math.sin(climb)
-        lean = self._gearbox.lean(speed, pull, acceleration + pull)
+        gear, lean = self._gearbox.gear, self._gearbox.lean(speed, pull, acceleration + pull)
+        if self._gearbox.gear != gear:
+            self._bias *= 0.3  # Most of what was learnt belongs to the last gear.
         if (target < 0.02 and acceleration <= 0.0 and speed < _STOPPED) or speed < -0.3 or acceleration < -7.0:
             self._bias = self._expected = 0.0
             return 0.0, 1.0

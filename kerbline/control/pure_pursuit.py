@@ -9,12 +9,12 @@ from kerbline.scene.vehicle import VehicleSpec
 
 _CORNERING = 84.0
 """m/s2 of lateral acceleration for each radian of tyre slip, from the MKZ 2020's identified tyres."""
-_STEERING_LAG = 0.08
+_STEERING_LAG = 0.04
 """Seconds, without the tyres' share."""
 
 
 def look_ahead(speed: float) -> float:
-    return 1.6 + 0.3 * speed + 0.006 * speed**2
+    return 1.6 + 0.3 * speed + 0.018 * speed**2
 
 
 def pursuit_curvature(pose: Pose, target: Pose) -> float:
@@ -33,7 +33,9 @@ def wanted_curvature(car: CarState, path: Path, s: float, reach: float, reverse:
     on_path = pursuit_curvature(path.pose_at(s), target)
     slip = 0.0 if reverse else speed**2 * path.curvature_at(s) / _CORNERING
     pursued = pursuit_curvature(Pose(car.x, car.y, car.yaw - slip), target)
-    return pursued - on_path + path.curvature_at(s + speed * (_STEERING_LAG + speed / _CORNERING))
+    # The car's course follows the wheels through two lags of speed / cornering each; this extrapolation undoes both.
+    soon = s + speed * _STEERING_LAG
+    return pursued - on_path + 2.0 * path.curvature_at(soon + speed**2 / _CORNERING) - path.curvature_at(soon)
 
 
 class Steering:
