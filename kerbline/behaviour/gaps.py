@@ -13,6 +13,7 @@ from kerbline.scene.kernels import inner_kernel
 LAUNCH_DELAY = 0.6
 """Seconds that a CARLA car takes to move off."""
 _DRIFT_TIME = 1.2
+_RUN_UP = 2.5
 
 
 def in_lane(now: Situation, offset: float) -> list[Neighbour]:
@@ -38,8 +39,16 @@ def _margin(now: Situation) -> float:
 def gap_is_open(now: Situation, offset: float, strictness: float = 1.0) -> bool:
     """Whether traffic going our way leaves room at `offset`. A move under way is held to a lower `strictness`."""
     acceleration = now.driving.acceleration + now.impatience * (BOOST_ACCELERATION - now.driving.acceleration) * 0.7
+    # What counts is the moment at which the nose reaches the lane, which from rest is well after the decision.
+    under_way = now.shift is not None and strictness < 1.0
+    run_up = max(_RUN_UP - (now.s - now.shift.start if now.shift and under_way else 0.0), 0.0)
+    rolling = time_to_cover(run_up, now.speed, max(now.speed, 5.0), acceleration)
+    t = rolling + (LAUNCH_DELAY if now.speed < 0.1 else 0.0)
+    speed = min(now.speed + acceleration * rolling, max(now.speed, 5.0))
+    # After a long wait the car counts on the next driver easing off, as a person would.
+    acceleration += 3.0 * min(max(now.waited - 15.0, 0.0) / 20.0, 1.0)
     actors = [actor for actor in in_lane(now, offset) if strictness == 1.0 or not actor.still]
-    return _fits(_as_array(now, actors), 0.0, 0.0, now.speed, now.cruise, _margin(now), acceleration, strictness)
+    return _fits(_as_array(now, actors), t, run_up, speed, now.cruise, _margin(now), acceleration, strictness)
 
 
 def speed_to_reach_gap(now: Situation, offset: float, last_s: float, held: float) -> float:
@@ -78,7 +87,7 @@ def _fits(
                 return False
         elif pace > 0.0:
             closing = max(pace - speed, 0.0)
-            lag = 0.4 + (LAUNCH_DELAY + 0.4 if speed < 1.0 else 0.0)
+            lag = 0.4 + (LAUNCH_DELAY if speed < 1.0 else 0.0)
             needed = (
                 1.5
                 + margin * pace

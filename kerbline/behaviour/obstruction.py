@@ -15,7 +15,8 @@ from kerbline.scene.geometry import Array
 WIDE_BERTH = 0.75
 _CYCLIST_BERTH = 0.9
 _SLOW = 0.45
-"""A vehicle under this share of the cruising speed is worth overtaking."""
+_CRAWL = 6.0
+"""A vehicle under this share of the cruising speed, and this speed, is worth overtaking."""
 _CHAIN_GAP = 24.0
 """Obstacles closer together than this are passed in one move."""
 
@@ -58,7 +59,8 @@ def room(now: Situation, s: float, sign: int) -> float:
 def _is_slow(now: Situation, actor: Neighbour) -> bool:
     if actor.still:
         return True
-    crawl = (0.75 if actor.kind == ActorKind.CYCLIST else _SLOW) * float(now.guide.cruise[now.guide.index(actor.back)])
+    cruise = float(now.guide.cruise[now.guide.index(actor.back)])
+    crawl = min(0.75 * cruise, 8.0) if actor.kind == ActorKind.CYCLIST else min(_SLOW * cruise, _CRAWL)
     return 0.0 < actor.along < crawl and abs(actor.across) < 0.4 and abs(actor.heading) < 0.35
 
 
@@ -108,13 +110,19 @@ def nudge_offsets(now: Situation, nudges: list[Nudge], s: Array) -> Array:
 
 def chain_from(now: Situation, first: float, reach: float) -> list[Neighbour]:
     """Standing or slow actors in the lane that follow one another closely, the first within `reach` of `first`."""
-    chain, last = [], first + reach
+    chain: list[Neighbour] = []
+    last = first + reach
     for actor in now.around.between(first, math.inf):
         if actor.back > last:
             break
-        if actor.overlaps(0.0, now.half_width + _berth(now, actor)) and _is_slow(now, actor):
-            chain.append(actor)
-            last = max(last, actor.front + _CHAIN_GAP)
+        if not actor.overlaps(0.0, now.half_width + _berth(now, actor)) or not _is_slow(now, actor):
+            continue
+        # Traffic beyond an obstacle will move on, so the car need only fit in behind it.
+        traffic = actor.kind == ActorKind.VEHICLE and now.tracks.has_moved[actor.row]
+        if traffic and chain and not now.tracks.has_moved[chain[-1].row] and actor.back > last - 0.5 * _CHAIN_GAP:
+            break
+        chain.append(actor)
+        last = max(last, actor.front + _CHAIN_GAP)
     return chain
 
 
@@ -138,7 +146,7 @@ def _is_lasting(now: Situation, chain: list[Neighbour], at_junction: bool) -> bo
     if not first.still:
         steady = all(abs(tracks.acceleration[actor.row]) < 0.6 for actor in chain)
         return steady and not at_junction and (first.kind == ActorKind.CYCLIST or now.waited > 3.0)
-    if any(actor.kind == ActorKind.PROP for actor in chain):
+    if first.kind == ActorKind.PROP or (not at_junction and any(actor.kind == ActorKind.PROP for actor in chain)):
         return True
     standing = min(float(tracks.still_for[actor.row]) for actor in chain)
     drove = any(tracks.has_moved[actor.row] for actor in chain)

@@ -75,7 +75,7 @@ def _way_round(now: Situation, blockage: Blockage, sign: int) -> Shift | None:
 
 
 def _place_return(now: Situation, shift: Shift, front: float, speed: float) -> None:
-    top = min(passing_speed(now), _PASSING_SPEED) if shift.oncoming else now.cruise
+    top = min(passing_speed(now), _PASSING_SPEED) if shift.oncoming else min(now.cruise, max(now.speed + 2.0, 10.0))
     if speed > 0.0:
         gaining = time_to_cover(front + 2.0 - now.tail, max(now.speed - speed, 0.0), max(top - speed, 1.0), 2.0)
         front += speed * gaining + 4.0
@@ -88,7 +88,8 @@ def update_return(now: Situation, shift: Shift) -> None:
     if now.s > shift.back + 1.0:
         return
     chain = chain_from(now, now.tail - 6.0, max(shift.back + 0.7 * shift.back_length - now.tail, 0.0) + 10.0)
-    if chain:
+    # Traffic that has come to a halt further on is not part of what is being passed.
+    if chain and (chain[0].back < now.nose + 6.0 or not chain[0].still or not now.tracks.has_moved[chain[0].row]):
         _place_return(now, shift, max(actor.front for actor in chain), max(max(actor.along for actor in chain), 0.0))
     if not shift.oncoming and shift.back < now.s + 3.0 and not gap_is_open(now, 0.0, 0.7):
         shift.back = now.s + 3.0
