@@ -150,11 +150,8 @@ def _is_lasting(now: Situation, chain: list[Neighbour], at_junction: bool) -> bo
         return True
     standing = min(float(tracks.still_for[actor.row]) for actor in chain)
     drove = any(tracks.has_moved[actor.row] for actor in chain)
-    if (
-        not drove
-        and abs(first.offset) > 0.6
-        and (standing > 0.5 if not at_junction else min(standing, now.waited) > 3.0)
-    ):
+    abandoned = not tracks.has_moved[first.row] and abs(first.offset) > 0.6
+    if abandoned and min(float(tracks.still_for[first.row]), now.waited if at_junction else math.inf) > 1.0:
         return True
     # The head of a queue at a junction may be waiting out a whole cycle of the lights.
     return min(standing, now.waited) > (60.0 if at_junction else 13.0 if drove else 2.0)
