@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -109,6 +110,20 @@ def blocked() -> RoadProblem:
     return problem_on(line, obstacles=[parked(line, 40, 0.0)])
 
 
+def kinked(degrees: float = 12.0) -> RoadProblem:
+    """Two straight lines that meet 30 m ahead, with no smoothing."""
+    s = np.arange(-BEHIND, 80.0)
+    points = np.minimum(s, 30.0) + np.maximum(s - 30.0, 0.0) * np.exp(1j * math.radians(degrees))
+    line = Path.through(np.column_stack([points.real, points.imag]))
+    return problem_on(replace(line, s=s), speed=8.0)
+
+
+def astray(degrees: float = 0.0, curvature: float = 0.0, offset: float = 0.0) -> RoadProblem:
+    """A wide, straight road, and a car that does not start along its middle."""
+    problem = problem_on(road((80, 0.0)), left=3 * LANE, right=-LANE)
+    return replace(problem, start=problem.start._replace(y=offset, yaw=math.radians(degrees), curvature=curvature))
+
+
 def random_scene(seed: int) -> RoadProblem:
     """One to six boxes on a winding two-lane road, which they may close. The car starts clear of them, off centre."""
     rng = np.random.default_rng(seed)
@@ -119,7 +134,7 @@ def random_scene(seed: int) -> RoadProblem:
         boxes.append(Box(x, y, yaw + rng.normal(0, 0.3), rng.uniform(0.2, 2.5), rng.uniform(0.2, 1.0)))
     problem = problem_on(line, rng.uniform(2, 12), left=1.5 * LANE, obstacles=boxes)
     start = problem.start._replace(y=rng.uniform(-0.4, 0.4), yaw=rng.uniform(-0.04, 0.04))
-    return RoadProblem(problem.goal, start, obstacles=problem.obstacles)
+    return replace(problem, start=start)
 
 
 SCENES: dict[str, Callable[[], RoadProblem]] = {

@@ -21,11 +21,12 @@ from kerbline.planners.road.course.line import (
 from kerbline.scene.geometry import Array
 
 LENGTH, SMOOTHNESS, OFFSET = 0.02, 0.38, 0.6  # equation 2's weights
-JOINT = 0.2  # s for which a step in curvature is charged
+JOINT = 0.15  # s for which a step in curvature is charged
 FICKLE = 0.1  # the charge for a goal that lies off the last plan
 GRAZE, GRAZING = 0.2, 20.0  # m beyond the safe distance within which a curve is charged, and the charge a metre
-HANDLES = (1.0, 0.75, 1.25, 0.5, 0.9, 1.1)  # shares of an arc's handle; curves from the car try all, others three
-LONGEST_TIME, SLOW_LONGEST = 4.5, 24.0  # s and m of one curve
+HANDLES = (1.0, 0.75, 1.25, 0.9, 1.1, 0.5)  # shares of an arc's handle; curves from the car try all, others three
+LONGEST_TIME, SLOW_LONGEST = 4.5, 30.0  # s and m of one curve
+NEAR_TIME = 0.5  # s
 MOST_ORIGINS, MOST_CHECKED = 8, 12  # goals from which one goal is tried, and curves checked between two
 SAMPLES = 8
 
@@ -74,7 +75,8 @@ def surcharge(line: Array, car: Car, tree: Tree, curve: Curve, row: int) -> floa
         place, heading = point(curve, i / steps), velocity(curve, i / steps)
         rate = size(heading)
         row, outside = overhang(line, car, place.real, place.imag, heading.real / rate, heading.imag / rate, row)
-        if (outside > 0.0 and i > 0) or not abs(curvature(curve, i / steps)) < 0.98 * car.max_curvature:
+        doubles_back = (heading * (curve[3] - curve[0]).conjugate()).real <= 0.0
+        if (outside > 0.0 and i > 0) or doubles_back or not abs(curvature(curve, i / steps)) < 0.98 * car.max_curvature:
             return math.inf
     return GRAZING * (GRAZE - spare)
 
@@ -111,6 +113,21 @@ def best_candidate(
     return winner, to_beat
 
 
+@inner
+def _must_call_at(line: Array, rows: Array, offsets: Array, first: int, goal: int) -> bool:
+    """Whether a station begins at goal `first` that a curve to `goal` should not leave out: one that the car has yet
+    to come near, with every goal on the other side of the wanted line.
+    """
+    row = rows[first]
+    if not rows[first - 1] < row < rows[goal] or line[row, S] < NEAR_TIME * line[row, PACE]:
+        return False
+    while rows[first] == row:
+        if offsets[first] == 0.0 or offsets[first] * offsets[goal] > 0.0:
+            return False
+        first += 1
+    return True
+
+
 @kernel
 def cheapest_chain(
     line: Array, car: Car, tree: Tree, goals: Array, rows: Array, offsets: Array, start_curvature: float
@@ -126,6 +143,8 @@ def cheapest_chain(
         longest = max(LONGEST_TIME * line[row, PACE], SLOW_LONGEST)
         for origin in range(goal - 1, -1, -1):
             if tried and line[row, S] - line[rows[origin], S] > longest:
+                break
+            if totals[goal] < math.inf and _must_call_at(line, rows, offsets, origin + 1, goal):
                 break
             in_lane = offsets[goal] == 0.0 and offsets[origin] == 0.0 and totals[goal] < math.inf
             enough_tried = origin > 0 and tried >= (2 if in_lane else MOST_ORIGINS)

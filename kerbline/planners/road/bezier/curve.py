@@ -70,7 +70,7 @@ def parameter(lengths: Array, s: float) -> float:
 @kernel
 def measure_chain(curves: Array) -> Array:
     """A fine table of arc lengths for each row of control points."""
-    lengths = np.empty((len(curves), 65))
+    lengths = np.empty((len(curves), 257))
     for k in range(len(curves)):
         measure((curves[k, 0], curves[k, 1], curves[k, 2], curves[k, 3]), lengths[k])
     return lengths

@@ -51,7 +51,7 @@ def local_goals(course: Course, obstacles: Obstacles) -> Goals:
     line, goal = course.line, course.problem.goal
     wanted = np.zeros(len(line), dtype=bool)
     if goal.targets:
-        wanted[np.searchsorted(goal.reference.s, goal.targets)] = True
+        wanted[np.abs(goal.reference.s[:, None] - goal.targets).argmin(axis=0)] = True
     goals.mark_obstacles(line, course.car, obstacles.spans, len(obstacles.boxes), wanted)
     stations = goals.choose_stations(line, wanted, course.first, course.last)
     rows, offsets = goals.throw_goals(line, course.car, obstacles.spans, stations)

@@ -8,11 +8,24 @@ import numpy as np
 from kerbline.planners.road.concentrated_search.links import Samples, charge_links
 from kerbline.planners.road.concentrated_search.nodes import EAST, HEADING, NORTH, OFFSET, ROW, STATION, STEERING, place
 from kerbline.planners.road.concentrated_search.proximity import ProximityMap
-from kerbline.planners.road.course.line import BEND, COS, LAST, PACE, SIN, TURN, Car, inner, kernel, locate, value_at
+from kerbline.planners.road.course.line import (
+    BEND,
+    COS,
+    LAST,
+    PACE,
+    SIN,
+    TURN,
+    YAW,
+    Car,
+    inner,
+    kernel,
+    locate,
+    value_at,
+)
 from kerbline.scene.geometry import Array
 
-# Equation 4's weights, the lane's being 1. Curvature and its change are charged as sideways acceleration and jerk.
-ACCELERATION, JERK = 0.3, 0.005
+# Equation 4's weight of curvature, the lane's being 1. Curvature and its change are charged as acceleration and jerk.
+ACCELERATION = 0.3
 FICKLE = 0.2  # the charge for lying off the last plan
 OVERSTEER = 1e4  # the charge for curvature past the limit
 WIDEST_ANGLE = 0.7  # rad between a link and the path that it is sampled round
@@ -37,10 +50,11 @@ class Stretch(NamedTuple):
 
 @kernel
 def search_graph(
-    line: Array, car: Car, proximity: ProximityMap, nodes: Array, sections: int, step: float, side: int, strict: bool
-) -> int:
+    line: Array, car: Car, proximity: ProximityMap, jerk: float,
+    nodes: Array, sections: int, step: float, side: int, strict: bool,
+) -> int:  # fmt: skip
     """Move `nodes` to the cheapest path through samples `step` apart, `side` of them to each side of each of the first
-    `sections` nodes after the car's. Returns the last section reached.
+    `sections` nodes after the car's. Returns the last section reached. `jerk` weighs the change of curvature.
 
     A `strict` search drops what collides or turns too tightly; a later one charges for it, and so can mend it.
     """
@@ -63,11 +77,15 @@ def search_graph(
         charge_links(line, car, proximity, nodes, i, samples, costs)
         for slot in range((2 * samples.after + 1) * slots):
             graph[i, slot, COST] = math.inf
-        _extend(line, car, nodes, i, samples, behind, stretch, costs, entries, graph, parents)
+        _extend(line, car, jerk, nodes, i, samples, behind, stretch, costs, entries, graph, parents)
         least = math.inf
         for slot in range((2 * samples.after + 1) * slots):
-            if graph[i, slot, COST] < least:
-                least, reached, best = graph[i, slot, COST], i, slot
+            cost = graph[i, slot, COST]
+            if i == len(nodes) - 1 and cost < least:
+                offset = nodes[i, OFFSET] + (slot // slots - samples.after) * step
+                cost += _cost_beyond(line, int(nodes[i, ROW]), offset, graph[i, slot, THETA])
+            if cost < least:
+                least, reached, best = cost, i, slot
         if reached < i:
             break
         behind = stretch
@@ -77,6 +95,13 @@ def search_graph(
         nodes[i, HEADING], nodes[i, STEERING] = graph[i, best, THETA], graph[i, best, KAPPA]
         best = parents[i, best]
     return reached
+
+
+@inner
+def _cost_beyond(line: Array, row: int, offset: float, heading: float) -> float:
+    """The lane cost of one more second straight on, so that the path's end does not drift."""
+    pace = line[row, PACE]
+    return pace * (abs(offset) + pace * abs(math.sin(heading - line[row, YAW])) / 2)
 
 
 @inner
@@ -95,14 +120,14 @@ def _stretch(line: Array, nodes: Array, i: int) -> Stretch:
 
 @inner
 def _extend(
-    line: Array, car: Car, nodes: Array, i: int, samples: Samples, behind: Stretch, stretch: Stretch,
+    line: Array, car: Car, jerk: float, nodes: Array, i: int, samples: Samples, behind: Stretch, stretch: Stretch,
     costs: Array, entries: int, graph: Array, parents: Array,
 ) -> None:  # fmt: skip
     """Lines 4 to 23: extend every entry of section `i - 1` along every link, by equations 1 to 7."""
     step, before, after, widest, strict = samples
     dx, dy, chord, direction, half_turn, middle, bend, pace = stretch
     back, row, slots, heading = int(nodes[i - 1, ROW]), int(nodes[i, ROW]), entries + 1, nodes[i, HEADING]
-    curvature_weight, change_weight = ACCELERATION * pace**4 * chord, JERK * pace**6 * 2 / (chord + behind.chord)
+    curvature_weight, change_weight = ACCELERATION * pace**4 * chord, jerk * pace**6 * 2 / (chord + behind.chord)
     per_radian = chord / min(2 * step, 2 * WIDEST_ANGLE * chord / entries)
     limit = (1.1 if strict else 0.97) * car.max_curvature
     for a in range(2 * before + 1):

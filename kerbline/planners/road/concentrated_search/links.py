@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from kerbline.planners.road.concentrated_search.nodes import EAST, NORTH, ROW, STEERING
 from kerbline.planners.road.concentrated_search.proximity import CELL, ProximityMap, gap_at
-from kerbline.planners.road.course.line import LEFT, RIGHT, Car, S, inner, locate, nose_corners, row_at
+from kerbline.planners.road.course.line import LEFT, RIGHT, Car, S, inner, locate, needed_gap, nose_corners, row_at
 from kerbline.scene.geometry import Array
 
 OBSTACLE, WITHIN_MARGIN, OVER_EDGE = 5.0, 300.0, 300.0  # cost a metre of length for each metre too near
+SAFETY = 1.17  # times the margin, since the map is sampled and the last check is exact
 EDGE_ROOM = 0.06  # m inside the edge at which it begins to cost
 EDGE_SLACK = 0.25  # m over the edge that a later, finer search may yet mend
 
@@ -57,6 +58,9 @@ def charge_links(
         cos, sin = dx * straight - dy * turn / chord, dy * straight + dx * turn / chord
         row, _, offset = locate(line, px, py, row)
         left_row, left, right_row, right = nose_corners(line, car, px, py, cos, sin, row)
+        # A car that starts too near is not hurried away, or its tail would swing in.
+        needed = needed_gap(car, line[row, S])
+        safe, easy = SAFETY * needed, threshold * needed / car.margin if needed < car.margin else threshold
         to_edge = line[row, LEFT] - offset - car.half_width, offset - car.half_width - line[row, RIGHT]
         axle = share, row, offset, to_edge
         to_edge = line[left_row, LEFT] - left, right - line[right_row, RIGHT]
@@ -71,7 +75,7 @@ def charge_links(
                     shift = step * ((a - before) * (1.0 - lever) + (b - after) * lever)
                     outside = max(shift - to_left, -shift - to_right)
                     gap = gap_at(gaps, at, (middle + shift - lowest) / CELL) if beside else threshold
-                    cost = OBSTACLE * (threshold - gap) + WITHIN_MARGIN * max(car.margin + 0.05 - gap, 0.0)
+                    cost = OBSTACLE * max(easy - gap, 0.0) + WITHIN_MARGIN * max(safe - gap, 0.0)
                     cost += OVER_EDGE * max(outside + EDGE_ROOM, 0.0)
                     collides = strict and (gap < min(car.start_gap - 0.3, 0.0) or outside > EDGE_SLACK)
                     costs[a, b] += math.inf if collides else cost * chord / poses

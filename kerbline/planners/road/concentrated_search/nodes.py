@@ -22,7 +22,7 @@ from kerbline.planners.road.course.line import (
 )
 from kerbline.scene.geometry import Array
 
-# EAST and NORTH are x and y, STEERING is the curvature of the arc that ends here, and the rest is where on the wanted line.
+# STEERING is the curvature of the arc that ends here, and the last three say where on the wanted line the node is.
 EAST, NORTH, HEADING, STEERING, ROW, STATION, OFFSET = range(7)
 SECTION_TIME, SHORTEST_SECTION = 0.7, 2.5  # s and m between the first search's sections
 MOST_TURN = 0.4  # rad of road between two sections
@@ -110,7 +110,7 @@ def arc_ends(nodes: Array) -> Array:
 
 @kernel
 def sample_arcs(nodes: Array, ends: Array, s: Array) -> Array:
-    """Rows of s, x, y, yaw and curvature. As in equation 3, curvature changes evenly from one arc's middle to the next."""
+    """Rows of s, x, y, yaw and curvature. As in equation 3, curvature changes evenly between the arcs' middles."""
     path, i = np.empty((5, len(s))), 1
     for k in range(len(s)):
         while i < len(nodes) - 1 and s[k] > ends[i]:

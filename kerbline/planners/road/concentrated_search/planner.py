@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from kerbline.planners.road.concentrated_search.graph import search_graph
 from kerbline.planners.road.concentrated_search.nodes import (
+    EAST,
     HEADING,
+    NORTH,
     OFFSET,
+    ROW,
     STATION,
     STEERING,
     arc_ends,
@@ -19,15 +23,20 @@ from kerbline.planners.road.concentrated_search.nodes import (
 from kerbline.planners.road.concentrated_search.proximity import COMFORT, mark_obstacles
 from kerbline.planners.road.course.attempts import Found, plan_course, sample_lengths
 from kerbline.planners.road.course.course import Course, Obstacles
-from kerbline.planners.road.course.line import BEND, CURVATURE, LEFT, RIGHT, YAW, S
+from kerbline.planners.road.course.line import BEND, COS, CURVATURE, LEFT, RIGHT, SIN, YAW, S
 from kerbline.planners.road.course.obstacles import HIGH, LOW
 from kerbline.planners.road.problem import RoadPlan, RoadProblem
 from kerbline.scene.geometry import Array, wrap_angle
 
-ROUNDS, SEARCHES = 4, 4  # N and, after the first round, M
+ROUNDS = 4  # N
 SHRINK, ROUND_SHRINK = 0.5, 0.4  # eta and gamma
-COARSEST, SETTLED = 0.35, 0.008  # m between samples in the first round's first search, and in its last
-SECOND_ROUND_STEP = 0.016  # m
+COARSEST, SETTLED = 0.35, 0.004  # m between samples in the first round's first search, and in its last
+SECOND_FINEST = 0.0015  # m between samples in the second round's last search
+# A car on the wanted line holds it closely, and one far from it comes back smoothly.
+DRIFTS = (0.2, 1.0)  # m
+JERK = (0.005, 0.07)  # equation 4's weight of the change of curvature
+SECOND_STEP = (0.016, 0.064)  # m between samples in the second round's first search
+LEAD_IN = 0.1  # the slope at which the first path closes on the wanted line
 MOST_HALVED = 5  # links a round
 SHORT_LINK = 0.8  # m, needs no halving
 WIDE, NARROW = 3, 2  # samples to each side, with and without something to steer round
@@ -45,30 +54,44 @@ def rounds(course: Course, obstacles: Obstacles) -> Iterator[Array]:
     line, car = course.line, course.car
     proximity = mark_obstacles(line, car, obstacles.spans)
     nodes = sample_reference(line, course.start, course.first, course.last)
-    in_the_way = _in_the_way(course, obstacles)
+    in_the_way, drift = _in_the_way(course, obstacles), _drift(course, nodes)
+    jerk = float(np.interp(drift, DRIFTS, JERK))
+    search = partial(search_graph, line, car, proximity, jerk)
+
+    def concentrate(nodes: Array, sections: int, step: float, finest: float, side: int) -> None:
+        while step >= finest:
+            search(nodes, sections, step, side, False)
+            step *= SHRINK
+
     room = max(line[course.first :, LEFT].max(), -line[course.first :, RIGHT].min()) - car.half_width
-    reach = max(room if in_the_way else min(_drift(course, nodes), room), 0.1)
+    reach = float(max(room if in_the_way else min(drift, room), 0.1))
     side = WIDE if in_the_way or reach > 2 * COARSEST else NARROW
     first_side = max(math.ceil(reach / COARSEST), side)
-    step = float(reach / first_side)
-    sections = search_graph(line, car, proximity, nodes, len(nodes), step, first_side, True)
+    _lead_in(line, nodes, reach / first_side)
+    sections = search(nodes, len(nodes), reach / first_side, first_side, True)
     if not sections:
         return
     nodes = nodes[: sections + 1]
-    while step > SETTLED:
-        step *= SHRINK
-        search_graph(line, car, proximity, nodes, sections, step, side, False)
+    concentrate(nodes, sections, SHRINK * reach / first_side, SETTLED, side)
     yield nodes
-    step = SECOND_ROUND_STEP
+    step, finest = float(np.interp(drift, DRIFTS, SECOND_STEP)), SECOND_FINEST
     for _ in range(ROUNDS - 1):
         if nodes[1, STATION] < SHORT_LINK:
             return
         links = min((sections + 1) // 2, MOST_HALVED)
         nodes, sections = resample(line, nodes, links), 2 * links
-        for search in range(SEARCHES):
-            search_graph(line, car, proximity, nodes, sections, step * SHRINK**search, NARROW, False)
-        step *= ROUND_SHRINK / 2
+        concentrate(nodes, sections, step, finest, NARROW)
+        step, finest = step * ROUND_SHRINK / 2, finest * ROUND_SHRINK / 2
         yield nodes
+
+
+def _lead_in(line: Array, nodes: Array, step: float) -> None:
+    """Bring the first path from the car to the wanted line gently and in whole samples: links are measured from it."""
+    offset = nodes[0, OFFSET]
+    if abs(offset) > COARSEST:
+        shift = np.copysign(step * np.round(np.maximum(abs(offset) - LEAD_IN * nodes[1:, STATION], 0.0) / step), offset)
+        rows = line[nodes[1:, ROW].astype(int)]
+        nodes[1:, [EAST, NORTH, OFFSET]] += np.column_stack([-shift * rows[:, SIN], shift * rows[:, COS], shift])
 
 
 def _in_the_way(course: Course, obstacles: Obstacles) -> bool:

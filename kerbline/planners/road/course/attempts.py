@@ -64,7 +64,28 @@ def plan_course(course: Course, search: Search) -> RoadPlan | None:
         standing = course.see(standing.boxes[passed])
     if not path.size and not len(course.see(course.boxes).boxes) and not course.narrows:
         return None
-    return _finish(course, Found(path, whole), fault, length)
+    plan = _finish(course, Found(path, whole), fault, length)
+    return _carry_on(course, plan) if plan.blocked else plan
+
+
+def _carry_on(course: Course, blocked: RoadPlan) -> RoadPlan:
+    """The rest of the last plan, if it is still sound and goes farther. Samples move with the car, so a search can miss
+    a narrow way that it found a tick ago.
+    """
+    previous = course.problem.previous
+    if previous is None or previous.reverse:
+        return blocked
+    last = previous.path
+    here, offset = last.project(*course.start[:2])
+    if abs(offset) > 0.01 or last.s[-1] - here < blocked.path.length + course.problem.vehicle.length:
+        return blocked
+    ahead = last[int(np.searchsorted(last.s, here + 0.05)) :]
+    rest = [ahead.s - here, ahead.x, ahead.y, ahead.yaw, ahead.curvature]
+    path = np.ascontiguousarray(np.column_stack([np.append(0.0, course.start), rest]))
+    if _check(course, path, course.boxes)[0] != SOUND:
+        return blocked
+    nearly_whole = path[0, -1] > course.line[course.last, S] - 2 * course.problem.vehicle.length and not course.narrows
+    return RoadPlan(Path(*path), "" if nearly_whole else blocked.blocked)
 
 
 def _round_moving(course: Course, search: Search, standing: Obstacles) -> RoadPlan | None:
@@ -95,9 +116,12 @@ def _finish(course: Course, found: Found, fault: int, length: float) -> RoadPlan
 
 
 def _cut(course: Course, path: Array, length: float, reason: str) -> RoadPlan:
-    if length <= SHORTEST:
-        x, y, yaw, curvature = course.start
-        s = np.array([0.0, SHORTEST])
-        return RoadPlan(Path(s, x + s * np.cos(yaw), y + s * np.sin(yaw), yaw + 0 * s, curvature + 0 * s), reason)
-    s = sample_lengths(length)
-    return RoadPlan(Path(s, *(np.interp(s, path[0], values) for values in path[1:])), reason)
+    """The path's points up to `length`, the last on an arc from the one before."""
+    kept = path[:, : np.searchsorted(path[0], length - 0.05)]
+    if not kept.size:
+        kept, length = np.append(0.0, course.start)[:, None], SHORTEST
+    s, x, y, yaw, curvature = kept[:, -1]
+    step = length - s
+    half_turn = step * curvature / 2
+    end = length, x + step * np.cos(yaw + half_turn), y + step * np.sin(yaw + half_turn), yaw + 2 * half_turn, curvature
+    return RoadPlan(Path(*np.column_stack([kept, end]).copy()), reason)

@@ -67,7 +67,7 @@ def check_path(line: Array, car: Car, path: Array, boxes: Array, row: int) -> tu
         row, outside = overhang(line, car, path[1, i], path[2, i], math.cos(path[3, i]), math.sin(path[3, i]), row)
         if outside > TOLERANCE:
             return EDGE, before, swerve
-        if abs(path[4, i]) > car.max_curvature:
+        if max(abs(path[4, i]), abs(path[3, i] - path[3, i - 1]) / step) > car.max_curvature:
             return TOO_TIGHT, before, swerve
         swerve = max(swerve, abs(path[4, i] - line[row, BEND]) * line[row, PACE] ** 2)
     return SOUND, path[0, -1], swerve

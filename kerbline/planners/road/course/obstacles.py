@@ -82,7 +82,7 @@ def first_closed(line: Array, car: Car, spans: Array) -> float:
 def place_moving(line: Array, car: Car, arrival: Array, interval: float, tracks: Array) -> Array:
     """Each moving box, frozen wherever it is level with the car, which comes to each row at the time `arrival`.
 
-    `tracks` is (actors, steps, 5), `interval` seconds apart. A car that comes from behind must mind us, and is left out.
+    `tracks` is (actors, steps, 5), `interval` seconds apart. One that follows us is left out: it must mind us.
     """
     placed, count = np.empty((len(tracks) * len(line), 5)), 0
     steps = tracks.shape[1]

@@ -117,7 +117,7 @@ def last_row_that_fits(line: Array, car: Car, first: int, last: int) -> int:
         width, before = line[i, LEFT] - line[i, RIGHT], line[i - 1, LEFT] - line[i - 1, RIGHT]
         if width < 2 * car.half_width <= before:
             end = i
-            while end > first and line[end, S] > line[i - 1, S] - car.front:
+            while end > first and line[end, S] > line[max(i - 2, 0), S] - car.front - car.margin:
                 end -= 1
             return end
     return last

@@ -1,0 +1,1 @@
+"""The pictures of the manual: `python -m benchmarks.pictures.NAME`."""
