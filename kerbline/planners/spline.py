@@ -26,7 +26,6 @@ _HERMITE = np.array(
     ]
 )
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(6)
-_FROM_START = {len(basis): np.linalg.inv((basis[:3, :3] * (1, 1, 2)).T) for basis in (_B_SPLINE, _HERMITE)}
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,10 @@ class Spline:
 
     def start(self, state: Sequence[float]) -> Array:
         """The first three variables, which set the value and two derivatives at 0."""
-        return _FROM_START[len(self.basis)] @ (state[0], state[1] * self.step, state[2] * self.step**2)
+        value, slope, bend = state[0], state[1] * self.step, state[2] * self.step**2
+        if self.basis is _HERMITE:
+            return np.array([value, slope, bend])
+        return np.array([value - slope + bend / 3, value - bend / 6, value + slope + bend / 3])
 
     def rows(self, at: Array) -> Array:
         """QP rows for the value and three derivatives, as (4, len(at), columns), with weights and bounds left 0."""
@@ -66,8 +68,7 @@ class Spline:
 
     def polynomials(self, variables: Array) -> Array:
         """Each piece's coefficients, for `values` and `sample`."""
-        width = len(self.basis)
-        return variables[(width - 3) * np.arange(self.pieces)[:, None] + np.arange(width)] @ self.basis
+        return _polynomials(self.basis, variables, self.pieces)
 
     def values(self, polynomials: Array, at: Array) -> Array:
         """The value and two derivatives, as (3, len(at))."""
@@ -84,6 +85,17 @@ def sample(polynomials: Array, step: float, at: float) -> tuple[float, float, fl
         first = first * share + value
         value = value * share + polynomials[piece, power]
     return value, first / step, second / step**2
+
+
+@njit(cache=True)
+def _polynomials(basis: Array, variables: Array, pieces: int) -> Array:
+    width = len(basis)
+    polynomials = np.zeros((pieces, width))
+    for piece in range(pieces):
+        for variable in range(width):
+            for power in range(width):
+                polynomials[piece, power] += variables[(width - 3) * piece + variable] * basis[variable, power]
+    return polynomials
 
 
 @njit(cache=True)

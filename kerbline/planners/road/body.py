@@ -13,17 +13,14 @@ from kerbline.planners.banded import FIRST, HIGH, LOW, TERMS, WEIGHT
 from kerbline.planners.road.frenet import (
     ALONG,
     CURVATURE,
-    CURVATURE_RATE,
     LEAST_STRETCH,
     LEFT,
     OFFSET,
     RIGHT,
-    SECOND,
     SLOPE,
     YAW,
     X,
     Y,
-    path_curvature,
 )
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.scene.plan import pose_on
@@ -141,28 +138,6 @@ def body_limits(
         limits[r, LOW], limits[r, HIGH] = -math.inf, room + by_offset * offset + by_slope * slope
         for term in range(TERMS, rows.shape[2]):
             limits[r, term] = by_offset * rows[0, j, term] + by_slope * rows[1, j, term]
-    return limits
-
-
-@njit(cache=True)
-def curvature_limits(stations: Array, rows: Array, most: float, grip: Array, scale: float, stiffness: float) -> Array:
-    """QP limits that hold curvature within `most`, and within `grip` of the line's. Rows are multiplied by `scale`."""
-    limits = np.zeros((stations.shape[1], rows.shape[2]))
-    for j in range(stations.shape[1]):
-        bend, rate = stations[CURVATURE, j], stations[CURVATURE_RATE, j]
-        offset, slope, second = stations[OFFSET, j], stations[SLOPE, j], stations[SECOND, j]
-        now = path_curvature(bend, rate, offset, slope, second)
-        by_offset = (path_curvature(bend, rate, offset + 1e-6, slope, second) - now) * 1e6
-        by_slope = (path_curvature(bend, rate, offset, slope + 1e-6, second) - now) * 1e6
-        by_second = path_curvature(bend, rate, offset, slope, second + 1.0) - now
-        rest = now - by_offset * offset - by_slope * slope - by_second * second
-        parallel = min(max(path_curvature(bend, rate, offset, 0.0, 0.0), -most), most)
-        limits[j, FIRST], limits[j, WEIGHT] = rows[0, j, FIRST], stiffness
-        limits[j, LOW] = scale * (max(parallel - grip[j], -most) - rest)
-        limits[j, HIGH] = scale * (min(parallel + grip[j], most) - rest)
-        for term in range(TERMS, rows.shape[2]):
-            value = by_offset * rows[0, j, term] + by_slope * rows[1, j, term] + by_second * rows[2, j, term]
-            limits[j, term] = scale * value
     return limits
 
 

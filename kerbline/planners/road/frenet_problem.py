@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kerbline.planners.banded import LOW, WEIGHT
 from kerbline.planners.road import body, frenet
-from kerbline.planners.road.frenet import ALONG, CENTRE, LEFT, OFFSET, RIGHT, SPEED_LIMIT
+from kerbline.planners.road.comfort import easing_length, weigh
+from kerbline.planners.road.frenet import ALONG, LEFT, OFFSET, RIGHT, SPEED_LIMIT
 from kerbline.planners.road.problem import RoadProblem
 from kerbline.planners.spline import Spline
 from kerbline.scene.geometry import Array, box_corners
@@ -19,11 +19,6 @@ HOLD = 0.1
 ROOM_TO_TURN = 3.0
 """A corridor is easy to drive if it stays open with each obstacle this much longer at both ends."""
 _NO_PATH = np.zeros((4, 0))
-
-
-def easing_length(speed: Array | float) -> Array:
-    """The length scale of a sideways move; one is over after about five of these."""
-    return np.hypot(2.2, 0.6 * speed)
 
 
 @dataclass(frozen=True)
@@ -44,6 +39,8 @@ class Obstacles:
         return Obstacles(*(values[rows] for values in vars(self).values()))
 
     def joined(self, others: "Obstacles") -> "Obstacles":
+        if not len(self.boxes):
+            return others
         return Obstacles(*map(np.concatenate, zip(vars(self).values(), vars(others).values(), strict=True)))
 
     def apart_from(self, along: float) -> Array:
@@ -55,14 +52,17 @@ class Obstacles:
         self.shadows[box, self.shadows[box, :, 0] < math.inf, int(side < 0)] = -side * 1e6
 
 
+_NO_OBSTACLES = Obstacles(*map(np.zeros, ((0, 5), (0, 4, 2), 0, (0, 0, 2), (0, 2), 0)))
+
+
 class FrenetProblem:
     """A problem in the Frenet frame, with distances counted from the car's rear axle."""
 
     def __init__(self, problem: RoadProblem, line: Array, origin: float, start: tuple[float, float, float]) -> None:
         self.problem, self.line, self.origin, self.start = problem, line, origin, start
         self.length = float(line[ALONG, -1])
-        self.speed = max(problem.start.speed, 0.0)
-        self.easing = float(easing_length(self.speed))
+        self.speed = max(float(problem.start.speed), 0.0)
+        self.easing = easing_length(self.speed)
         self.half_width = problem.vehicle.width / 2
         last = problem.previous
         path = None if last is None or last.reverse else last.path
@@ -97,7 +97,7 @@ class FrenetProblem:
         """(2, stations): how far the left and right edges stand back for a car that starts outside them."""
         excuse = np.zeros((2, len(self.along)))
         offset, slope, _ = self.start
-        vehicle, first = self.problem.vehicle, self.stations[:, 0]
+        vehicle, first = self.problem.vehicle, self.stations[:, 0].tolist()
         for edge, side in enumerate((1.0, -1.0)):
             nose = side * slope * vehicle.front - abs(first[frenet.CURVATURE]) * vehicle.front**2 / 2
             outside = side * (offset - first[LEFT + edge]) + self.half_width + max(nose, 0.0)
@@ -108,12 +108,9 @@ class FrenetProblem:
         return excuse
 
     def obstacles(self, boxes: Array) -> Obstacles:
-        boxes = np.ascontiguousarray(boxes, dtype=float)
         if not len(boxes):
-            none = np.zeros(0)
-            return Obstacles(
-                boxes, np.zeros((0, 4, 2)), none, np.zeros((0, len(self.along), 2)), np.zeros((0, 2)), none
-            )
+            return _NO_OBSTACLES
+        boxes = np.ascontiguousarray(boxes, dtype=float)
         problem, start = self.problem, self.problem.start
         corners, gaps = box_corners(boxes), body.gaps_to(*problem.vehicle.body(start.pose), boxes)
         keep = self.half_width + np.minimum(gaps, problem.margin)
@@ -129,18 +126,13 @@ class FrenetProblem:
         spans[sides != 0] = 0.0
         return Obstacles(boxes, corners, gaps, shadows, spans, sides)
 
-    def costs(self, spline: Spline, at: Array, lengths: Array | float) -> Array:
+    def costs(self, spline: Spline, at: Array, lengths: Array) -> Array:
         """QP costs for straying from the centre and from its three derivatives, each point standing for a length.
 
         The weights make the offset settle over an easing length at the speed that the car may have by then.
         """
-        stations, costs = self.stations_at(at), spline.rows(at)
-        pace = np.minimum(np.sqrt(self.speed**2 + 2.0 * at), np.maximum(stations[SPEED_LIMIT], self.speed))
-        squared = easing_length(pace) ** 2
-        costs[0, :, WEIGHT], costs[1, :, WEIGHT] = lengths, 2.0 * lengths * squared
-        costs[2, :, WEIGHT], costs[3, :, WEIGHT] = 2.0 * lengths * squared**2, lengths * squared**3
-        costs[1, -1, WEIGHT] += 2.0 * squared[-1] ** 1.5  # the road goes on, so the path should end parallel to it
-        costs[:, :, LOW] = stations[CENTRE : CENTRE + 4]
+        costs = spline.rows(at)
+        weigh(costs, self.stations_at(at), lengths, self.speed)
         return costs
 
     def corridor(self, obstacles: Obstacles, sides: Array) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ from kerbline.planners.banded import LOW, WEIGHT
 from kerbline.planners.qp import QpSolver
 from kerbline.planners.road import body, frenet
 from kerbline.planners.road.body import ASIDE, OBSTACLE, SIDE, STATION
+from kerbline.planners.road.comfort import curvature_limits
 from kerbline.planners.road.frenet import ALONG, CENTRE, CURVATURE, OFFSET, PREVIOUS, SLOPE
 from kerbline.planners.road.frenet_problem import EDGE_GIVE, FrenetProblem, Obstacles
 from kerbline.planners.road.problem import RoadPlan
@@ -25,13 +26,11 @@ BUFFER = 0.04
 """The QP aims this far inside its limits, because they are linearised and give a little."""
 ELBOW_ROOM = 0.4
 """The gap beyond the margin that is worth a detour."""
-GRIP, HARD_BRAKING = 5.0, 5.0
-"""A swerve may ask for this lateral acceleration at the speed left by this braking, in m/s2."""
 SHARP = 0.08
 """The curvature from which a bend may need more than its lane."""
 LINEARISATIONS = 4
 TIGHT, NARROW, OBSTRUCTED = "the bend is too tight for the car", "the road is too narrow", "an obstacle blocks the way"
-_EDGE_STIFFNESS, _OBSTACLE_STIFFNESS, _CURVATURE_STIFFNESS = 300.0, 5e3, 2e4
+_EDGE_STIFFNESS, _OBSTACLE_STIFFNESS = 300.0, 5e3
 
 
 class Attempt(NamedTuple):
@@ -63,7 +62,7 @@ class OffsetPath:
         """The best path, cut short where it fails. Limits are linearised about the last plan, then each answer."""
         road, spline, points = self._road, self._spline, self._points
         costs = costs.reshape(-1, costs.shape[-1])
-        if self._sides.any():
+        if len(self._sides) and self._sides.any():
             costs = np.concatenate([costs, self._elbow_costs()])
         attempt, found = None, self._contacts()
         for _ in range(LINEARISATIONS):
@@ -77,7 +76,7 @@ class OffsetPath:
             moved = shifted + road.problem.vehicle.front * turned
             touching = found[:, ASIDE].min(initial=math.inf) < road.half_width + moved
             found = self._contacts() if touching else found
-            attempt, clean = self._judge(polynomials, found)
+            attempt, clean = self._judge(polynomials, found, touching)
             if (clean and turned < 0.2) or moved < 0.05 or (turned < 0.3 and self._hopeless(attempt, found)):
                 break
             found = found if touching else self._contacts()
@@ -102,15 +101,13 @@ class OffsetPath:
         road, points, rows = self._road, self._points, self._rows
         # The edges come last, where a contact's obstacle of -1 finds them.
         keep = np.full(len(self._sides) + 1, road.half_width + BUFFER / 2)
-        keep[:-1] = road.half_width + BUFFER + np.minimum(self._obstacles.start_gaps, road.problem.margin)
+        if len(self._sides):
+            keep[:-1] = road.half_width + BUFFER + np.minimum(self._obstacles.start_gaps, road.problem.margin)
         scale = road.easing * road.spacing
         inside = body.body_limits(
             found, points, rows, keep, road.excuse, _EDGE_STIFFNESS * scale, _OBSTACLE_STIFFNESS * scale
         )
-        grip = np.maximum(GRIP / np.maximum(road.speed**2 - 2 * HARD_BRAKING * points[ALONG], 1.0), abs(road.start[2]))
-        most = 0.96 * road.problem.max_curvature
-        steerable = body.curvature_limits(points, rows, most, grip, 2 * road.easing**2, _CURVATURE_STIFFNESS)
-        return np.concatenate([inside, steerable[1:]])
+        return np.concatenate([inside, curvature_limits(points, rows, 0.96 * road.problem.max_curvature, road.speed)])
 
     def _elbow_costs(self) -> Array:
         """Both papers' obstacle term: where the centre passes close to an obstacle, a pull to the corridor's middle."""
@@ -123,11 +120,11 @@ class OffsetPath:
         costs[:, LOW], costs[:, WEIGHT] = wanted[:count][pulled], 4.0 * road.easing * road.spacing
         return costs
 
-    def _judge(self, polynomials: Array, found: Array) -> tuple[Attempt, bool]:
+    def _judge(self, polynomials: Array, found: Array, touching: bool) -> tuple[Attempt, bool]:
         """Check an answer with the exact body and curvature. Also says whether it is clean: no limit had to give."""
         road = self._road
         points = frenet.to_map(road.line, polynomials, self._spline.step, road.length)
-        over = found[found[:, ASIDE] < road.half_width - SQUEEZE]
+        over = found[found[:, ASIDE] < road.half_width - SQUEEZE] if touching else found[:0]
         if len(over):
             over[:, ASIDE] += road.excuse[(over[:, SIDE] < 0).astype(int), over[:, STATION].astype(int)]
             over = over[(over[:, ASIDE] < road.half_width - SQUEEZE) & (over[:, OBSTACLE] < 0) & (over[:, STATION] > 0)]

@@ -37,7 +37,7 @@ def search_corridor(
 ) -> tuple[Array, int]:
     """Each obstacle's side of the car (1 left, -1 right, 0 not met) and the number of stations that can be reached.
 
-    At a fork the gap that holds the last plan comes first, then the one nearest the car's estimated offset, with
+    At a fork the gap nearest the last plan comes first, then the one nearest the car's estimated offset, with
     width counting in its favour. A dead end is left by the last fork, and not entered again with less room to move.
     """
     count, most = len(along), len(shadows) + 1
@@ -64,8 +64,8 @@ def search_corridor(
             if bottom > top or (bottom >= entered[j, gap, 0] - 0.05 and top <= entered[j, gap, 1] + 0.05):
                 continue
             rank = max(bottom - reach[j, 2], reach[j, 2] - top, 0.0) - 0.25 * min(top - bottom, 2.0)
-            if gaps[j, gap, 0] - 0.3 <= previous[j] <= gaps[j, gap, 1] + 0.3:
-                rank -= 100.0
+            if not math.isnan(previous[j]):
+                rank += 10.0 * max(gaps[j, gap, 0] - previous[j], previous[j] - gaps[j, gap, 1], 0.0)
             if rank <= best:
                 choice, best, reach[j + 1, 0], reach[j + 1, 1] = gap, rank, bottom, top
         if choice < 0:

@@ -31,10 +31,9 @@ class PiecewiseJerkPlanner:
         road = FrenetProblem.of(problem)
         if road is None:
             return None
-        step = self._knot_step or min(max(road.easing / 3, 1.0), 3.0)
+        step = float(self._knot_step or min(max(road.easing / 3, 1.0), 3.0))
         spline = Spline.piecewise_jerk(step, math.ceil(road.length / step))
-        costs = road.costs(spline, step * np.arange(spline.pieces + 1), step)
-        costs[3, -1, WEIGHT] = 0.0  # there is one jerk fewer than there are knots
+        costs = knot_costs(road, spline)
         obstacles, plan = road.obstacles(problem.obstacles), None
         sides, end = choose_sides(road, obstacles)
         for tried in range(CORRIDORS):
@@ -51,6 +50,13 @@ class PiecewiseJerkPlanner:
                 obstacles.forbid(attempt.culprit, failed[attempt.culprit])
                 sides, end = choose_sides(road, obstacles)
         return plan
+
+
+def knot_costs(road: FrenetProblem, spline: Spline) -> Array:
+    """The objective of section VI-B, as sums over the knots."""
+    costs = road.costs(spline, spline.step * np.arange(spline.pieces + 1), np.full(spline.pieces + 1, spline.step))
+    costs[3, -1, WEIGHT] = 0.0  # there is one jerk fewer than there are knots
+    return costs
 
 
 def choose_sides(road: FrenetProblem, obstacles: Obstacles, longer: float = 0.0) -> tuple[Array, float]:

@@ -8,7 +8,7 @@ from kerbline.planners.banded import HIGH, LOW, WEIGHT
 from kerbline.planners.qp import QpSolver, point_rows
 from kerbline.planners.road.frenet import CENTRE, CURVATURE
 from kerbline.planners.road.frenet_problem import FrenetProblem
-from kerbline.planners.road.triple_qp.speed import TIMES
+from kerbline.planners.road.triple_qp.tunnel import TIMES
 from kerbline.planners.road.triple_qp.zones import Decision
 from kerbline.scene.geometry import Array
 

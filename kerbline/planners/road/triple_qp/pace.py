@@ -38,8 +38,10 @@ def expected_pace(
             soon, lead = s + speed * _RESPONSE, ceiling_speed[k]
             gap = ceiling[k] + lead * (part * dt + _RESPONSE - HEADWAY) - soon
             squared = min(lead**2 + 2 * BRAKING * gap, 2 * BRAKING * (stop - soon))
-            wanted = min(_read(cap, s / spacing), _read(cap, soon / spacing), math.sqrt(max(squared, 0.0)))
-            push = min(max((wanted - speed) / _RESPONSE, -FIRM_BRAKING), ACCELERATION)
+            spare = min(_read(cap, s / spacing), _read(cap, soon / spacing)) - speed
+            # Closing on the cap twice as fast from above brings the car down to a lower limit before it begins.
+            push = min(spare, 2.0 * spare, math.sqrt(max(squared, 0.0)) - speed) / _RESPONSE
+            push = min(max(push, -FIRM_BRAKING), ACCELERATION)
             acceleration += min(max(push - acceleration, -2 * JERK * dt), JERK * dt)
             acceleration = max(acceleration, -speed / dt)
             s += speed * dt + acceleration * dt**2 / 2

@@ -1,6 +1,7 @@
 """The first two QPs together: a decision among the zones, then the piecewise-quintic path (sections 1.1 and 1.2)."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -27,9 +28,12 @@ class Paths:
         self._spline = Spline.quintic(road.length / pieces, pieces)
         self._costs = road.costs(self._spline, *self._spline.quadrature())
         self._standing = road.obstacles(road.problem.obstacles)
-        self._coarse = CoarseTrajectory(road, solver)
         self.given_up = np.zeros(len(moving), dtype=bool)
         """The moving obstacles that cannot be steered round, and are left to the speed QP."""
+
+    @cached_property
+    def _coarse(self) -> CoarseTrajectory:
+        return CoarseTrajectory(self._road, self._solver)
 
     def find(self, level: Array, progress: Array) -> Attempt | None:
         """`level` marks the meetings, for a car that makes `progress` along the line."""

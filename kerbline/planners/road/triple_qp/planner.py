@@ -12,7 +12,8 @@ from kerbline.planners.road.offset_path import Attempt
 from kerbline.planners.road.problem import RoadPlan, RoadProblem
 from kerbline.planners.road.triple_qp.meetings import meetings, on_the_clock
 from kerbline.planners.road.triple_qp.paths import Paths
-from kerbline.planners.road.triple_qp.speed import TIMES, Choice, Course, SpeedQp, choose_tunnel
+from kerbline.planners.road.triple_qp.speed import SpeedQp
+from kerbline.planners.road.triple_qp.tunnel import TIMES, Choice, Course, choose_tunnel
 from kerbline.planners.speed.occupancy import occupy
 from kerbline.scene.geometry import Array
 
@@ -25,7 +26,7 @@ SETTLED = 1.0
 class TripleQpPlan(RoadPlan):
     iterations: int = 1
     choices: tuple[tuple[int, Choice], ...] = ()
-    """What the speed QP does about each row of the prediction that touches the path."""
+    """What the speed QP does each time that a row of the prediction touches the path."""
 
 
 class TripleQpPlanner:
@@ -72,7 +73,7 @@ class TripleQpPlanner:
         margins = np.full(len(moving), float(problem.margin))
         taken = occupy(path, problem.vehicle, moving, margins) if len(moving) else None
         tunnel = choose_tunnel(course, taken)
-        return TripleQpPlan(path, blocked, self._speed.solve(course, tunnel), iteration, tuple(tunnel.choices.items()))
+        return TripleQpPlan(path, blocked, self._speed.solve(course, tunnel), iteration, tunnel.choices)
 
 
 def _course(road: FrenetProblem, s: Array, along: Array, curvature: Array, end: float) -> Course:

@@ -1,0 +1,59 @@
+"""Kernels for the parts of a path QP that depend on speed: its weights, and its limits on curvature."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from kerbline.planners.banded import FIRST, HIGH, LOW, TERMS, WEIGHT
+from kerbline.planners.road import frenet
+from kerbline.planners.road.frenet import ALONG, CENTRE, OFFSET, SECOND, SLOPE, SPEED_LIMIT, path_curvature
+from kerbline.scene.geometry import Array
+
+GRIP, HARD_BRAKING = 5.0, 5.0
+"""A swerve may ask for this lateral acceleration at the speed left by this braking, in m/s2."""
+_STIFFNESS = 2e4
+
+
+@njit(cache=True)
+def easing_length(speed: float) -> float:
+    """The length scale of a sideways move; one is over after about five of these."""
+    return math.hypot(2.2, 0.6 * speed)
+
+
+@njit(cache=True)
+def weigh(costs: Array, stations: Array, lengths: Array, speed: float) -> None:
+    """Fill in the weights and targets of `Spline.rows`. The weights are those of a Butterworth filter."""
+    for j in range(stations.shape[1]):
+        easing = easing_length(
+            min(math.sqrt(speed**2 + 2.0 * stations[ALONG, j]), max(stations[SPEED_LIMIT, j], speed))
+        )
+        for order in range(4):
+            costs[order, j, WEIGHT] = (2.0 if 0 < order < 3 else 1.0) * lengths[j] * easing ** (2 * order)
+            costs[order, j, LOW] = stations[CENTRE + order, j]
+    costs[1, -1, WEIGHT] += 2.0 * easing**3  # the road goes on, so the path should end parallel to it
+
+
+@njit(cache=True)
+def curvature_limits(stations: Array, rows: Array, most: float, speed: float) -> Array:
+    """QP limits that hold curvature within `most`, and a swerve within the tyres' grip. Station 0 is the car."""
+    limits = np.zeros((stations.shape[1], rows.shape[2]))
+    scale = 2.0 * easing_length(speed) ** 2  # makes a row's value comparable to metres of offset
+    limits[0, LOW], limits[0, HIGH] = -math.inf, math.inf
+    for j in range(1, stations.shape[1]):
+        grip = max(GRIP / max(speed**2 - 2.0 * HARD_BRAKING * stations[ALONG, j], 1.0), abs(stations[SECOND, 0]))
+        bend, rate = stations[frenet.CURVATURE, j], stations[frenet.CURVATURE_RATE, j]
+        offset, slope, second = stations[OFFSET, j], stations[SLOPE, j], stations[SECOND, j]
+        now = path_curvature(bend, rate, offset, slope, second)
+        by_offset = (path_curvature(bend, rate, offset + 1e-6, slope, second) - now) * 1e6
+        by_slope = (path_curvature(bend, rate, offset, slope + 1e-6, second) - now) * 1e6
+        by_second = path_curvature(bend, rate, offset, slope, second + 1.0) - now
+        rest = now - by_offset * offset - by_slope * slope - by_second * second
+        parallel = min(max(path_curvature(bend, rate, offset, 0.0, 0.0), -most), most)
+        limits[j, FIRST], limits[j, WEIGHT] = rows[0, j, FIRST], _STIFFNESS
+        limits[j, LOW] = scale * (max(parallel - grip, -most) - rest)
+        limits[j, HIGH] = scale * (min(parallel + grip, most) - rest)
+        for term in range(TERMS, rows.shape[2]):
+            value = by_offset * rows[0, j, term] + by_slope * rows[1, j, term] + by_second * rows[2, j, term]
+            limits[j, term] = scale * value
+    return limits
