@@ -13,14 +13,14 @@ from kerbline.scene.geometry import Array, Pose
 
 _POOL = 3
 GOAL_CELL = _POOL * CELL
-_CELLS_A_SLICE = 6000
+_CELLS_A_SLICE = 10_000
 _DETOUR, _DETOUR_METRES = 1.25, 20.0
 """The flood covers every way that is this much longer than the shortest."""
 _OPEN, _SETTLED = 1, 2
 
 
 def goal_distances(area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None, None, Array]:
-    """Metres to the goal from each cell. Yields after each slice of work; raises NoPathError if the start is cut off."""
+    """Metres to the goal from each cell. Yields between slices; raises NoPathError if the start is cut off."""
     # A cell is open if the rear axle might fit anywhere in it, so a map without a way proves that there is none.
     room = min(area.half_width, area.half_length - abs(area.centre_ahead)) - 1.5 * CELL
     roomy = area.distance >= max(room / CELL, 0.0)
@@ -40,13 +40,9 @@ def goal_distances(area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None
 
 
 @kernel
-def _span(a: int, b: int, columns: int) -> float:
-    return GOAL_CELL * math.sqrt((a % columns - b % columns) ** 2 + (a // columns - b // columns) ** 2)
-
-
-@kernel
 def _flood(distance: Array, state: Array, columns: int, metres: Array, corner: Array, heap: Array, target: int) -> bool:
     """One slice of Theta*: a cell measures straight from the last corner that it can see. True if there is more."""
+    target_row, target_column = divmod(target, columns)
     for _ in range(_CELLS_A_SLICE):
         if heap[0, 0] == 0 or heap[1, 0] > metres[target] * _DETOUR + _DETOUR_METRES:
             return False
@@ -54,20 +50,26 @@ def _flood(distance: Array, state: Array, columns: int, metres: Array, corner: A
         if state[cell] == _SETTLED:
             continue
         state[cell] = _SETTLED
-        seen = corner[cell]
-        x, y, span = cell % columns * GOAL_CELL, cell // columns * GOAL_CELL, _span(cell, seen, columns)
-        dx, dy, along = seen % columns * GOAL_CELL - x, seen // columns * GOAL_CELL - y, GOAL_CELL
-        while along < span - GOAL_CELL:
-            room = map_distance(distance, x + dx * along / span, y + dy * along / span)
+        row, column = divmod(cell, columns)
+        seen_row, seen_column = divmod(corner[cell], columns)
+        up, across = seen_row - row, seen_column - column
+        along, span = 1.0, math.sqrt(up * up + across * across)
+        while along < span - 1.0:
+            share = along / span
+            room = map_distance(distance, (column + share * across) * GOAL_CELL, (row + share * up) * GOAL_CELL)
             if room < 2 * CELL:
-                seen = cell
+                seen_row, seen_column = row, column
                 break
-            along += room
-        for way in range(9):
-            beside = cell + (way // 3 - 1) * columns + way % 3 - 1
-            if state[beside] == _OPEN:
-                total = metres[seen] + _span(seen, beside, columns)
+            along += room / GOAL_CELL
+        seen = seen_row * columns + seen_column
+        for i in range(row - 1, row + 2):
+            for j in range(column - 1, column + 2):
+                beside = i * columns + j
+                if state[beside] != _OPEN:
+                    continue
+                total = metres[seen] + GOAL_CELL * math.sqrt((i - seen_row) ** 2 + (j - seen_column) ** 2)
                 if total < metres[beside] - 1e-6:
                     metres[beside], corner[beside] = total, seen
-                    push(heap, total + _span(beside, target, columns), beside)
+                    left = GOAL_CELL * math.sqrt((i - target_row) ** 2 + (j - target_column) ** 2)
+                    push(heap, total + left, beside)
     return True

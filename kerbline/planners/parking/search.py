@@ -20,7 +20,9 @@ _OFFSET = 2000.37
 _HEURISTIC_WEIGHT = 1.6
 _METRES_A_SKIPPED_SHOT = 5.0
 MEETING_CELL, MEETING_HEADINGS = 2.0, 8
-SLOTS = 1 << 18
+CHAINS = 1 << 15
+_CELL, _NEXT, _OWNER = range(3)
+_CLOSED = -1
 X, Y, YAW, COST, CURVATURE, LENGTH, PARENT, SLOT = range(8)
 STORED, EXPANDED, NEXT_SHOT, LAST_NODE, MET_NODE = range(5)
 GROWING, SETTLED, EXHAUSTED = range(3)
@@ -32,9 +34,9 @@ class Tree(NamedTuple):
     nodes: Array
     """A row a node: its pose, the cost so far, the arc from its parent, and its cell's slot."""
     heap: Array
+    chains: Array
     cells: Array
-    owners: Array
-    """The paper's grid state map as a hash table: each slot's cell, and 1 + its best node (-1 once closed)."""
+    """The paper's grid state map as a hash table. A slot holds its cell, the next of its chain and its best node."""
     meetings: Array
     """(rows, columns, headings) the first node expanded in each coarse cell, for the opposite tree to aim at."""
     counts: Array
@@ -65,18 +67,22 @@ def _estimate(tree: Tree, target: Array, curvature: float, x: float, y: float, y
 
 
 @kernel
-def _slot(cells: Array, root: Array, level: int, x: float, y: float, yaw: float, length: float) -> int:
-    """The slot of a pose's cell, on the grid that has been halved `level` times."""
+def _slot(tree: Tree, root: Array, level: int, x: float, y: float, yaw: float, length: float) -> int:
+    """The slot of a pose's cell, on the grid that has been halved `level` times. A new one is the next node's row."""
     scale, cos, sin = 1 << level, math.cos(root[YAW]), math.sin(root[YAW])
     # In a slot, moving sideways is what counts; lengthways, fine cells would only multiply the nodes.
     ahead = int(((x - root[X]) * cos + (y - root[Y]) * sin + _OFFSET) * min(scale, max(4, scale // 4)))
     left = int(((y - root[Y]) * cos - (x - root[X]) * sin + _OFFSET) * scale)
     heading = math.floor((yaw - root[YAW]) / math.tau * _HEADINGS * scale + 0.5) % (_HEADINGS * scale)
     cell = (((ahead << 20 | left) << 16 | heading) << 4 | level) << 2 | (1 if length > 0 else 2)
-    slot = (cell % 1000000007 * 2654435761 >> 12) % SLOTS
-    while cells[slot] != 0 and cells[slot] != cell:
-        slot = (slot + 1) % SLOTS
-    cells[slot] = cell
+    cells, chain = tree.cells, (cell % 1000000007 * 2654435761 >> 12) % CHAINS
+    slot = int(tree.chains[chain])
+    while slot > 0 and cells[slot, _CELL] != cell:
+        slot = cells[slot, _NEXT]
+    if slot == 0:
+        slot = tree.counts[STORED]
+        cells[slot, _CELL], cells[slot, _NEXT], cells[slot, _OWNER] = cell, tree.chains[chain], 0
+        tree.chains[chain] = slot
     return slot
 
 
@@ -92,9 +98,9 @@ def grow(area: ObstacleMap, tree: Tree, other: Tree, shooter: Shooter, until: in
             return SETTLED
         index = pop(heap)
         node = nodes[index]
-        if tree.owners[int(node[SLOT])] != index + 1 and index > 0:
+        if index > 0 and tree.cells[int(node[SLOT]), _OWNER] != index:
             continue
-        tree.owners[int(node[SLOT])] = -1
+        tree.cells[int(node[SLOT]), _OWNER] = _CLOSED
         counts[EXPANDED] += 1
         area.work[0] += 120
         x, y, yaw = node[X], node[Y], node[YAW]
@@ -139,9 +145,9 @@ def grow(area: ObstacleMap, tree: Tree, other: Tree, shooter: Shooter, until: in
                 continue
             px, py, heading = drive(x, y, yaw, curvature, length)
             cost = node[COST] + move_cost(shooter, length, node[LENGTH])
-            slot = _slot(tree.cells, root, level, px, py, heading, length)
-            owner = tree.owners[slot]
-            if owner < 0 or (owner > 0 and nodes[owner - 1, COST] <= cost):
+            slot = _slot(tree, root, level, px, py, heading, length)
+            owner = tree.cells[slot, _OWNER]
+            if owner == _CLOSED or (owner > 0 and nodes[owner, COST] <= cost):
                 continue
             child = nodes[counts[STORED]]
             child[X], child[Y], child[YAW], child[COST] = px, py, heading, cost
@@ -149,6 +155,6 @@ def grow(area: ObstacleMap, tree: Tree, other: Tree, shooter: Shooter, until: in
             crowding = 1.0 / max(map_distance(area.distance, px, py), 0.5)
             left = _estimate(tree, target, shooter.curvature, px, py, heading)
             push(heap, crowding + cost + _HEURISTIC_WEIGHT * left, counts[STORED])
+            tree.cells[slot, _OWNER] = counts[STORED]
             counts[STORED] += 1
-            tree.owners[slot] = counts[STORED]
     return GROWING

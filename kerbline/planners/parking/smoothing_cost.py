@@ -11,7 +11,7 @@ _WANTED_ROOM = 0.55
 """Beside the body, which puts the paper's 1.5 m round a circle's centre."""
 _OBSTACLE_WEIGHT = 0.05
 _CURVATURE_WEIGHT = 30.0
-_EVALUATIONS, _POINT_EVALUATIONS = 300, 12_000
+_EVALUATIONS, _POINT_EVALUATIONS = 300, 8_000
 """A long path gets fewer, to keep the slice short."""
 _FIRST_STEP = 0.02
 _FLAT_ENOUGH = 0.4

@@ -19,9 +19,9 @@ _SLICE = 300_000
 """Work between two yields: about 4 ms."""
 _HEAD_START = 2
 """Slices that the tree from the tighter end grows alone."""
-_PATIENCE = 3
+_PATIENCE = 2
 """Slices spent looking for a cheaper path once there is one."""
-_NODES = search.SLOTS // 2
+_NODES = 150_000
 OPEN_LOCK = 0.9
 """The share of the curvature limit used away from obstacles, which leaves the smoother something to work with."""
 
@@ -95,13 +95,12 @@ class Attempt:
 def _plant(area: ObstacleMap, root: Pose, table: Array, curvature: float, refinement: int) -> Tree:
     nodes = np.empty((_NODES, 8))
     nodes[0] = *root, 0, 0, 0, 0, 0
-    cells, owners = np.zeros(search.SLOTS, np.int64), np.zeros(search.SLOTS, np.int64)
-    cells[0] = -1  # The root's own slot.
+    chains, cells = np.zeros(search.CHAINS, np.int32), np.empty((_NODES, 3), np.int64)
     rows, columns = (int(size * CELL / search.MEETING_CELL) + 1 for size in area.distance.shape)
-    meetings = np.zeros((rows, columns, search.MEETING_HEADINGS), np.int64)
+    meetings = np.zeros((rows, columns, search.MEETING_HEADINGS), np.int32)
     counts, best = np.array([1, 0, 0, 0, 0], np.int64), np.full((6, 2), math.inf)
     guide = np.zeros((0, 0))
-    return Tree(nodes, new_heap(_NODES, 0), cells, owners, meetings, counts, best, guide, table, curvature, refinement)
+    return Tree(nodes, new_heap(_NODES, 0), chains, cells, meetings, counts, best, guide, table, curvature, refinement)
 
 
 def _room(area: ObstacleMap, pose: Pose, curvature: float) -> float:

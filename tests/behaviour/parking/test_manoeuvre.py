@@ -1,0 +1,192 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+from benchmarks.parking_closed_loop import drive, park_neighbours, run_bay
+from kerbline.agent.driver import Driver, Mission
+from kerbline.behaviour.parking.bays import bay_in
+from kerbline.behaviour.parking.ground import spaces_near
+from kerbline.behaviour.parking.manoeuvre import Manoeuvre
+from kerbline.config.settings import load_settings
+from kerbline.control.controller import Controller
+from kerbline.roads.loading import load_map
+from kerbline.roads.model import SignalKind
+from kerbline.roads.routing import Waypoint, plan_route
+from kerbline.scene.actors import Actor, ActorKind, Actors
+from kerbline.scene.geometry import Pose
+from kerbline.scene.scene import LightState
+from kerbline.scene.vehicle import VehicleSpec
+from kerbline.simulator.world import BuiltinWorld
+
+CAR, SETTINGS = VehicleSpec(), load_settings()
+KERBSIDE, PERPENDICULAR, ANGLED = (68.0, 105.25), (99.8, -56.5), (99.2, -43.5)
+OTHER, WALKER = "vehicle.tesla.model3", "walker.pedestrian.0001"
+
+
+@pytest.fixture(scope="module")
+def town():
+    return load_map("Kerbton")
+
+
+class Stage:
+    """A bay between parked cars, with the ego in the lane before it or in it."""
+
+    def __init__(self, town, place, tail_in=False, start=None):
+        self.town, self.world, self.controller = town, BuiltinWorld(town), Controller(CAR)
+        space = spaces_near(town, *place, 0.0, 5.0)[0]
+        self.goal = bay_in(town, CAR, space, tail_in).pose
+        beside = town.locate(*place)
+        lane = town.lanes[beside.lane].pose_at(beside.s - 10.0)
+        self.world.spawn_ego((start(self.goal) if start else lane).moved(CAR.origin_ahead), 0.0)
+        park_neighbours(self.world, town, space, np.random.default_rng(0), taken=1.0)
+        self.log = []
+
+    def park(self, **how):
+        manoeuvre = self.run(Manoeuvre(self.town, CAR, self.goal, SETTINGS), **how)
+        ego = self.world.observe().ego
+        assert manoeuvre.done, manoeuvre.failure
+        assert math.dist(ego[:2], self.goal[:2]) <= 0.15
+        assert abs(math.remainder(ego.yaw - self.goal.yaw, math.tau)) <= math.radians(2)
+
+    def leave(self, start, end, **how):
+        route = plan_route(self.town, [Waypoint(*start), Waypoint(*end)])
+        manoeuvre = self.run(Manoeuvre.to_lane(self.town, CAR, route, self.world.observe(), SETTINGS), **how)
+        assert manoeuvre.done, manoeuvre.failure
+        return self.world.observe()
+
+    def run(self, manoeuvre, script=lambda scene, manoeuvre: None, steering_lag=0.0):
+        steer = 0.0
+        while not manoeuvre.done and not manoeuvre.failure:
+            scene = self.world.observe()
+            scene = script(scene, manoeuvre) or scene
+            command = self.controller.command(scene.ego, manoeuvre.step(scene), scene.t, manoeuvring=True)
+            steer += (command.steer - steer) * self.world.dt / (self.world.dt + steering_lag)
+            self.log.append((scene, command, manoeuvre.reason))
+            self.world.apply(command._replace(steer=steer))
+            self.world.tick()
+            assert not self.world.collisions() and scene.t < 120
+        return manoeuvre
+
+    def said(self, words):
+        return any(words in reason for _, _, reason in self.log)
+
+
+@pytest.mark.parametrize(
+    ("place", "tail_in"), [(KERBSIDE, False), (PERPENDICULAR, False), (PERPENDICULAR, True), (ANGLED, False)]
+)
+def test_one_driver_arrives_parks_and_leaves_again(town, place, tail_in):
+    bay, parking, leaving = run_bay(town, spaces_near(town, *place, 0.0, 5.0)[0], tail_in, seed=4)
+    assert parking.parked(bay.pose) and leaving.done
+    assert parking.contacts == leaving.contacts == 0
+
+
+def test_reversing_in_with_steering_lag_and_a_push_at_the_cusp(town):
+    stage = Stage(town, PERPENDICULAR, tail_in=True)
+
+    def push(scene, manoeuvre):
+        if manoeuvre.reason == "changing gear" and not stage.said("off track"):
+            pushed = scene.ego.pose.moved(CAR.origin_ahead, 0.3)
+            stage.world.simulation.teleport(stage.world._ego, pushed, 0.0)
+
+    stage.park(script=push, steering_lag=0.3)
+    assert stage.said("off track")
+    steps = zip(stage.log, stage.log[1:], strict=False)
+    speeds = [scene.ego.speed for (_, before, _), (scene, command, _) in steps if command.reverse != before.reverse]
+    assert speeds and np.abs(speeds).max() < 0.05
+
+
+def test_the_body_stays_off_the_pavement(town):
+    stage = Stage(town, KERBSIDE)
+    stage.park()
+    road = shapely.box(0, 104.05, 200, 115.95).buffer(0.2)
+    assert all(road.contains(shapely.Polygon(CAR.body(scene.ego.pose).corners())) for scene, _, _ in stage.log)
+
+
+def test_a_poor_pose_is_corrected_and_a_good_one_left_alone(town):
+    stage = Stage(town, KERBSIDE, start=lambda goal: goal.moved(0.1, 0.25)._replace(yaw=0.06))
+    stage.park()
+    stage.log.clear()
+    stage.park()
+    assert len(stage.log) == 1
+
+
+def test_waits_for_a_walker_who_crosses_behind(town):
+    stage = Stage(town, PERPENDICULAR, tail_in=True)
+    walker, began = stage.world.spawn(WALKER, Pose(106.0, -53.3, math.pi), 0.0), []
+
+    def walk(scene, manoeuvre):
+        if began or manoeuvre.reason == "reversing":
+            began.append(scene.t)
+            stage.world.move(walker, Pose(106.0 - 1.5 * (scene.t - began[0]), -53.3, math.pi), 0.0, 1.5)
+
+    stage.park(script=walk)
+    assert stage.said("waiting for a walker") and not stage.said("blocked")
+
+
+def test_plans_round_something_that_is_put_in_the_way(town):
+    stage = Stage(town, ANGLED, start=lambda goal: Pose(125.0, -48.25, math.pi))
+
+    def drop(scene, manoeuvre):
+        if manoeuvre.reason == "driving forwards" and not stage.said("blocked"):
+            stage.world.spawn("static.prop.barrel", Pose(114.0, -48.25, 0.0), 0.0)
+
+    stage.park(script=drop)
+    assert stage.said("blocked by a prop")
+
+
+def test_a_bay_that_holds_a_car_of_the_map_is_refused_at_once(town):
+    stage = Stage(town, KERBSIDE)
+    built_in = Actors.of([Actor(-1, ActorKind.PROP, *CAR.body(stage.goal))])
+    manoeuvre = stage.run(Manoeuvre(town, CAR, stage.goal, SETTINGS), lambda scene, _: replace(scene, actors=built_in))
+    assert "stands where the car should end" in manoeuvre.failure
+    assert len(stage.log) < 5
+
+
+def test_a_goal_in_a_field_is_refused(town):
+    manoeuvre = Stage(town, KERBSIDE).run(Manoeuvre(town, CAR, Pose(68.0, 60.0, 0.0), SETTINGS))
+    assert "no path" in manoeuvre.failure
+
+
+def test_another_bay_is_found_when_the_chosen_one_is_taken_late(town):
+    world = BuiltinWorld(town)
+    driver = Driver(town, world.spawn_ego(Pose(45.0, 108.25, 0.0), 0.0), SETTINGS)
+    route = plan_route(town, [Waypoint(45.0, 108.25, 0.0), Waypoint(68.0, 108.25, 0.0)])
+
+    def take(scene):
+        if scene.ego.x > 55 and not len(scene.actors):
+            world.spawn(OTHER, Pose(*KERBSIDE, 0.0), 0.0)
+
+    outcome = drive(world, driver, Mission(route, "auto"), script=take)
+    assert outcome.done and not outcome.contacts
+    assert outcome.scenes[-1].ego.y == pytest.approx(105.25, abs=0.15)
+
+
+@pytest.mark.parametrize(("speed", "distance"), [(8.0, 20.0), (8.0, 45.0), (20.0, 60.0), (20.0, 140.0)])
+def test_pulls_out_only_after_a_car_that_will_not_brake(town, speed, distance):
+    stage = Stage(town, (185.0, 105.25), start=lambda goal: goal)
+    car = stage.world.spawn(OTHER, Pose(185.0 - distance, 108.25, 0.0), 0.0)
+
+    def come(scene, _):
+        stage.world.move(car, Pose(185.0 - distance + speed * scene.t, 108.25, 0.0), 0.0, speed)
+
+    scene = stage.leave((185, 108.25, 0.0), (222, 108.25, 0.0), script=come)
+    assert stage.said("waiting for a vehicle")
+    assert scene.actors.find(car).x > scene.ego.x
+    assert abs(scene.ego.y - 108.25) < 0.3 and abs(scene.ego.yaw) < 0.2 and scene.ego.speed > 1
+
+
+def test_joining_a_lane_does_not_run_its_red_light(town):
+    line = next(line for line in town.stop_lines if line.kind == SignalKind.LIGHT)
+    at_line = town.lanes[line.lane].pose_at(line.s)
+    stage = Stage(town, KERBSIDE, start=lambda _: at_line.moved(-7.0, -0.8))
+    beyond = town.lanes[town.lanes[line.lane].successors[0]]
+
+    def switch(scene, _):
+        stage.world.set_light(line.signal_id, LightState.RED if scene.t < 10 else LightState.GREEN)
+        assert scene.t >= 10 or at_line.to_local(*scene.ego[:2])[0] + CAR.front < 0
+
+    stage.leave(at_line.moved(-7.0), beyond.pose_at(beyond.length - 1), script=switch)
+    assert stage.said("red light")
