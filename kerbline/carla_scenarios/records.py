@@ -51,9 +51,8 @@ def adopt_record(record: Record, name: str, **details: Any) -> Record:
 
 def crashed_record(name: str, reason: str, exit_code: int = 1, **details: Any) -> Record:
     """The record of a run that could not be judged. It scores 0, and `--resume` tries it again."""
-    return make_record(
-        name, 0.0, failure=SIMULATION_CRASHED, **details | {"failures": [reason], "exit_code": exit_code}
-    )
+    details |= {"failures": [reason], "exit_code": exit_code}
+    return make_record(name, 0.0, failure=SIMULATION_CRASHED, **details)
 
 
 def has_crashed(record: Record) -> bool:

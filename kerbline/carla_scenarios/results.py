@@ -16,6 +16,7 @@ from kerbline.config.files import MEGABYTE, read_text, write_atomically
 FORMAT_VERSION = 1
 FILE_NAME = "results.json"
 MAX_BYTES = 256 * MEGABYTE
+INDENTED_RECORDS = 50
 Results = dict[str, Any]
 _SCORE_LABELS = {
     "score_composed": "Avg. driving score",
@@ -58,7 +59,9 @@ def build_results(records: Sequence[Record], total: int) -> Results:
 
 def write_results(folder: Path, records: Sequence[Record], total: int) -> Results:
     results = build_results(records, total)
-    write_atomically(folder / FILE_NAME, json.dumps(results, indent=1) + "\n")
+    # Indenting is several times slower, so a large batch does it only at its end.
+    indent = 1 if len(records) == total or len(records) < INDENTED_RECORDS else None
+    write_atomically(folder / FILE_NAME, json.dumps(results, indent=indent) + "\n")
     return results
 
 

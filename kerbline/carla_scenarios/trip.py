@@ -1,5 +1,6 @@
 """One trip in either world: the agent drives, the criteria judge and the logs listen."""
 
+import logging
 import math
 import time
 import traceback
@@ -93,10 +94,17 @@ def run_trip(
             run.on_mission = recorder.begin
         record = run.drive(driver, vehicle, settings.planner)
     if folder and trip.record and record[OURS]["measures"]:
+        _draw_picture(folder, record)
+    return record
+
+
+def _draw_picture(folder: Path, record: Record) -> None:
+    try:
         from kerbline.carla_scenarios.report.picture import draw_trip
 
         draw_trip(folder, record[OURS]["events"])
-    return record
+    except Exception:
+        logging.getLogger(__name__).exception("%s: could not draw trip.png; the run's result is kept", folder)
 
 
 class _Run:
