@@ -30,7 +30,7 @@ class Judge:
         self._clearance = self._slowest_pass = math.inf
         self._fastest_pass = self._braking = self._in_junction = self._in_oncoming_lane = 0.0
         self._speeds: deque[float] = deque(maxlen=round(BRAKING_WINDOW / world.dt) + 1)
-        self._passed = False
+        self._followed = self._passed = False
         self._parking_error = (math.inf, math.inf)
 
     @property
@@ -45,7 +45,9 @@ class Judge:
         self._braking = max(self._braking, (self._speeds[0] - ego.speed) / BRAKING_WINDOW)
         self._watch_neighbours()
         if self._overtaker and self._overtaker.id is not None:
-            self._passed |= self._overtaker.pose.to_local(ego.body.x, ego.body.y)[0] < -2 * ego.body.half_length
+            our_lead = self._overtaker.pose.to_local(ego.body.x, ego.body.y)[0]
+            self._followed |= our_lead > 0.0
+            self._passed |= self._followed and our_lead < -2 * ego.body.half_length
         if ego.speed <= STANDING:
             self._watch_standing()
 

@@ -31,7 +31,7 @@ class Session:
     """The command line's options, for the command that repeats one run."""
 
     def jobs(self, files: Sequence[ScenarioFile]) -> list[Job]:
-        """A job for each file and seed. Every file is first laid out on its map, so that a bad one is refused at once."""
+        """A job for each file and seed. Each file is laid out on its map first, to refuse a bad one at once."""
         return list(self._jobs({file.path.resolve(): file for file in files}))
 
     def _jobs(self, files: dict[Path, ScenarioFile]) -> Iterator[Job]:

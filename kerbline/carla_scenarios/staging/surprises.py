@@ -62,7 +62,7 @@ def emergency_vehicle_behind(act: Act) -> Script:
         while True:
             s, left = vehicle.track.path.project(ego.body.x, ego.body.y)
             in_its_way = abs(left) < vehicle.blueprint.extent[1] + ego.body.half_width
-            held_up = in_its_way and 0.0 < s - vehicle.s < 10.0 + ego.speed + 25.0
+            held_up = in_its_way and 0.0 < s - vehicle.s < 16.0 + ego.speed
             vehicle.go(ego.speed + (0.0 if held_up else 25.0))
             yield
 

@@ -2,9 +2,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import kerbline.roads.town
+from kerbline.roads.loading import load_map
+from kerbline.roads.model import LaneKind
 from kerbline.roads.town.layouts import TOWNS
 from kerbline.roads.town.writer import to_opendrive
 
@@ -36,3 +39,16 @@ def test_carla_reads_it_with_no_dead_end_or_gap(town):
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     assert int(done.stdout) > 2000
+
+
+@each_town
+def test_every_driving_lane_can_be_reached_from_every_other(town):
+    road_map = load_map(town.name)
+    assert road_map.warnings == () and road_map.table.connected[road_map.table.kind == LaneKind.DRIVING].all()
+
+
+def test_every_bay_lies_on_a_parking_lane():
+    road_map = load_map("Kerbton")
+    corners = np.concatenate([bay.box.corners() for bay in road_map.parking_spaces])
+    matches = road_map.match_lanes(np.pad(corners, ((0, 0), (0, 2))), (LaneKind.PARKING,), margin=0.05)
+    assert len(road_map.parking_spaces) == 124 and len(set(matches[:, 0])) == len(corners)

@@ -5,8 +5,8 @@ mission: {from: {x: 340, y: 5.25}, to: {x: 800, y: 5.25}}
 actors:
   truck:
     model: truck
-    at: {ahead: [25, 35], in: right_lane}
-    speed: [15, 16.5]
+    at: {ahead: [15, 22], in: right_lane}
+    speed: [13.5, 14.5]
     script:
-      - {when: {time: 12, ego_within: [32, 38]}, change_lane: left, over: 45}
+      - {when: {time: 9, ego_within: [32, 38]}, change_lane: left, over: 45}
 expect: {within: 45, clearance: 0.5}
