@@ -82,11 +82,11 @@ def shipped_paths() -> list[Path]:
 
 def load_scenarios(names_or_paths: Iterable[str | Path]) -> list[ScenarioFile]:
     """As `load_scenario`, but a folder stands for the YAML files in it."""
-    files = []
+    files: list[ScenarioFile] = []
     for given in names_or_paths:
         paths = [given]
         if os.path.isdir(given) and given not in shipped_names():
-            paths = sorted(path for path in Path(given).iterdir() if path.suffix.lower() in (".yaml", ".yml"))
+            paths = [path for path in sorted(Path(given).iterdir()) if path.suffix.lower() in (".yaml", ".yml")]
         if not paths:
             raise InputError(f"{given}: the folder holds no YAML file")
         files += map(load_scenario, paths)

@@ -78,6 +78,7 @@ class Journey:
     route: Route | None
     park: Spot | bool
     onward: Route | None
+    drive_through: bool
 
     @property
     def track(self) -> Track:
@@ -88,5 +89,5 @@ class Journey:
         if isinstance(self.park, Spot):
             first = Mission(self.route, park=self.park.pose.moved(-vehicle.centre_ahead))
         else:
-            first = Mission(self.route, park="auto" if self.park else None)
+            first = Mission(self.route, park="auto" if self.park else None, drive_through=self.drive_through)
         return [first, Mission(self.onward)] if self.onward else [first]

@@ -65,11 +65,12 @@ class _Reader:
     def _mapping(self, key: Key) -> dict[str, Any]:
         own: dict[str, Any] = {}
         for event in self._children():
+            line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(event, "a key must be a plain name")
             if event.value in own:
                 raise self._error(event, f"the key '{event.value}' is given twice")
-            self.lines[(*key, event.value)] = event.start_mark.line + 1
+            self.lines[(*key, event.value)] = line
             own[event.value] = self.value(next(self.events), (*key, event.value))
         bases = own.pop("<<", [])
         for base in bases if isinstance(bases, list) else [bases]:

@@ -37,8 +37,8 @@ from kerbline.simulator.blueprints import find_blueprint
 class BlindDriver(Driver):
     """Our driver, shown no other actor. A scenario that it passes holds no hazard."""
 
-    def step(self, scene: Scene) -> Step:
-        return replace(super().step(replace(scene, actors=Actors.of())), scene=scene)
+    def step(self, scene: Scene, started: float | None = None) -> Step:
+        return replace(super().step(replace(scene, actors=Actors.of()), started), scene=scene)
 
 
 class Play(Director):
@@ -124,7 +124,7 @@ class Play(Director):
         with self._blaming("mission"):
             route = route_through([start.oncoming() if mission.u_turn else start, *via, to]) if to else None
             onward = route_through([to or start, leave_to]) if leave_to else None
-        return Journey(start, route, park_at or mission.park, onward)
+        return Journey(start, route, park_at or mission.park, onward, mission.drive_through)
 
     def _puppet(self, name: str, actor: schema.Actor, copy: int) -> Puppet:
         place = actor.at.model_copy(update={"ahead": actor.at.ahead + copy * actor.spacing})

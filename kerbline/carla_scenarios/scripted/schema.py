@@ -108,6 +108,7 @@ class Mission(_Part):
     via: tuple[Place, ...] = ()
     to: Place | None = None
     u_turn: bool = False
+    drive_through: bool = False
     park: bool = False
     park_at: Place | None = None
     leave_to: Place | None = None
@@ -116,6 +117,8 @@ class Mission(_Part):
     def _has_an_end(self) -> "Mission":
         if self.to is None and (self.park_at is None or self.via or self.u_turn):
             raise ValueError("'to' is missing")
+        if self.drive_through and (self.park or self.park_at):
+            raise ValueError("a mission cannot both drive through and park")
         if self.leave_to and not (self.park or self.park_at):
             raise ValueError("'leave_to' needs 'park' or 'park_at'")
         return self

@@ -47,7 +47,7 @@ class Junction:
         road_map, table = self.route.road_map, self.route.road_map.table
         index = table.junction[self.route.lanes[self.route.row_at(self.entry_s)]]
         inside = np.flatnonzero((table.junction == index) & (table.kind == LaneKind.DRIVING))
-        before = sorted({lane for connector in inside for lane in road_map.lanes[connector].predecessors})
+        before = sorted({lane for connector in inside.tolist() for lane in road_map.lanes[connector].predecessors})
         return [Spot(road_map, road_map.lanes[i], table.length[i]) for i in before if table.junction[i] != index]
 
     def approaches(self, side: str) -> list[Spot]:

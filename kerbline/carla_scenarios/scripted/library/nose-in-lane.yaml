@@ -7,7 +7,7 @@ actors:
     model: vehicle.lincoln.mkz_2020
     at: {ahead: [80, 95], right: [-2.6, -2.3], turn: 30}
     script:
-      - {when: {ego_arrives_in: 4}, speed: [0.2, 0.4]}
+      - {when: [{ego_arrives_in: 4}, {ego_within: 30}], speed: [0.2, 0.4]}
       - {when: {after: 7}, speed: 3}
       - {when: {travelled: 14}, remove: true}
 expect: {within: 45, clearance: 0.2}

@@ -1,5 +1,5 @@
 format_version: 1
-description: A walker stops in the middle of our lane, then turns out to have been going on.
+description: A walker stops in the middle of our lane for a few seconds.
 map: Kerbton
 mission: {from: {x: -210, y: 111.75}, to: {x: -50, y: 111.75}}
 actors:
