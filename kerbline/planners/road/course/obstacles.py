@@ -103,7 +103,7 @@ def place_moving(line: Array, car: Car, arrival: Array, interval: float, tracks:
             beside = line[row, RIGHT] - length - 1.0 < left < line[row, LEFT] + length + 1.0
             if following or not (level and beside):
                 continue
-            if count == before or math.hypot(x - placed[count - 1, 0], y - placed[count - 1, 1]) > length:
+            if count == before or math.hypot(x - placed[count - 1, 0], y - placed[count - 1, 1]) > 1.7 * length:
                 placed[count, 0], placed[count, 1], placed[count, 2] = x, y, tracks[actor, step + (share > 0.5), 2]
                 placed[count, 3], placed[count, 4] = length, width
                 count += 1
