@@ -38,6 +38,10 @@ _LOCAL_SETTINGS = {
 @contextmanager
 def open_cluster(folder: Path, workers: int | None, scheduler: str | None) -> Iterator["DaskPool"]:
     with ExitStack() as stack:
+        # The client logs pages of tracebacks about a lost scheduler, which we report in one line.
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
         client = stack.enter_context(_connect(scheduler) if scheduler else _start_locally(workers or 1))
         pool = DaskPool(client, folder.absolute(), workers, shares_disk=not scheduler)
         stack.callback(pool.stop)

@@ -149,19 +149,27 @@ def test_workers_share_servers_survive_a_death_and_listen_on_loopback_only(tmp_p
 
 
 @posix
-def test_a_scheduler_needs_no_shared_disk(tmp_path, notes):
+def test_a_scheduler_needs_no_shared_disk_and_its_loss_stops_the_batch(tmp_path, notes):
+    class Saboteur(Listener):
+        def finished(self, record):
+            remote.close()
+
     source = notes / "town.xodr"
     source.write_text("roads")
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     options |= {"scheduler_kwargs": {"dashboard": False}, "env": {"KERBLINE_CACHE": str(notes / "cache")}}
     with LocalCluster(n_workers=2, **options) as remote:
         jobs = chores(notes, "", "dies", "", "raises", files=(source,))
-        results = run_batch(jobs, tmp_path, scheduler=remote.scheduler_address)
+        results = run_batch(jobs, tmp_path, scheduler=(address := remote.scheduler_address))
+        jobs = chores(notes, *[""] * 8, files=(source,))
+        with pytest.raises(ServerError, match="scheduler was lost"):
+            run_batch(jobs, tmp_path, workers=1, scheduler=address, listener=Saboteur())
+    assert read_results(tmp_path)["_checkpoint"]["progress"] == [4, 8]
     assert [record["kerbline"]["success"] for record in records(results)] == [True, True, True, False]
     for ours in (record["kerbline"] for record in records(results)[:3]):
         assert not ours["folder"].startswith(str(tmp_path)) and ours["copies"][0].startswith(str(notes / "cache"))
         assert (tmp_path / ours["name"] / "log.txt").read_text() == f"{ours['name']} ['roads']"
-    assert "a bug" in (tmp_path / "job3" / "error.txt").read_text()
+    assert "a bug" in (tmp_path / "job3.attempt1" / "error.txt").read_text()
     with pytest.MonkeyPatch.context() as patch, pytest.raises(ServerError, match="no dask scheduler answers"):
         patch.setattr(cluster, "CONNECT_SECONDS", 0.3)
-        run_batch(jobs, tmp_path, scheduler=remote.scheduler_address)
+        run_batch(jobs, tmp_path, scheduler=address)
