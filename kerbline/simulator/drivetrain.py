@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 from numba import njit
 
 from kerbline.simulator.bodies import GRAVITY, Record
@@ -30,7 +29,7 @@ _LAUNCH_WAIT = 0.45  # s from the first throttle to the first motion
 _ASLEEP_AFTER = 0.5  # s at rest, after which the launch wait applies again
 _AIR_DRAG = 0.47  # N per (m/s)2
 _ROLLING = 0.06  # m/s2
-_LOCKED_WHEELS = 25.0  # m/s2
+_LOCKED_WHEELS = 24.0  # m/s2
 
 
 @inner
@@ -104,8 +103,7 @@ def drive(car: Record, dt: float, response: float) -> None:
     friction = mass * (braking / MASS + _ROLLING)
     # In CARLA the brake locks the wheels of a slow car: any brake at walking pace, and the full brake from 5 m/s.
     if car.brake_now > 0 and car.throttle == 0 and abs(car.speed) < (5.1 if car.brake_now > 0.99 else 1.5):
-        friction = mass * _LOCKED_WHEELS
-    if car.speed == 0 and car.shift_wait > 0:
-        friction = np.inf
-    car.speed = math.copysign(max(abs(push) - friction, 0.0), push) / load
+        car.speed = math.copysign(max(abs(car.speed) - _LOCKED_WHEELS * dt, 0.0), car.speed)
+    elif car.speed != 0 or car.shift_wait <= 0:
+        car.speed = math.copysign(max(abs(push) - friction, 0.0), push) / load
     car.engine = min(max((engine_push + clutch * gearing * car.speed) / engine_load, 0.0), MAX_RPM / _RPM)

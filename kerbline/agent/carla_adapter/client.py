@@ -25,14 +25,27 @@ _CONNECT_TIME, _GREETING_TIME, _LOADING_TIME = 2.0, 4.0, 300.0
 _DEFAULT_PORT = 2000
 _ADVICE = "start CARLA (CarlaUE4.sh) or `kerbline serve`, check the host and port, or leave out --carla"
 
+# Freeing a client while its server streams to it can abort the process, so clients are kept and used again.
+_clients: dict[tuple[str, int], list[Any]] = {}
+
 
 def _split(address: str) -> tuple[str, int]:
-    parts = re.fullmatch(r"([\w.-]*)(?::(\d{1,5}))?", address.strip(), re.ASCII)
-    if not parts or not parts[0] or not 0 < int(parts[2] or _DEFAULT_PORT) < 65535:
+    parts = re.fullmatch(r"([\w.-]+)(?::(\d{1,5}))?", address.strip(), re.ASCII)
+    if not parts or not 0 < int(parts[2] or _DEFAULT_PORT) < 65535:
         raise InputError(f"'{address}' is not a server's address; write HOST:PORT, such as localhost:2000")
     if parts[1].isdigit() and not parts[2]:
         raise InputError(f"'{address}' names no host; write localhost:{parts[1]}")
-    return parts[1] or "localhost", int(parts[2] or _DEFAULT_PORT)
+    return parts[1], int(parts[2] or _DEFAULT_PORT)
+
+
+def _answers(client: Any) -> bool:
+    client.set_timeout(_GREETING_TIME)
+    try:
+        client.get_server_version()
+    except RuntimeError:
+        return False
+    client.set_timeout(ANSWER_TIME)
+    return True
 
 
 def connect(address: str) -> Any:
@@ -41,14 +54,15 @@ def connect(address: str) -> Any:
     try:
         host = socket.gethostbyname(host)
         socket.create_connection((host, port), _CONNECT_TIME).close()
-        client = carla.Client(host, port)
-        client.set_timeout(_GREETING_TIME)
-        client.get_server_version()
+        clients = _clients.setdefault((host, port), [])
+        if not clients or not _answers(clients[-1]):
+            clients.append(carla.Client(host, port))
+            if not _answers(clients[-1]):
+                raise TimeoutError
     except (OSError, RuntimeError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or "no answer"
         raise ServerError(f"no CARLA server at {address} ({cause}); {_ADVICE}") from error
-    client.set_timeout(ANSWER_TIME)
-    return client
+    return clients[-1]
 
 
 @contextmanager

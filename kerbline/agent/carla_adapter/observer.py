@@ -51,7 +51,9 @@ class Observer:
         look_for_open_doors(self._world, self._rows, self._table, ego, now)
         if self._ticks % _SIREN_READ == 0 and self._tracked:
             self._read_sirens()
-        self._read_motion(snapshot, ego, now)
+        while gone := self._read_motion(snapshot, ego, now):
+            self._forget(gone)
+            self._meet_new_actors(snapshot)  # one may have come as another went, and left the count as it was
         self._ticks += 1
 
         roadside = self._roadside
@@ -101,10 +103,11 @@ class Observer:
         if ids:
             self._lay_table()
 
-    def _read_motion(self, snapshot: Any, ego: CarState, now: float) -> None:
+    def _read_motion(self, snapshot: Any, ego: CarState, now: float) -> set[int]:
+        """Returns the actors that are no longer there."""
         gone, tick = set(), self._ticks
         for tracked in self._tracked.values():
-            if tracked.due > tick:
+            if tracked.due > tick or tracked.read_at == now:
                 continue
             motion = snapshot.find(tracked.id)
             if motion is None:
@@ -116,7 +119,7 @@ class Observer:
                 every = every or SLOW_READ
             if every:
                 tracked.due = tick + every - (tick + tracked.id) % every
-        self._forget(gone)
+        return gone
 
     def _read_sirens(self) -> None:
         for actor_id, lights in self._world.get_vehicles_light_states().items():

@@ -102,14 +102,14 @@ def _approach(
     if wait_at - front > 4 + car.speed + car.speed**2 / 5:
         return _ACCELERATION
     if stopped_by_line or queued:
-        car.refused = 0.0
         return _ACCELERATION if stopped_by_line else _stop_before(car, wait_at)
     answer = GRANTED if wait_at < car.at - 1 else ask_for_passage(cars, trails, me, minor, seen, drivers)
-    car.refused = car.refused + dt if answer == GIVE_WAY else 0.0
+    car.giving_way = answer == GIVE_WAY
+    car.refused += dt * car.giving_way
     car.shut_out = car.shut_out + dt if answer == FULL else 0.0
     car.coming = car.coming and answer != FULL
     if answer == GRANTED:
-        car.held_to = car.exit
+        car.held_to, car.refused = car.exit, 0.0
         return _ACCELERATION
     if car.shut_out > _GIVES_UP_AFTER and car.entry - 1 > max(car.at + 1, car.settled_at):
         car.shut_out = _GIVES_UP_AFTER - 1
@@ -136,7 +136,7 @@ def _decide(
         _give_back_passage(car, trail)
 
     find_passage(car, trail, reach + int(3 * car.speed))
-    car.coming = False
+    car.coming = car.giving_way = False
     if car.entry:
         queued = car.at + car.half_length + gap < car.entry
         if queued and drivers[lead] >= 0:
@@ -145,8 +145,6 @@ def _decide(
         elif queued:
             queued = lead_speed < 2.0
         acceleration = min(acceleration, _approach(cars, trails, me, line, queued, seen, drivers, dt))
-    else:
-        car.refused = 0.0
     car.acceleration = max(acceleration, -_HARDEST)
     if line < 0:
         consider_lane_change(car, trail, network, gap, lead_speed, seen, dt)

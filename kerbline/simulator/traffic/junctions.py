@@ -21,10 +21,11 @@ LINE_INSIDE = 8
 SHORT_OF_LINE = 5
 """A car that holds its trail up to this many steps before a line does not reach across it."""
 _SHORTEST_LINK, _LONGEST_CHAIN = 10, 25  # junctions close together are passed as one, but a roundabout in parts
+_FOLLOWS_WITHIN = 10
 _EXIT_VIEW = 45
 _QUEUE_GAP = 2.6
 _MARGIN = 0.25
-_PATIENCE = 6.0  # s, after which a waiting car is let in
+_PATIENCE = 5.0  # s, after which a waiting car is let in
 _PRIORITY_TIME = 5.0  # s: a car with priority that is this near is waited for
 
 
@@ -64,7 +65,7 @@ def _crosses(car: Record, trail: Array, other: Record, others: Array, start: int
         return False
     if _in_line(trail, int(car.at), min(car.exit + 5, car.last), others[int(other.at) % RING]):
         return False
-    if _in_line(others, int(other.at), end, trail[int(car.at) % RING]):
+    if _in_line(others, int(other.at), min(end + _FOLLOWS_WITHIN, other.last), trail[int(car.at) % RING]):
         return False
     for i in range(car.entry - 2, min(car.exit + 2, car.last) + 1, 2):
         a, j = trail[i % RING], start
@@ -90,7 +91,7 @@ def _must_give_way(cars: Array, trails: Array, me: int, minor: bool) -> bool:
         if other.held_to + 4 > other.at and _crosses(car, trail, other, trails[i], int(other.at), end):
             return True
         if other.entry > other.held_to:
-            waited_longer = other.refused > max(_PATIENCE, car.refused)
+            waited_longer = other.giving_way and other.refused > max(_PATIENCE, car.refused)
             has_priority = other.coming and other.entry - other.at < other.speed * _PRIORITY_TIME
             comes_first = waited_longer or (minor and has_priority and car.refused < _PATIENCE)
             if comes_first and _crosses(car, trail, other, trails[i], other.entry, other.exit):

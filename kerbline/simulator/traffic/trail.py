@@ -48,6 +48,7 @@ CAR = np.dtype(
         ("shut_out", np.float64),  # s for which its way through a junction has been full
         ("idle", np.float64),
         ("coming", np.bool_),  # it is free to drive up to its next passage and has priority there
+        ("giving_way", np.bool_),
         ("done", np.bool_),
     ],
     align=True,
