@@ -25,6 +25,8 @@ _RESTART_OFFSET = 0.4
 _RESTART_HEADING = 0.25
 """A car further than these from the last plan is planned for from where it is."""
 _SPEED_SLACK = 0.3
+_BOOST_SPEED = 1.3
+"""Times the speed limit."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ class RoadPlanning:
         pace = plan_speed(
             SpeedProblem(
                 path, start.speed, start.acceleration, np.interp(now.s + path.s, goal.reference.s, goal.speed_limit),
-                _stop_on(road, goal, now.s), hazards, keep_out(now), now.waited, wait, hurry, road.profile,
+                _stop_on(road, goal, now.s), hazards, keep_out(now), now.waited, wait, hurry,
+                min(_BOOST_SPEED * float(now.guide.speed_limit[now.guide.index(now.s)]), now.max_speed), road.profile,
             ),
             self._vehicle, now.driving,
         )  # fmt: skip

@@ -43,7 +43,6 @@ class Context:
     free_way_round: Shift | None = None
     siren: Neighbour | None = None
     """An emergency vehicle that has yet to get past."""
-    gap_speed: float = math.inf
     bay: Bay | None = None
     hand_over_s: float = math.inf
     """Where on the last guide lane driving ends and parking begins."""
@@ -87,6 +86,7 @@ class Context:
         self.stop = self.rules.stop(now)
         self.nudges, self.blockage = find_intruders(now)
         self._count_waiting(dt)
+        self._judge_urgency()
         self._look_for_a_way_round()
         self.siren = next((actor for actor in now.around.near if _is_coming_through(now, actor)), None)
         if self.bay and self.mission.park == "auto" and not is_free(self.bay, self.vehicle, scene):
@@ -104,6 +104,15 @@ class Context:
             now.waited = max(now.waited - 0.2 * dt, 0.0)
         elif not now.shift:
             now.waited = max(now.waited - dt * max(now.waited, 2.0) * now.speed / 25.0, 0.0)
+
+    def _judge_urgency(self) -> None:
+        now, blockage = self.now, self.blockage
+        last_s = now.guide.change.closes if now.guide.change else math.inf
+        if blockage and blockage.lasting and blockage.speed == 0.0:
+            last_s = min(last_s, blockage.back)
+        spare = last_s - now.s - 25.0 - now.speed**2 / (2 * now.driving.braking)
+        if not now.shift:
+            now.urgency = 1.0 if self.siren else min(max(1.0 - spare / (30.0 + 5.0 * now.speed), 0.0), 1.0)
 
     def _look_for_a_way_round(self) -> None:
         now, blockage = self.now, self.blockage

@@ -7,6 +7,7 @@ import numpy as np
 from kerbline.behaviour.situation import Situation
 from kerbline.behaviour.surroundings import Neighbour
 from kerbline.planners.speed.search import BOOST_ACCELERATION
+from kerbline.roads.reference import SPACING
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import inner_kernel
 
@@ -33,7 +34,7 @@ def _as_array(now: Situation, actors: list[Neighbour]) -> Array:
 
 
 def _margin(now: Situation) -> float:
-    return now.driving.time_gap * (0.7 - 0.45 * now.impatience)
+    return now.driving.time_gap * (0.65 - 0.45 * max(now.impatience, now.urgency))
 
 
 def gap_is_open(now: Situation, offset: float, strictness: float = 1.0) -> bool:
@@ -51,19 +52,14 @@ def gap_is_open(now: Situation, offset: float, strictness: float = 1.0) -> bool:
     return _fits(_as_array(now, actors), t, run_up, speed, now.cruise, _margin(now), acceleration, strictness)
 
 
-def speed_to_reach_gap(now: Situation, offset: float, last_s: float, held: float) -> float:
-    """The speed that comes level with a gap soonest and before `last_s`; `held` is last tick's choice."""
-    actors = in_lane(now, offset)
-    level = min(actors, key=lambda actor: abs(actor.back - now.s), default=None)
-    if level is None:
-        return now.cruise
-    flow, cruise = max(level.along, 0.0), now.cruise
-    options = np.array([min(held, cruise), cruise, flow + 2.0, flow, flow - 2.0, flow - 4.0, 0.5 * flow]).clip(
-        2.0, max(cruise, 2.0)
-    )
-    return _quickest(
-        _as_array(now, actors), options, now.speed, cruise, last_s - now.s, _margin(now), now.driving.acceleration
-    )
+def speed_to_reach_gap(now: Situation, offset: float, last_s: float) -> float:
+    """The speed to drive now, so as to come level with a gap soonest and before `last_s`."""
+    actors = sorted(in_lane(now, offset), key=lambda actor: actor.back)
+    if not actors:
+        return math.inf
+    cruise = np.minimum(now.guide.cruise[now.guide.rows(now.s, now.s + 300.0)], now.max_speed)
+    margin = min(_margin(now), 0.35 * now.driving.time_gap)
+    return _quickest(_as_array(now, actors), cruise, now.speed, last_s - now.s, margin, now.driving.acceleration)
 
 
 @inner_kernel
@@ -103,20 +99,30 @@ def _fits(
 
 
 @inner_kernel
-def _quickest(
-    actors: Array, options: Array, speed: float, cruise: float, room: float, margin: float, acceleration: float
-) -> float:
-    best, least, dt = cruise, math.inf, 0.25
-    for option in range(len(options)):
-        v, travelled = speed, 0.0
-        for step in range(48):
-            wanted = min(options[option], math.sqrt(4.0 * max(room - travelled, 0.0)))
+def _quickest(actors: Array, cruise: Array, speed: float, room: float, margin: float, acceleration: float) -> float:
+    """Try making for each gap in turn, the open road before and after the actors included."""
+    best, least, dt = math.inf, math.inf, 0.25
+    for gap in range(len(actors) + 1):
+        behind, ahead = max(gap - 1, 0), min(gap, len(actors) - 1)
+        v, travelled, first = speed, 0.0, math.inf
+        for step in range(56):
+            t = step * dt
+            rear = actors[behind, 1] + actors[behind, 2] * t if gap > 0 else -math.inf
+            front = actors[ahead, 0] + actors[ahead, 2] * t if gap < len(actors) else math.inf
+            pace = max(actors[ahead, 2] if front - travelled < travelled - rear else actors[behind, 2], 0.0)
+            berth = min(5.0 + 0.7 * pace, 0.5 * (front - rear))
+            error = min(max(travelled, rear + berth), front - berth) - travelled
+            wanted = max(pace + min(max(0.6 * error, -5.0), 6.0), 2.0)
+            wanted = math.inf if error >= 0.0 and front - berth - travelled > 25.0 + pace else wanted
+            first = wanted if step == 0 else first
+            limit = cruise[min(int(travelled / SPACING), len(cruise) - 1)]
+            wanted = min(wanted, limit, math.sqrt(5.0 * max(room - travelled, 0.0)))
             v += min(max((wanted - v) / 0.8, -2.5), acceleration) * dt
             travelled += v * dt
-            if _fits(actors, (step + 1) * dt, travelled, v, cruise, margin, acceleration, 1.1):
-                cost = step * dt + 0.25 * (cruise - v) - (0.8 if option == 0 else 0.0)
+            if rear < travelled < front and _fits(actors, t + dt, travelled, v, limit, margin, acceleration, 1.0):
+                cost = t + 0.15 * (limit - v)
                 if cost < least:
-                    best, least = options[option], cost
+                    best, least = first, cost
                 break
     return best
 
@@ -130,5 +136,5 @@ def time_to_cover(distance: float, speed: float, top_speed: float, acceleration:
 
 
 def warm_up() -> None:
-    _quickest(np.ones((1, 3)), np.ones(1), 1.0, 1.0, 1.0, 1.0, 1.0)
+    _quickest(np.ones((1, 3)), np.ones(1), 1.0, 1.0, 1.0, 1.0)
     _fits(np.ones((1, 3)), 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0)

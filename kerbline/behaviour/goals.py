@@ -51,16 +51,15 @@ def seek_gap(context: Context) -> Order:
     if not now.guide.change:
         return keep_lane(context)
     last_s = now.guide.change.closes - LAST_CHANGE
-    context.gap_speed = speed_to_reach_gap(now, now.next_guide_offset(), last_s, context.gap_speed)
-    return _order(context, stop_s=min(_reachable(now, last_s), _short_of_blockage(context)), speed=context.gap_speed)
+    speed = speed_to_reach_gap(now, now.next_guide_offset(), last_s)
+    return _order(context, stop_s=min(_reachable(now, last_s), _short_of_blockage(context)), speed=speed)
 
 
 def wait_to_overtake(context: Context) -> Order:
     now, stop_s = context.now, _short_of_blockage(context)
     same_way = [shift for shift in context.ways_round if not shift.oncoming]
-    if same_way and stop_s < math.inf:
-        context.gap_speed = speed_to_reach_gap(now, same_way[0].height, stop_s, context.gap_speed)
-    return _order(context, stop_s=stop_s, speed=context.gap_speed if same_way else math.inf)
+    speeds = [speed_to_reach_gap(now, shift.height, stop_s) for shift in same_way if stop_s < math.inf]
+    return _order(context, stop_s=stop_s, speed=max(speeds, default=math.inf))
 
 
 def follow_shift(context: Context) -> Order:
@@ -85,7 +84,6 @@ def overtake(context: Context) -> Order:
 def make_way(context: Context) -> Order:
     """Into a free lane going our way, or else to the kerb at walking pace."""
     now, guide = context.now, context.now.guide
-    now.waited = max(now.waited, 10.0)
     i = guide.index(now.s + 10.0)
     lanes = [
         sign * float(guide.half_width[i] + guide.side(sign).width[i] / 2)
@@ -98,8 +96,7 @@ def make_way(context: Context) -> Order:
         aside = [kerb * (float(guide.half_width[i]) + 0.45 if wide else room(now, now.s, kerb))]
         height = next((offset for offset in lanes or aside if gap_is_open(now, offset) or not lanes), None)
         if height is None:
-            context.gap_speed = speed_to_reach_gap(now, lanes[0], now.s + 150.0, context.gap_speed)
-            return _order(context, speed=context.gap_speed)
+            return _order(context, speed=max(speed_to_reach_gap(now, lane, now.s + 150.0) for lane in lanes))
         now.shift = Shift(now.s, ramp_length(height, max(now.speed, 5.0), 2.0), now.offset, height)
     end = now.shift.start + now.shift.length
     in_a_lane = abs(now.shift.height) > 2.5
@@ -196,7 +193,7 @@ def _slow_for(now: Situation, s: Array, limit: Array, speed: float) -> None:
         limit[s > change.opens] = np.minimum(
             limit[s > change.opens], max(fits, now.speed if now.s > change.opens else 0.0)
         )
-    if speed < now.cruise:
+    if speed < limit.max():
         slowed = np.sqrt(np.maximum(now.speed**2 - 2 * 0.9 * now.driving.braking * (s - now.s), speed**2))
         np.minimum(limit, slowed, out=limit)
 

@@ -1,7 +1,7 @@
 """The guards on the state machine's edges. Each returns why its edge should be taken, or nothing."""
 
 from kerbline.behaviour.context import Context
-from kerbline.behaviour.gaps import gap_is_open
+from kerbline.behaviour.gaps import gap_is_open, in_lane
 from kerbline.behaviour.goals import route_end
 from kerbline.behaviour.off_road import room_behind
 from kerbline.behaviour.overtaking import TIGHTEST, lane_stays_free
@@ -10,6 +10,7 @@ from kerbline.planners.speed.search import FIRM_BRAKING
 
 _SEEK_AHEAD = 4.0
 """Seconds before a lane change opens at which the search for a gap begins."""
+_ROUTES_PLACE = 30.0
 _BETWEEN_RECOVERIES = 6.0
 
 
@@ -118,18 +119,32 @@ def lane_clear(context: Context) -> str:
     return "the lane is clear"
 
 
+def _change_may_begin(context: Context, lead: float) -> bool:
+    """Near the route's own place for the change, or well before it if there is traffic to find a gap in."""
+    now, change = context.now, context.now.guide.change
+    if not change or now.s < change.opens - lead:
+        return False
+    if now.s > min(now.guide.end_s - _ROUTES_PLACE, change.closes - 3.0 * _ROUTES_PLACE) - lead:
+        return True
+    return any(abs(actor.back - now.s) < 70.0 and not actor.still for actor in in_lane(now, now.next_guide_offset()))
+
+
 def change_is_due(context: Context) -> str:
     now, change = context.now, context.now.guide.change
-    if not change or now.s < change.opens - _SEEK_AHEAD * now.speed:
+    if not change or not _change_may_begin(context, _SEEK_AHEAD * now.speed):
         return ""
-    if now.s < change.opens and gap_is_open(now, now.next_guide_offset()):
+    if not any(abs(actor.back - now.s) < 70.0 for actor in in_lane(now, now.next_guide_offset())) and now.speed > 1.0:
         return ""
     return "the route needs the " + ("left" if change.side > 0 else "right") + " lane"
 
 
 def gap_found(context: Context) -> str:
     now, change = context.now, context.now.guide.change
-    if not change or now.s < change.opens - 0.5 or (context.blockage and context.blockage.back - now.nose < TIGHTEST):
+    if (
+        not change
+        or not _change_may_begin(context, 0.5)
+        or (context.blockage and context.blockage.back - now.nose < TIGHTEST)
+    ):
         return ""
     if context.stop.cause == Cause.LIGHT and context.stop.s < now.s + 8.0 and change.closes > context.stop.s + 25.0:
         return ""
@@ -214,7 +229,12 @@ def stuck(context: Context) -> str:
         return ""
     if blockage and blockage.lasting and blockage.speed == 0.0 and blockage.back - now.nose < TIGHTEST + 1.0:
         return f"too close to steer round actor {blockage.actor}"
-    no_queue = not blockage or abs(blockage.left + blockage.right) > 1.5
+    pace = now.pace
+    no_queue = (
+        abs(blockage.left + blockage.right) > 1.5
+        if blockage
+        else bool(pace and pace.leader_gap < 4.0) or not now.guide.change
+    )
     return "stuck" if no_queue and now.still_for > 30.0 and now.waited > 30.0 and context.stop.s > now.s + 3.0 else ""
 
 

@@ -17,7 +17,7 @@ from kerbline.scene.plan import Path
 
 _MAX_SHIFT = 0.2
 _ROOM_FOR_A_CHANGE = 22.0
-_EARLY_CHANGE = 45.0
+_EARLY_CHANGE = 200.0
 """How far before the route's own place a lane change may begin."""
 _LIGHT_APPROACH = 18.0
 """m/s. Any faster, and there is a stretch from which a 3 s yellow can be neither cleared nor stopped for in comfort."""

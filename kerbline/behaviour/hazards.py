@@ -60,4 +60,5 @@ def find_hazards(now: Situation, goal: LocalGoal, forecast: Forecast, give_way: 
     margin = np.concatenate([_MARGINS[kinds[: len(ways)]], _STILL_MARGINS[kinds[len(ways) :]]])
     standoff = np.where(kinds == ActorKind.WALKER, 2.0, now.driving.standstill_gap)
     weight = np.concatenate([forecast.weights[ways], np.ones(len(standing))])
+    weight[kinds == ActorKind.WALKER] = 3.0
     return Hazards(boxes, now.tracks.actors.ids[rows], margin, standoff, weight)

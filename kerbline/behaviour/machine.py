@@ -1,6 +1,5 @@
 """The state machine: a networkx graph whose nodes issue goals and whose edges carry guards and actions."""
 
-import math
 from collections.abc import Callable
 
 import networkx as nx
@@ -150,5 +149,4 @@ class StateMachine:
                     edge["action"](context)
                 self.state, self.reason = target, reason
                 context.entered_at = context.cause_seen_at = context.scene.t
-                context.gap_speed = math.inf
                 return

@@ -77,7 +77,7 @@ def _berth(now: Situation, actor: Neighbour) -> float:
 
 def find_intruders(now: Situation) -> tuple[list[Nudge], Blockage | None]:
     nudges, blockers = [], []
-    for actor in now.around.between(now.tail - 1.0, now.nose + 45.0 + 3.5 * now.speed):
+    for actor in now.around.between(now.tail - 1.0, now.nose + 55.0 + 4.5 * now.speed):
         berth = _berth(now, actor)
         if not actor.overlaps(0.0, now.half_width + max(berth, WIDE_BERTH)):
             continue
@@ -95,7 +95,9 @@ def find_intruders(now: Situation) -> tuple[list[Nudge], Blockage | None]:
             nudges.append(Nudge(actor.back - now.vehicle.front, actor.front + drift + 1.5, height, actor.id))
         elif actor.front > now.nose - 1.0:
             blockers.append(actor)
-    return nudges, _blockage(now, blockers) if blockers else None
+    if not blockers:
+        return nudges, None
+    return [nudge for nudge in nudges if nudge.start < blockers[0].back - now.vehicle.front], _blockage(now, blockers)
 
 
 def nudge_offsets(now: Situation, nudges: list[Nudge], s: Array) -> Array:

@@ -99,7 +99,7 @@ def is_ready(now: Situation, blockage: Blockage, shift: Shift) -> bool:
     """Whether the car is where, and as slow as, it should be to begin the move."""
     gap = blockage.back - now.nose
     if not shift.oncoming:
-        return gap < RUN_UP + 5.0 + 3.5 * max(now.speed - blockage.speed, 0.0)
+        return blockage.speed == 0.0 or gap < RUN_UP + 5.0 + 3.5 * max(now.speed - blockage.speed, 0.0)
     return gap < RUN_UP + 3.0 + 1.5 * blockage.speed and now.speed < blockage.speed + _LOOKING_SPEED
 
 

@@ -35,6 +35,8 @@ class Situation:
     still_for: float = 0.0
     waited: float = 0.0
     """Seconds spent held up by other actors, not by lights or signs."""
+    urgency: float = 0.0
+    """From 0 to 1: how near the last chance to leave this lane is."""
     max_speed: float = math.inf
     left_behind: Guide | None = None
     """The last leg, to which a lane change may still return."""

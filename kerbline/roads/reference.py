@@ -11,7 +11,7 @@ from kerbline.roads.routing import Route
 from kerbline.scene.geometry import Array
 
 SPACING = 0.5
-_BEHIND = 100.0
+_BEHIND = 280.0
 _BEYOND = 150.0
 """Metres that a leg runs on, to see traffic there and to leave room for a late lane change."""
 _PAVED = ("PARKING", "SHOULDER", "BIKING", "BIDIRECTIONAL", "STOP", "RESTRICTED")

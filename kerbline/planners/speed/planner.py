@@ -25,7 +25,6 @@ _FINE_TIMES = np.arange(121) * 0.05
 _SPACING = 0.5
 _EASING = 1.4
 """Seconds"""
-_BOOST_SPEED = 1.3
 _BOOST_LATERAL = 4.5
 """m/s2"""
 _PATIENCE = 15.0
@@ -43,7 +42,7 @@ class Hazards:
     standoff: Array = field(default_factory=lambda: np.zeros(0))
     """The gap to leave when stopped behind it."""
     weight: Array = field(default_factory=lambda: np.zeros(0))
-    """1 for what is expected, less for what is only possible."""
+    """1 for what is expected, less for what is only possible, more for a walker."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +60,8 @@ class SpeedProblem:
     launch_wait: float = 0.0
     hurry: bool = False
     """The car is in other traffic's way, and gathers speed as fast as it can."""
+    boost_limit: float = 0.0
+    """The speed that may be reached to get out of a conflict, where that is above `limit`."""
     proposal: SpeedProfile | None = None
     """A path planner's own profile, which is used if it proves safe."""
 
@@ -81,7 +82,7 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
     ids = hazards.ids[taken.source]
     course = Course(
         _SPACING, *_envelopes(problem, driving), float(problem.stop_s), problem.keep_out,
-        taken.low, taken.high, taken.speed, taken.leads, hazards.standoff[taken.source], hazards.weight[taken.source],
+        taken.low, taken.high, taken.speed, taken.leads, hazards.standoff[taken.source] * (0.6 if problem.hurry else 1.0), hazards.weight[taken.source],
     )  # fmt: skip
     style = _style(problem, driving)
     speed, acceleration = max(float(problem.speed), 0.0), float(problem.acceleration)
@@ -105,9 +106,9 @@ def _style(problem: SpeedProblem, driving: Driving) -> Style:
         acceleration=max(BOOST_ACCELERATION, driving.acceleration) if problem.hurry else driving.acceleration,
         braking=driving.braking,
         jerk=driving.jerk * (2.0 if problem.hurry else 1.0),
-        headway=driving.headway * (0.5 if problem.hurry else 1.0),
+        headway=driving.headway * (0.25 if problem.hurry else 1.0),
         time_gap=driving.time_gap * (1.0 - 0.5 * impatience),
-        boost_cost=80.0 - 70.0 * impatience,
+        boost_cost=10.0 + 240.0 * max(1.0 - problem.waited / 6.0, 0.0),
         launch_wait=float(problem.launch_wait),
     )
 
@@ -118,7 +119,9 @@ def _envelopes(problem: SpeedProblem, driving: Driving) -> tuple[Array, Array]:
     limit = np.interp(stations, path.s, problem.limit)
     root_radius = (np.abs(np.interp(stations, path.s, path.curvature)) + 1e-6) ** -0.5
     lateral = max(_BOOST_LATERAL, driving.lateral_acceleration)
-    brisk = np.minimum(limit * (1.0 if problem.hurry else _BOOST_SPEED), math.sqrt(lateral) * root_radius)
+    brisk = np.minimum(
+        np.maximum(limit, 0.0 if problem.hurry else problem.boost_limit), math.sqrt(lateral) * root_radius
+    )
     brisk = brake_backwards(brisk, _SPACING, driving.braking)
     if problem.hurry:
         return brisk, brisk

@@ -31,6 +31,7 @@ _RELEASES = np.array([0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6
 _BRAKINGS = np.array([0.0, 1.0, 2.0, FIRM_BRAKING, 5.5, HARD_BRAKING])
 _CONTACT_COST = 4000.0
 _CLOSE_CALL_COST = 600.0
+_MERGE_BOOST_COST = 50.0
 
 
 class Course(NamedTuple):
@@ -161,7 +162,9 @@ def risk(course: Course, style: Style, states: Array) -> tuple[float, int]:
             s, v = states[0, k], states[1, k]
             low, high = course.low[row, k], course.high[row, k]
             if (low <= s <= high) or (s > high > -math.inf and states[0, k - 1] < course.low[row, k - 1] < math.inf):
-                cost = max(cost, _CONTACT_COST * (1.0 + 0.3 * v) / (1.0 + 0.5 * k * STEP))
+                cost = max(
+                    cost, _CONTACT_COST * (1.0 + 0.3 * abs(v - max(course.speed[row, k], 0.0))) / (1.0 + 0.5 * k * STEP)
+                )
                 break
             for shift in range(1, min(before, STEPS - 1 - k) + 1):
                 if course.low[row, k + shift] <= s <= course.high[row, k + shift]:
@@ -220,6 +223,11 @@ def choose(course: Course, style: Style, v: float, a: float) -> tuple[Tactic, fl
         roll_out(course, style, Tactic(NEVER, holds[i - 1], 0.0, False), v, a, STEP, states)
         other = risk(course, style, states)[1]
         holds[i] = min(_hold_point(course, other, v)[0], holds[i - 1]) if other >= 0 else holds[i - 1]
+    # Speeding up to join a stream is ordinary driving; racing what crosses is a last resort, above all a walker.
+    boost_cost = style.boost_cost if course.weight[conflict] <= 1.0 else 4.0 * _CLOSE_CALL_COST
+    for k in range(STEPS):
+        if course.leads[conflict, k] and course.speed[conflict, k] > 4.0:
+            boost_cost = min(boost_cost, _MERGE_BOOST_COST)
     least = math.inf
     for mode in range(-1, len(holds) + len(_BRAKINGS)):
         if 0 < mode < len(holds) and holds[mode] == holds[mode - 1]:
@@ -236,7 +244,7 @@ def choose(course: Course, style: Style, v: float, a: float) -> tuple[Tactic, fl
                     tactic = Tactic(release, math.inf, _BRAKINGS[mode - len(holds)], boost)
                 roll_out(course, style, tactic, v, a, STEP, states)
                 cost, row = _cost(course, style, states, hold_s, entry)
-                cost += style.boost_cost if boost else 0.0
+                cost += boost_cost if boost else 0.0
                 if cost < least:
                     best, least, best_risk = tactic, cost, risk(course, style, states)[0]
                 if mode < 0 or row < 0:
