@@ -22,6 +22,7 @@ _OVERHANG = 0.2
 """How much longer or wider than the paint a car may be."""
 _SQUARE = 0.8
 """Some maps lay nearly square spaces over their real bays; those say nothing of how a car stands."""
+_INTRUSION = 0.3
 _FARTHEST_FROM_LANE = 15.0
 _PARALLEL = math.cos(math.radians(25.0))
 _AGAINST_THE_FLOW, _ACROSS_THE_ROAD = 40.0, 10.0
@@ -50,6 +51,10 @@ def bay_in(road_map: RoadMap, vehicle: VehicleSpec, space: ParkingSpace, tail_in
     beside = road_map.locate(box.x, box.y, z=space.z)
     if beside is None or beside.distance > _FARTHEST_FROM_LANE:
         return None
+    body = box._replace(half_length=vehicle.length / 2, half_width=vehicle.width / 2)
+    points = np.column_stack([[*body.corners(), box[:2]], np.full(5, space.z), np.zeros(5)])
+    if road_map.lanes[beside.lane].junction >= 0 or len(road_map.match_lanes(points, margin=-_INTRUSION)):
+        return None  # Some maps run their bays on across a junction.
     lane = road_map.lanes[beside.lane].pose_at(beside.s)
     along = math.cos(box.yaw - lane.yaw)
     turned = along < 0 if abs(along) > _PARALLEL else (box.pose.to_local(lane.x, lane.y)[0] > 0) != tail_in

@@ -39,7 +39,7 @@ _CORRECTIONS, _PLANS = 3, 15
 _STALLED_AFTER = 6.0
 _GIVE_UP_AFTER = 150.0
 _LONGEST_GAP, _SHORTEST_GAP = 7.0, 2.0
-_GAP_SHRINKS = 0.12
+_GAP_SHRINKS = 0.2
 """Seconds of gap given up for each second of waiting: in steady traffic, someone has to let us out."""
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.parking_closed_loop import drive, park_neighbours, run_bay
+from benchmarks.parking_closed_loop import drive, park_neighbours, route_past, run_bay
 from kerbline.agent.driver import Driver, Mission
 from kerbline.behaviour.parking.bays import bay_in
 from kerbline.behaviour.parking.ground import spaces_near
@@ -190,3 +190,21 @@ def test_joining_a_lane_does_not_run_its_red_light(town):
 
     stage.leave(at_line.moved(-7.0), beyond.pose_at(beyond.length - 1), script=switch)
     assert stage.said("red light")
+
+
+def test_parks_and_leaves_through_the_real_client():
+    pytest.importorskip("carla")
+    from kerbline.agent.carla_adapter.world import CarlaWorld
+    from kerbline.simulator.server.launch import running_server
+
+    with running_server("Kerbton") as address, CarlaWorld(address) as world:
+        served = world.road_map
+        space = spaces_near(served, *KERBSIDE, 0.0, 5.0)[0]
+        vehicle = world.spawn_ego(Pose(55.0, 108.25, 0.0), 0.0)
+        park_neighbours(world, served, space, np.random.default_rng(0), taken=1.0)
+        world.tick()
+        driver = Driver(served, vehicle, SETTINGS)
+        parking = drive(world, driver, Mission(route_past(served, space, 13.0, 0.0), "auto"))
+        leaving = drive(world, driver, Mission(route_past(served, space, 0.0, 25.0)))
+    assert parking.parked(bay_in(served, vehicle, space).pose) and parking.gear_changes > 0
+    assert leaving.done and parking.contacts == leaving.contacts == 0
