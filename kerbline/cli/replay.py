@@ -93,6 +93,5 @@ def _compare(recorded: "Tick", again: "Tick") -> None:
         print(f"  {title}: {tick.state} ({tick.fault or tick.reason}), path by {tick.planner}")
         print(f"    throttle {throttle:.3f}, brake {brake:.3f}, steer {flip_side(steer):.3f}")
         if len(profile := tick.profile):
-            print(
-                f"    plans {profile[-1, 1] - profile[0, 1]:.1f} m in {profile[-1, 0]:.1f} s, ending at {profile[-1, 2]:.1f} m/s"
-            )
+            seconds, metres, speed = profile[-1] - (0.0, profile[0, 1], 0.0)
+            print(f"    plans {metres:.1f} m in {seconds:.1f} s, ending at {speed:.1f} m/s")

@@ -30,13 +30,18 @@ def open_sides(table: LaneTable, lane: int, left: bool, marked: bool = True) -> 
     return other, (table.can_change_left if left else table.can_change_right)[rows][:-1] & wide[:-1] & wide[1:]
 
 
+def _successors(table: LaneTable, lanes: list[int]) -> list[int]:
+    first = table.successor_first
+    return [after for lane in lanes for after in table.successors[first[lane] : first[lane + 1]].tolist()]
+
+
 def lane_graph(table: LaneTable) -> "networkx.DiGraph":
     import networkx
 
     graph = networkx.DiGraph()
     for lane in np.flatnonzero(table.kind == LaneKind.DRIVING).tolist():
         graph.add_node(lane)
-        for after in table.successors[table.successor_first[lane] : table.successor_first[lane + 1]].tolist():
+        for after in _successors(table, [lane]):
             graph.add_edge(lane, after, kind="follow", length=float(table.length[lane]))
         for side in ("left", "right"):
             other, is_open = open_sides(table, lane, side == "left")
@@ -51,5 +56,6 @@ def connected_lanes(table: LaneTable) -> list[int]:
 
     graph = lane_graph(table)
     parts = [list(part) for part in networkx.strongly_connected_components(graph)]
-    loops = [part for part in parts if any(kind == "follow" for *_, kind in graph.subgraph(part).edges(data="kind"))]
+    # Lanes side by side reach each other without going anywhere.
+    loops = [part for part in parts if not set(part).isdisjoint(_successors(table, part))]
     return max(loops, key=lambda part: table.length[part].sum(), default=[])

@@ -139,7 +139,7 @@ class RoadMap:
         return find_matches(self.grid, points, kind_mask(kinds), float(margin))
 
     def spawn_points(self) -> Array:
-        """(n, 4) x, y, z, yaw: on driving lanes outside junctions, from which one can drive on for ever if any allow."""
+        """(n, 4) x, y, z, yaw: on driving lanes outside junctions, and away from dead ends if the map has a loop."""
         return self._spawn_points.copy()
 
     @cached_property

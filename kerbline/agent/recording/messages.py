@@ -25,7 +25,7 @@ FORMAT_VERSION = 1
 RUN, MISSION, MAP, TICK = "/kerbline/run", "/kerbline/mission", "/kerbline/map", "/kerbline/tick"
 
 PREDICTION_REACH = 60.0
-PREDICTION_POINTS = 6
+PREDICTION_POINTS = 9
 CURVE_POINTS = 36
 _PLAIN = ("state", "reason", "planner", "latency_ms", "stage_ms", "deviation_m", "lane_offset_m", "speed_limit")
 

@@ -17,7 +17,7 @@ from kerbline.roads.routing import Route
 from kerbline.roads.shapes import MapSketch, Shape
 from kerbline.scene.vehicle import VehicleSpec
 
-MAP_REACH = 90.0
+MAP_REACH = 130.0
 MAP_STEP = 25
 """Metres between the places round which the map is recorded."""
 SCENE_TICKS = 5

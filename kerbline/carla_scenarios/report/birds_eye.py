@@ -104,8 +104,10 @@ def describe(tick: Tick, details: bool) -> list[str]:
     lines = [f"{tick.t:.2f} s   {tick.ego.speed:.1f} m/s   {tick.state}", tick.fault or tick.reason]
     if details:
         x, y, _ = to_carla(*tick.ego.pose)
-        pedals = f"throttle {tick.command.throttle:.2f} brake {tick.command.brake:.2f}"
-        lines.append(f"({x:.1f}, {y:.1f})  {tick.planner}  {pedals}  limit {tick.speed_limit:.1f}")
+        lines[0] += f"   limit {tick.speed_limit:.1f}"
+        lines.append(
+            f"({x:.1f}, {y:.1f})  {tick.planner}  throttle {tick.command.throttle:.2f} brake {tick.command.brake:.2f}"
+        )
     return lines
 
 

@@ -37,9 +37,14 @@ def draw_trip(run_folder: Path, events: Iterable[Mapping[str, Any]] = ()) -> Pat
     for start in range(0, len(ticks), 4):
         shade = shades[int(track[start, 2] / top * (len(shades) - 1))]
         stroke(image, view, track[start : start + 5, :2], f"#{shade.tobytes().hex()}", 3)
-    for tick in [*ticks[:: max(len(ticks) // _TIME_MARKS, 40)], *ticks[-1:]]:
+    marked: list[Array] = []
+    for tick in [*ticks[-1:], *ticks[:: max(len(ticks) // _TIME_MARKS, 40)]]:
+        at = view.to_pixels(np.array(tick.ego[:2]))
+        if any(np.abs(at - other).max() < 25 for other in marked):
+            continue
+        marked.append(at)
         draw_box(image, view, recording.vehicle.body(tick.ego.pose), PALETTE["ego"])
-        label(image, view.to_pixels(np.array(tick.ego[:2])) + np.array([9, -9]), f"{tick.t:.0f} s")
+        label(image, at + np.array([9, -9]), f"{tick.t:.0f} s")
     for event in events:
         at = view.to_pixels(np.nan_to_num(from_carla(event["x"], event["y"])[:2]))
         cv2.circle(image, at.astype(int).tolist(), 12, bgr(PALETTE["siren"]), 2, cv2.LINE_AA)
@@ -62,6 +67,7 @@ def _speed_chart(recording: Recording, width: int) -> Array:
     free_from = [0.0, 0.0, 0.0]
     for i in starts:
         cv2.line(chart, (int(x[i]), 0), (int(x[i]), _CHART_HEIGHT), bgr("#d8dce0"))
+    for i in starts:
         row = next((row for row, free in enumerate(free_from) if free <= x[i]), None)
         if row is not None:
             label(chart, np.array([x[i] + 3, _CHART_HEIGHT - 33 + 14 * row]), ticks[i].state)

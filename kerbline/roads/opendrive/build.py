@@ -1,5 +1,7 @@
 """OpenDRIVE text into a `RoadMap`."""
 
+import gc
+
 import numpy as np
 
 from kerbline.config.errors import InputError
@@ -17,6 +19,17 @@ from kerbline.roads.opendrive.signals import group_controllers, place_signals, s
 
 def build_map(text: str, name: str, source: str) -> RoadMap:
     """`source` names the text in messages."""
+    # A large town makes a million small records and no cycles, which the collector would walk again and again.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _build(text, name, source)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _build(text: str, name: str, source: str) -> RoadMap:
     network = read_network(text, source)
     _require_driving_lane(network, source)
     junctions = {junction.id: index for index, junction in enumerate(network.junctions)}
@@ -35,7 +48,7 @@ def build_map(text: str, name: str, source: str) -> RoadMap:
     placed = place_signals(network, road_map)
     apply_limits(road_map, placed)
     road_map.signals = {signal.id: signal for signal, _ in placed}
-    road_map.stop_lines = stop_lines(placed)
+    road_map.stop_lines = stop_lines(road_map, placed)
     road_map.controllers = group_controllers(network, road_map.signals)
     road_map.warnings = tuple(dict.fromkeys(network.warnings))
     return road_map

@@ -151,9 +151,9 @@ def sample_section(
 ) -> int:
     """Fill `stations` with s, and `out` (station, lane) with x, y, z, heading, width and arc length.
 
-    `road` is its geometry, elevations and offsets. A row of `lanes` is side (1 or -1), first and end row in `widths`, and
-    whether those are borders; each side runs outwards. Every one of `breaks`, the section's ends among them, is a station.
-    Returns the number of stations, or 0 if they do not fit.
+    `road` is its geometry, elevations and offsets. A row of `lanes` is side (1 or -1), first and end row in
+    `widths`, and whether those are borders; each side runs outwards. Every one of `breaks`, the section's ends
+    among them, is a station. Returns the number of stations, or 0 if they do not fit.
     """
     between = np.empty((len(lanes), 6))
     inset = min(1e-6, (breaks[-1] - breaks[0]) / 4)

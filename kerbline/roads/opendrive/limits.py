@@ -61,7 +61,7 @@ class _Flow:
         self.abreast = np.bincount(side, weights=driving)[side].tolist()
 
     def carry(self, leaving: dict[int, float]) -> Iterator[tuple[int, float, bool]]:
-        """For each lane in reach of those in `leaving`: the limit that enters it, and whether that came round a turn."""
+        """For each lane in reach of those in `leaving`: the limit that enters it, and whether round a turn."""
         queue = [(0.0, limit, after, False) for lane, limit in leaving.items() for after in self.lanes[lane].successors]
         heapq.heapify(queue)
         seen = set()

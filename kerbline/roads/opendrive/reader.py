@@ -1,6 +1,7 @@
 """OpenDRIVE text into records, a road at a time, so that a 90 MB town is never in memory as a tree."""
 
 import math
+from functools import lru_cache
 from operator import itemgetter
 
 import numpy as np
@@ -116,7 +117,7 @@ def _road(element: Element, name: str) -> Road:
 
 
 def _children(parent: Element | None, tag: str) -> list[Element]:
-    return [] if parent is None else list(parent.iterchildren(tag))
+    return [] if parent is None else [child for child in parent if child.tag == tag]
 
 
 def _road_link(links: Element | None, tag: str) -> RoadLink | None:
@@ -140,12 +141,21 @@ def _geometry(element: Element) -> list[float]:
     return [*row, kind, end, *terms, *[0.0] * (8 - len(terms))]
 
 
-def _cubic(element: Element, s: float) -> Cubic:
-    return s, number(element, "a"), number(element, "b", 0.0), number(element, "c", 0.0), number(element, "d", 0.0)
+def _cubic(element: Element, place: str, start: float = 0.0) -> Cubic:
+    # Most of a town is cubics, so sound ones are read without the checks that name a fault.
+    get = element.get
+    try:
+        cubic = start + float(get(place)), float(get("a")), float(get("b")), float(get("c")), float(get("d"))
+        if math.isfinite(sum(cubic)):
+            return cubic
+    except (TypeError, ValueError):
+        pass
+    s, b, c, d = (number(element, name, 0.0) for name in (place, "b", "c", "d"))
+    return start + s, number(element, "a"), b, c, d
 
 
 def _profile(parent: Element | None, tag: str) -> np.ndarray:
-    cubics = sorted((_cubic(child, number(child, "s")) for child in _children(parent, tag)), key=itemgetter(0))
+    cubics = sorted((_cubic(child, "s") for child in _children(parent, tag)), key=itemgetter(0))
     return np.array(cubics if cubics and cubics[0][0] < 1e-3 else [(0.0,) * 5, *cubics])
 
 
@@ -191,16 +201,17 @@ def _lane(element: Element, start: float) -> LaneRecord:
     for child in element:
         tag = child.tag
         if tag == "width":
-            lane.widths.append(_cubic(child, start + number(child, "sOffset", 0.0)))
+            lane.widths.append(_cubic(child, "sOffset", start))
         elif tag == "roadMark":
             lane.marks.append(_mark(child, start))
         elif tag == "speed":
             lane.speeds.append((start + number(child, "sOffset", 0.0), read_speed(child)))
         elif tag == "link":
-            for link in child.iterchildren("predecessor", "successor"):
-                lane.links[link.tag == "successor"].append(int(number(link, "id")))
+            for link in child:
+                if link.tag in ("predecessor", "successor"):
+                    lane.links[link.tag == "successor"].append(int(number(link, "id")))
         elif tag == "border":
-            borders.append(_cubic(child, start + number(child, "sOffset", 0.0)))
+            borders.append(_cubic(child, "sOffset", start))
     lane.is_border = bool(borders) and not lane.widths
     lane.widths = sorted(lane.widths or borders, key=itemgetter(0)) or [(start, 0.0, 0.0, 0.0, 0.0)]
     lane.marks = _changes(lane.marks)
@@ -209,8 +220,14 @@ def _lane(element: Element, start: float) -> LaneRecord:
 
 
 def _mark(element: Element, start: float) -> Mark:
-    kind = element.get("type", "none").lower()
+    return Mark(
+        start + number(element, "sOffset", 0.0), *_meaning(element.get("type", "none"), element.get("laneChange", ""))
+    )
+
+
+@lru_cache(maxsize=256)
+def _meaning(kind: str, change: str) -> tuple[Marking, bool, bool]:
+    kind = kind.lower()
     marking = Marking.BROKEN if kind in _BROKEN else _MARKINGS.get(kind, Marking.SOLID)
-    change = element.get("laneChange", "").lower() or ("both" if marking <= Marking.BROKEN else "none")
-    s = start + number(element, "sOffset", 0.0)
-    return Mark(s, marking, change in ("both", "increase"), change in ("both", "decrease"))
+    change = change.lower() or ("both" if marking <= Marking.BROKEN else "none")
+    return marking, change in ("both", "increase"), change in ("both", "decrease")

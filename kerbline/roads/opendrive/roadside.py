@@ -25,7 +25,7 @@ _LEFT, _RIGHT = (1, 1000), (-1000, -1)
 
 def read_speed(element: Element | None, name: str = "max", unit: str = "m/s") -> float:
     """In m/s; NaN where there is none."""
-    if element is None or element.get(name, "").lower() in ("", "no limit", "undefined"):
+    if element is None or element.get(name) in (None, "", "no limit", "undefined"):
         return math.nan
     unit = element.get("unit", "").lower() or unit
     if unit not in _METRES_PER_SECOND:

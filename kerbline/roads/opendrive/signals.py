@@ -1,5 +1,6 @@
 """Signals, with trigger boxes where CARLA puts them, their stop lines and their controllers."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from kerbline.roads.model import Controller, Lane, LaneKind, RoadMap, Signal, SignalKind, StopLine
 from kerbline.roads.opendrive.curves import place_at
 from kerbline.roads.opendrive.records import Network, Road, SignalRecord, SignalUse
-from kerbline.scene.geometry import Box, Pose, box_corners
+from kerbline.scene.geometry import Box, Pose
 
 BOX_HALF_LENGTH = 1.5
 BOX_SETBACK = 3.0
@@ -17,6 +18,7 @@ BOX_SETBACK = 3.0
 SPEED_BOX_SHARE = 0.35
 """A speed sign's box is a square whose half side is this share of the lane's width."""
 LIGHT_AHEAD = 0.25
+WIDEST_APPROACH = math.radians(100.0)
 PAINT_REACH = 30.0
 """A STOP on the road this near before a sign or light belongs to that signal."""
 
@@ -58,14 +60,26 @@ def place_signals(network: Network, road_map: RoadMap) -> list[tuple[Signal, lis
     return placed
 
 
-def stop_lines(placed: list[tuple[Signal, list[Gate]]]) -> tuple[StopLine, ...]:
+def stop_lines(road_map: RoadMap, placed: list[tuple[Signal, list[Gate]]]) -> tuple[StopLine, ...]:
     """At the far edge of each box: a car that waits there stands in the box, as CARLA's criteria ask."""
     lines: dict[tuple[str, int], StopLine] = {}
     for signal, gates in placed:
+        if signal.kind == SignalKind.STOP:
+            gates = gates + _overlapping(road_map, signal, gates)
         for lane, s in gates if signal.kind != SignalKind.SPEED else ():
             line = StopLine(signal.id, signal.kind, lane.index, max(s - BOX_SETBACK + BOX_HALF_LENGTH, 0.0))
             lines[signal.id, lane.index] = min(line, lines.get((signal.id, lane.index), line))
     return tuple(lines.values())
+
+
+def _overlapping(road_map: RoadMap, signal: Signal, gates: list[Gate]) -> list[Gate]:
+    """A stop sign's box inside a junction lies on other connectors too, and CARLA holds them all to it."""
+    inside = [box for box, gate in zip(signal.boxes, gates, strict=True) if gate.lane.junction >= 0]
+    if not inside:
+        return []
+    matches = road_map.match_lanes(np.array([(box.x, box.y, signal.trigger_z, box.yaw) for box in inside]))
+    found = [(road_map.lanes[int(lane)], s) for _, lane, s, _, turn in matches.tolist() if abs(turn) < WIDEST_APPROACH]
+    return [Gate(lane, min(s + BOX_SETBACK, lane.length + BOX_HALF_LENGTH)) for lane, s in found]
 
 
 def group_controllers(network: Network, signals: dict[str, Signal]) -> tuple[tuple[Controller, ...], ...]:
@@ -113,7 +127,7 @@ def _under_paint(road_map: RoadMap, road: Road, record: SignalRecord, governed: 
         if not ahead:
             break
         other, distance = ahead.pop()
-        if abs(distance + governed.get(other.index, np.inf)) < PAINT_REACH:
+        if abs(distance + governed.get(other.index, math.inf)) < PAINT_REACH:
             return []
         if distance + other.length < PAINT_REACH and other.junction in (-1, lane.junction):
             ahead += [(road_map.lanes[index], distance + other.length) for index in other.successors]
@@ -127,8 +141,11 @@ def _signal(name: str, road: Road, record: SignalRecord, gates: list[Gate]) -> S
     boxes = tuple(_box(record.kind, gate) for gate in gates)
     trigger, ground = Box(x, y, 0.0, 0.0, 0.0), z
     if boxes:
-        corners = box_corners(np.array(boxes)).reshape(-1, 2)
-        (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
+        corners = [
+            box.pose.moved(a * box.half_length, b * box.half_width) for box in boxes for a in (-1, 1) for b in (-1, 1)
+        ]
+        xs, ys, _ = zip(*corners, strict=True)
+        west, south, east, north = min(xs), min(ys), max(xs), max(ys)
         trigger = Box((west + east) / 2, (south + north) / 2, 0.0, (east - west) / 2, (north - south) / 2)
         ground = gates[0].lane.z_at(gates[0].s - BOX_SETBACK)
     lanes = tuple(gate.lane.index for gate in gates)

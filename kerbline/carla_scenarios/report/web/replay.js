@@ -46,7 +46,7 @@ class Player {
     Object.assign(byId("scrub"), { min: this.start, max: this.end });
     byId("player").hidden = false;
     drawCharts(byId("charts"), data, events, (t) => this.seek(t));
-    this.seek(events.length ? events[0].t : this.start);
+    this.seek(events.find(({ kind }) => !kind.includes("min_speed"))?.t ?? this.start);
   }
 
   onKey(event) {

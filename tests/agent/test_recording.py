@@ -1,0 +1,96 @@
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from mcap.reader import make_reader
+
+from kerbline.agent.recording import Recorder, messages, read_recording
+from kerbline.agent.step import Step
+from kerbline.behaviour.mission import Mission
+from kerbline.config.errors import InputError
+from kerbline.config.settings import load_settings
+from kerbline.roads.routing import Waypoint, plan_route
+from kerbline.scene.actors import Actor, ActorKind, Actors
+from kerbline.scene.geometry import Pose
+from kerbline.scene.plan import Command, Path, SpeedProfile, Trajectory
+from kerbline.scene.scene import CarState, LightState, Scene
+from kerbline.scene.vehicle import VehicleSpec
+from tests.roads.xodr import make_map, road
+
+FAR = 6e5
+"""Far from the origin, where float32 is 6 cm coarse."""
+
+
+def step_at(tick):
+    t, x = tick * 0.05, FAR + 5.003 + tick / 2
+    actors = Actors.of([Actor(7, ActorKind.WALKER, x + 12.345, 3.0, 1.0, 0.2, 0.2, vx=1.5)])
+    path = Path.through(np.column_stack([x + np.arange(50.0), np.full(50, -1.75)]))
+    profile = SpeedProfile(np.array([0.0, 2.0]), np.array([0.0, 20.0]), np.full(2, 10.0), np.zeros(2))
+    scene = Scene(t, CarState(x, -1.75, 0.0, 10.0), actors, {"5": LightState.RED})
+    return Step(scene, Command(0.4, 0.0, 0.1), "following", "why", "bezier", trajectory=Trajectory(t, path, profile))
+
+
+@pytest.fixture
+def recorder(tmp_path):
+    road_map = make_map(road(1, x=FAR))
+    route = plan_route(road_map, [Waypoint(FAR + 5, -1.75), Waypoint(FAR + 95, -1.75)])
+    with Recorder(tmp_path / "recording.mcap", road_map, route, VehicleSpec(), load_settings()) as recorder:
+        for tick in range(50):
+            recorder.write(step_at(tick))
+        yield recorder
+
+
+def test_a_tick_comes_back_as_it_went_in(recorder, tmp_path):
+    recorder.begin(Mission(park=Pose(1.0, 2.0, 3.0)))
+    recorder.write(step_at(50))
+    recorder.close()
+    recording = read_recording(tmp_path)
+    tick, step = recording.ticks[recording.index_at(1.51)], step_at(30)
+    assert (tick.ego, tick.command, tick.state, tick.scene.lights) == (
+        step.scene.ego,
+        step.command,
+        "following",
+        {"5": 0},
+    )
+    assert tick.actors.table == pytest.approx(step.scene.actors.table, abs=1e-5)
+    assert tick.plan[[0, -1], 0] - tick.ego.x == pytest.approx([0, 20], abs=1e-4)
+    assert (recording.missions[0].route.length, recording.missions[50].park) == (pytest.approx(90), (1, 2, 3))
+    assert recording.vehicle == VehicleSpec()
+    assert {shape.style for shape in recording.shapes} == {"road", "centre", "broken"}
+
+
+def test_a_recording_that_was_never_closed_opens_wherever_it_was_cut(recorder, tmp_path):
+    written = (tmp_path / "recording.mcap").read_bytes()
+    assert len(read_recording(tmp_path).ticks) >= 50 - 20
+    for size in range(len(written) * 2 // 3, len(written), 211):
+        (tmp_path / "cut.mcap").write_bytes(written[:size])
+        assert read_recording(tmp_path / "cut.mcap").ticks[0].t == 0
+
+
+def test_foxglove_topics_are_strict_json_even_when_the_world_gives_nan(recorder, tmp_path):
+    step = step_at(50)
+    for ego in (CarState(math.nan, 0.0, 0.0), step.scene.ego):
+        actors = Actors(step.scene.actors.table * math.nan)
+        for _ in range(5):
+            recorder.write(replace(step, scene=replace(step.scene, ego=ego, actors=actors)))
+    recorder.close()
+    first = {}
+    with (tmp_path / "recording.mcap").open("rb") as file:
+        for schema, channel, message in make_reader(file).iter_messages(topics=["/map", "/scene", "/tf", "/status"]):
+            content = json.loads(message.data, parse_constant=pytest.fail)
+            assert set(content) <= set(json.loads(schema.data)["properties"])
+            first.setdefault(channel.topic, (schema.name, content))
+    assert (first["/map"][0], first["/tf"][0]) == ("foxglove.SceneUpdate", "foxglove.FrameTransform")
+    assert len(first["/scene"][1]["entities"][0]["cubes"]) == 2
+    assert (first["/status"][1]["y"], first["/status"][1]["steer"]) == (1.75, -0.1)
+
+
+def test_other_files_and_other_formats_are_refused(recorder, tmp_path, monkeypatch):
+    (tmp_path / "other.mcap").write_text("some text")
+    with pytest.raises(InputError, match="not a Kerbline recording"):
+        read_recording(tmp_path / "other.mcap")
+    monkeypatch.setattr(messages, "FORMAT_VERSION", 2)
+    with pytest.raises(InputError, match="recording format 1"):
+        read_recording(tmp_path)

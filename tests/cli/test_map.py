@@ -1,0 +1,27 @@
+import csv
+
+import cv2
+import pytest
+from typer.testing import CliRunner
+
+from kerbline.cli.app import app
+from tests.roads.xodr import document, fork
+
+
+def test_map_writes_lanes_in_carlas_frame_and_a_picture(tmp_path):
+    (tmp_path / "fork.xodr").write_text(document(*fork('<connection incomingRoad="1" connectingRoad="77"/>')), "utf-8")
+    files = ["--lanes", str(tmp_path / "new" / "lanes.csv"), "--picture", str(tmp_path / "map.png")]
+    result = CliRunner().invoke(app, ["map", str(tmp_path / "fork.xodr"), *files], catch_exceptions=False)
+    assert "3 driving" in result.output
+    assert "junction 9 names road 77" in result.output
+    header, *rows = csv.reader((tmp_path / "new" / "lanes.csv").read_text().splitlines())
+    assert header == ["road", "section", "lane", "s", "x", "y", "z", "yaw", "width"]
+    assert list(map(float, rows[0])) == pytest.approx([1, 0, -1, 0, 0, 1.75, 0, 0, 3.5], abs=1e-3)
+    assert float(rows[-1][7]) == pytest.approx(-80.21, abs=0.01)
+    assert cv2.imread(str(tmp_path / "map.png")).std() > 10
+
+
+def test_towns_list_names_ours_and_those_of_a_folder(tmp_path):
+    (tmp_path / "Town01.xodr.gz").touch()
+    output = CliRunner().invoke(app, ["towns", "list", "--maps", str(tmp_path)], catch_exceptions=False).output
+    assert {"Kerbton", "Town01"} <= {line.split()[0] for line in output.splitlines()}
