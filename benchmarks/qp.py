@@ -14,7 +14,7 @@ from kerbline.planners.road.piecewise_jerk import PiecewiseJerkPlanner
 from kerbline.planners.road.problem import RoadPlan, RoadPlanner, RoadProblem
 from kerbline.planners.road.triple_qp import TripleQpPlanner
 
-RUNS = {"piqp": 7, "osqp": 1}
+RUNS = {"piqp": 7, "osqp": 3}
 
 
 def guide_line_row(max_shift: float) -> list[object]:

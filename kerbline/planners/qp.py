@@ -16,6 +16,7 @@ from kerbline.scene.geometry import Array
 
 SOLVERS = ("piqp", "osqp")
 NOTHING_FIXED = np.zeros(0)
+_loaded: set[str] = set()
 
 
 def point_rows(count: int) -> tuple[Array, Array]:
@@ -36,6 +37,10 @@ class QpSolver:
         self.name = name
         self._library = {"piqp": _piqp, "osqp": _osqp}[name]
         self._shells: dict[tuple[str, int, int], Any] = {}
+        if name not in _loaded:
+            # Most ticks never reach the library, and the first that does must not wait for its import.
+            _loaded.add(name)
+            self.solve(1, np.array([[0.0, 1.0, 0.0, 0.0, 1.0]]), np.array([[0.0, math.inf, 1.0, 2.0, 1.0]]))
 
     def solve(
         self, size: int, costs: Array, limits: Array, fixed: Array = NOTHING_FIXED, near: float = math.inf
@@ -81,10 +86,10 @@ def _piqp(cost: Any, rows: Any, low: Array, high: Array) -> Array | None:
 
     solver = piqp.SparseSolver()
     settings = solver.settings
-    settings.kkt_solver = piqp.KKTSolver.sparse_ldlt_cond
-    settings.eps_abs, settings.eps_rel = 1e-5, 1e-7
-    settings.eps_duality_gap_abs, settings.eps_duality_gap_rel = 1e-4, 1e-5
-    settings.preconditioner_iter, settings.max_iter = 0, 60
+    settings.kkt_solver = piqp.KKTSolver.sparse_ldlt  # the condensed form is no quicker, and multistage far slower
+    settings.eps_abs, settings.eps_rel = 1e-4, 1e-7
+    settings.eps_duality_gap_abs, settings.eps_duality_gap_rel = 1e-3, 1e-4
+    settings.preconditioner_iter, settings.max_iter = 2, 60
     solver.setup(cost, np.zeros(cost.shape[0]), None, None, rows, low, high)
     return solver.result.x.copy() if solver.solve() == piqp.PIQP_SOLVED else None
 

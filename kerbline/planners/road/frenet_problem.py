@@ -52,7 +52,7 @@ class Obstacles:
         self.shadows[box, self.shadows[box, :, 0] < math.inf, int(side < 0)] = -side * 1e6
 
 
-_NO_OBSTACLES = Obstacles(*map(np.zeros, ((0, 5), (0, 4, 2), 0, (0, 0, 2), (0, 2), 0)))
+_NO_OBSTACLES = Obstacles(*(np.zeros((0, *shape)) for shape in ((5,), (4, 2), (), (0, 2), (2,), ())))
 
 
 class FrenetProblem:
@@ -83,7 +83,8 @@ class FrenetProblem:
         """None if the car does not head along the guide line, or is past its end."""
         line, start, most = frenet.line_of(problem.goal), problem.start, problem.max_curvature
         curvature = min(max(float(start.curvature), -most), most)
-        origin, offset, slope, second = frenet.to_frenet(line, *map(float, start.pose), curvature)
+        x, y, yaw = map(float, start.pose)
+        origin, offset, slope, second = frenet.to_frenet(line, x, y, yaw, curvature)
         if not (origin < line[ALONG, -1] - 0.01 and math.isfinite(second + start.speed + line[:SPEED_LIMIT].sum())):
             return None
         line[ALONG] -= origin

@@ -63,9 +63,7 @@ def choose_sides(road: FrenetProblem, obstacles: Obstacles, longer: float = 0.0)
     """Each obstacle's side, and how far the corridor goes, if obstacles are `longer` at both ends."""
     if not len(obstacles.boxes):
         return obstacles.start_sides, math.inf
-    shadows = obstacles.shadows
-    if longer:
-        shadows = merged(shadows, np.arange(len(shadows)), round(longer / road.spacing))
+    shadows = merged(obstacles.shadows, np.arange(len(obstacles.boxes)), round(longer / road.spacing))
     wanted, previous = road.stations[CENTRE], road.stations[PREVIOUS]
     sides, depth = search_corridor(road.along, road.low, road.high, shadows, wanted, previous, road.start[0])
     return road.up_to(obstacles, sides, depth)

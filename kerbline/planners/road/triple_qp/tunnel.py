@@ -40,6 +40,8 @@ class Course(NamedTuple):
     def along(s: Array, curvature: Array, limit: Array, stop: float, speed: float, acceleration: float) -> "Course":
         allowed = np.minimum(limit, np.sqrt(LATERAL_ACCELERATION / (np.abs(curvature) + 1e-6)))
         cap = brake_backwards(np.interp(np.arange(0.0, s[-1] + 2 * _SPACING, _SPACING), s, allowed), _SPACING, BRAKING)
+        # The QP sees speed only at its steps, so a lower cap is met 2 m early.
+        cap[:-4] = np.minimum(cap[:-4], cap[4:])
         # A car at rest cannot be slowing, whatever is measured.
         acceleration = min(max(acceleration, COMFORT[0], -4.0 * speed), COMFORT[1])
         return Course(cap, float(stop), float(speed), float(acceleration))

@@ -40,7 +40,7 @@ class Decision(NamedTuple):
         return self.zones[-1].end if self.zones else 0
 
     def sides(self, shadows: Array) -> Array:
-        sides = 1.0 * (shadows[:, : self.depth, 0] < math.inf).any(axis=1)
+        sides = np.where((shadows[:, : self.depth, 0] < math.inf).any(axis=1), 1.0, 0.0)
         sides[[box for zone in self.zones for box in zone.on_right]] = -1.0
         return sides
 
