@@ -1,6 +1,29 @@
 """How numba kernels are compiled."""
 
+import logging
+from typing import Any
+
 from numba import njit
+from numba.core import event
 
 inner_kernel = njit(cache=True, _nrt=False, error_model="numpy")
 """For kernels that allocate nothing. Without reference counts, passing a tuple of arrays costs nothing."""
+
+
+class _CompileNotice(event.Listener):
+    """Says once why the program has gone quiet. Loading a cached kernel raises no such event."""
+
+    said = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.said and compiling.data["dispatcher"].py_func.__module__.startswith("kerbline."):
+            self.said = True
+            logging.getLogger("kerbline").warning(
+                "Compiling Kerbline's kernels. This happens once, and may take a minute or two."
+            )
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -80,9 +80,10 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
     hazards = problem.hazards
     taken = occupy(problem.path, vehicle, hazards.boxes, hazards.margin)
     ids = hazards.ids[taken.source]
+    standoff = hazards.standoff[taken.source] * (0.6 if problem.hurry else 1.0)
     course = Course(
         _SPACING, *_envelopes(problem, driving), float(problem.stop_s), problem.keep_out,
-        taken.low, taken.high, taken.speed, taken.leads, hazards.standoff[taken.source] * (0.6 if problem.hurry else 1.0), hazards.weight[taken.source],
+        taken.low, taken.high, taken.speed, taken.leads, standoff, hazards.weight[taken.source],
     )  # fmt: skip
     style = _style(problem, driving)
     speed, acceleration = max(float(problem.speed), 0.0), float(problem.acceleration)
