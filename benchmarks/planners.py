@@ -68,7 +68,7 @@ def random_rows(planners: list[RoadPlanner]) -> Iterator[list[object]]:
     results = [[judge(planner, problem, runs=1) for problem in problems] for planner in planners]
     passed = np.array([[result.sound and result.whole for result in row] for row in results])
     for planner, row, passes in zip(planners, results, passed, strict=True):
-        shared = [result for result, by_all in zip(row, passed.all(axis=0), strict=True) if by_all]
+        shared = [result for result, by in zip(row, passed.T, strict=True) if by.all()]
         yield [
             planner.name,
             sum(result.sound for result in row),

@@ -41,7 +41,7 @@ def main() -> None:
         slalom, cut_in = road_scenes.slalom(), road_scenes.cut_in()
         draw_plan(axes["a"], slalom, planner.plan(slalom), "Parked cars")
         draw_rounds(axes["b"], axes["c"], slalom)
-        for (left, right), (title, cases) in zip(("de", "fg", "hi"), EXPERIMENTS.items(), strict=True):
+        for (left, right), (title, cases) in zip(map(tuple, ("de", "fg", "hi")), EXPERIMENTS.items(), strict=True):
             for name, problem in cases.items():
                 plan = planner.plan(problem)
                 assert plan

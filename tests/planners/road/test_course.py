@@ -209,5 +209,15 @@ def test_the_plan_does_not_depend_on_where_the_road_lies(planner):
     assert max(abs(plan.path.project(*point)[1]) for point in moved(here.x, here.y).T) < 0.2
 
 
+def test_a_margin_of_zero_is_planned_for(planner):
+    problem = replace(road_scenes.slalom(), margin=0.0)
+    assert_drivable(problem, planner.plan(problem), gap=1e-3)
+
+
+def test_a_value_that_is_not_a_number_never_reaches_a_kernel(planner):
+    with pytest.raises(ValueError, match="finite"):
+        planner.plan(problem_on(STRAIGHT, left=math.nan))
+
+
 def test_a_car_that_faces_the_wrong_way_gets_no_path(planner):
     assert planner.plan(started(problem_on(STRAIGHT), yaw=math.pi)) is None

@@ -14,6 +14,8 @@ from kerbline.planners.road.problem import RoadProblem
 from kerbline.scene.geometry import Array
 from kerbline.scene.plan import Path
 
+LEAST_MARGIN = 0.01  # m
+
 
 class Obstacles(NamedTuple):
     boxes: Array
@@ -40,7 +42,7 @@ class Course:
     def of(problem: RoadProblem) -> "Course":
         goal, reference, vehicle = problem.goal, problem.goal.reference, problem.vehicle
         x, y, yaw, speed = map(float, problem.start[:4])
-        limit, margin = float(problem.max_curvature), float(problem.margin)
+        limit, margin = float(problem.max_curvature), max(float(problem.margin), LEAST_MARGIN)
         boxes = np.ascontiguousarray(problem.obstacles, dtype=float)
         car = Car(float(vehicle.front), float(vehicle.rear_overhang), vehicle.width / 2, limit, margin, margin)
         car = car._replace(start_gap=min(body_gap(car, x, y, yaw, boxes), margin))
@@ -48,7 +50,10 @@ class Course:
         columns = [reference.s, reference.x, reference.y, reference.yaw, reference.curvature]
         columns += [goal.left, goal.right, goal.centre, goal.speed_limit]
         beyond = math.ceil((vehicle.front + 1.0) * (len(reference) - 1) / reference.length)
-        line = survey.lay_line(np.array(columns, dtype=float), beyond)
+        table = np.array(columns, dtype=float)
+        if not math.isfinite(table[:-1].sum() + boxes.sum() + sum(problem.start[:6])):
+            raise ValueError("the road problem holds a value that is not a finite number")
+        line = survey.lay_line(table, beyond)
         first = survey.place_car(line, x, y, yaw, speed)
         last = survey.last_row_that_fits(line, car, first, len(reference) - 1)
         survey.allow_for_bends(line, car)
