@@ -16,7 +16,8 @@ from kerbline.roads.model import LaneKind, RoadMap
 from kerbline.scene.frames import from_carla
 from kerbline.scene.geometry import Array
 
-SPACING = 2.0
+SPACING, LARGE_SPACING = 2.0, 15.0
+LARGE = ("Town11", "Town12", "Town13")
 _TIMED = """
 import resource, sys, time
 {imports}
@@ -82,12 +83,12 @@ def main() -> None:
     import carla
 
     towns = sorted((data_folder() / "maps").glob("Town*"))
-    large = [path for path in towns if path.name.startswith(("Town12", "Town13"))]
+    large = [path for path in towns if path.name.startswith(LARGE[1:])]
     print_table(["town", "cold, s", "cold, MB", "cached, s", "cached, MB"], [_load_cost(path) for path in large])
     rows = []
     for path in towns:
         road_map, oracle = load_map(path), carla.Map(path.name, map_text(path))
-        errors = centre_errors(road_map, oracle) * 100
+        errors = centre_errors(road_map, oracle, LARGE_SPACING if road_map.name in LARGE else SPACING) * 100
         links = [len(part) for part in link_differences(road_map, oracle)]
         rows.append(
             [road_map.name, len(errors), float(errors.mean()), float(errors.max()), int((errors > 5).sum()), *links]

@@ -116,7 +116,7 @@ def test_leaderboard_routes_match_carlas_planner(data):
     )
     town = load_map("Town04", data / "maps")
     planner = planning.GlobalRoutePlanner(planning.carla.Map("Town04", map_text("Town04", data / "maps")), 1.0)
-    for entry in read_route_files([data / "routes" / "longest6.xml"], "18,19"):
+    for entry in read_route_files([data / "routes" / "longest6.xml"], "19,21"):
         plan = dense_plan(planner, entry.waypoints)
         assert widest_gap(plan_route(town, entry.waypoints), plan) < SAME_ROAD
         assert widest_gap(plan_route(town, plan), plan) < SAME_LANE

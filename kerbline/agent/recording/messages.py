@@ -91,8 +91,10 @@ class Tick:
         self.t: float = message["t"]
         self.ego = CarState(*message["ego"])
         self.command = Command(*message["command"])
-        self.state, self.reason, self.planner, self.latency_ms, self.stage_ms = (message[name] for name in _PLAIN[:5])
-        self.deviation_m, self.lane_offset_m, self.speed_limit = (message[name] for name in _PLAIN[5:])
+        self.state, self.reason, self.planner = message["state"], message["reason"], message["planner"]
+        self.latency_ms, self.stage_ms = message["latency_ms"], message["stage_ms"]
+        self.deviation_m, self.lane_offset_m = message["deviation_m"], message["lane_offset_m"]
+        self.speed_limit = message["speed_limit"]
         self.emergency, self.fault = message["emergency"], message["fault"]
         self.lights: dict[str, int] = message["lights"]
         self.stop: Pose | None = Pose(*message["stop"]) if message.get("stop") else None

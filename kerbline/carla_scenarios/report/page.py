@@ -16,7 +16,7 @@ from kerbline.config.errors import InputError
 from kerbline.config.files import write_atomically
 from kerbline.roads.shapes import COLOURS, FILLED
 
-FRAME_BUDGET = 30_000
+FRAME_BUDGET = 20_000
 """Replay frames in one report, shared between its runs."""
 FEWEST_FRAMES = 100
 _WEB = Path(__file__).parent / "web"
@@ -71,7 +71,7 @@ def _replay(index: int, run: dict[str, Any], path: Path, frames: int) -> str:
     except InputError as error:
         run["problem"] = str(error).removeprefix(f"{path}: ")
         return ""
-    packed = base64.b64encode(gzip.compress(_json(data).encode(), 6, mtime=0)).decode()
+    packed = base64.b64encode(gzip.compress(_json(data).encode(), 3, mtime=0)).decode()
     return f'<script type="application/gzip" id="replay-{index}">{packed}</script>'
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -30,12 +31,12 @@ def replay_data(recording: Recording, events: Sequence[float], frames: int) -> d
     for t in events[:MOST_DETAILED_EVENTS]:
         wanted |= (np.abs(times - t) < 0.01) | ((np.abs(times - t + 1.0) < EVENT_SECONDS) & (rows % 2 == 0))
     shown = {shape.signal for shape in recording.shapes if shape.style == "light_line"}
-    vehicle = recording.vehicle
+    vehicle, outlines = recording.vehicle, _steps([shape.points for shape in recording.shapes])
     return {
         "units": UNITS,
         "vehicle": [vehicle.centre_ahead, vehicle.length / 2, vehicle.width / 2],
-        "shapes": [[style, signal, _steps(points)] for style, points, signal in recording.shapes],
-        "routes": [_steps(mission.route.points[::2, :2]) for mission in recording.missions.values() if mission.route],
+        "shapes": [[shape.style, shape.signal, steps] for shape, steps in zip(recording.shapes, outlines, strict=True)],
+        "routes": _steps([one.route.points[::2, :2] for one in recording.missions.values() if one.route]),
         "frames": [_frame(ticks[row], shown) for row in np.flatnonzero(wanted)],
         "states": [[tick.t, tick.state] for i, tick in enumerate(ticks) if i == 0 or tick.state != ticks[i - 1].state],
         "series": _series(ticks),
@@ -46,11 +47,12 @@ def _whole(values: Array) -> Array:
     return np.where(np.isfinite(values), values, 0.0).round().astype(np.int64)
 
 
-def _steps(points: Array, origin: Sequence[float] = (0.0, 0.0)) -> list[Any]:
-    """(..., n, 2) points as flat lists of each one's step from the one before, which pack well."""
-    whole = _whole((points - origin[:2]) * (UNITS, flip_side(UNITS)))
-    whole[..., 1:, :] -= whole[..., :-1, :].copy()
-    return whole.reshape(*whole.shape[:-2], 2 * whole.shape[-2]).tolist()
+def _steps(lines: Sequence[Array], origin: Sequence[float] = (0.0, 0.0)) -> list[list[int]]:
+    """Each line of (n, 2) points as a flat list of every point's step from the one before, which packs well."""
+    whole = _whole((np.concatenate([np.zeros((0, 2)), *lines]) - origin[:2]) * (UNITS, flip_side(UNITS)))
+    places, steps = whole.ravel().tolist(), (whole[1:] - whole[:-1]).ravel().tolist()
+    ends = accumulate((2 * len(line) for line in lines), initial=0)
+    return [places[start : start + 2] + steps[start : end - 2] if end > start else [] for start, end in pairwise(ends)]
 
 
 def _frame(tick: Tick, lights: set[str]) -> dict[str, Any]:
@@ -70,6 +72,7 @@ def _frame(tick: Tick, lights: set[str]) -> dict[str, Any]:
         apart,
     )
     stop = np.array([tick.stop.moved(0.0, side)[:2] for side in (-1.0, 1.0)] if tick.stop else []).reshape(-1, 2)
+    corridor, plan, stop_line, *futures = _steps([tick.corridor, tick.plan, stop, *tick.futures], ego)
     return {
         "t": round(tick.t, 3),
         "ego": [round(value, 2) for value in to_carla(*ego.pose)],
@@ -78,10 +81,10 @@ def _frame(tick: Tick, lights: set[str]) -> dict[str, Any]:
         "emergency": tick.emergency,
         "actors": _whole(np.array(columns).T[distance < REACH]).tolist(),
         "lights": {name: state for name, state in tick.lights.items() if name in lights},
-        "corridor": _steps(tick.corridor, ego),
-        "plan": _steps(tick.plan, ego),
-        "stop": _steps(stop, ego),
-        "futures": _steps(tick.futures, ego),
+        "corridor": corridor,
+        "plan": plan,
+        "stop": stop_line,
+        "futures": futures,
     }
 
 

@@ -20,9 +20,10 @@ USER = """
   const seen = { errors: [] };
   addEventListener("error", (event) => seen.errors.push(event.message));
   const rows = () => document.querySelectorAll("#runs tbody tr");
-  const until = async (ready) => { while (!ready()) await new Promise((resolve) => setTimeout(resolve, 20)); };
+  const until = async (ready) => { while (!ready()) await new Promise((go) => setTimeout(go, 20)); };
   await until(() => !byId("player").hidden);
-  Object.assign(seen, { rows: rows().length, opened: byId("run-name").textContent, events: byId("events").textContent });
+  Object.assign(seen, { rows: rows().length, opened: byId("run-name").textContent });
+  seen.events = byId("events").textContent;
   byId("scrub").value = 1;
   byId("scrub").dispatchEvent(new Event("input"));
   const early = byId("view").toDataURL();
