@@ -15,7 +15,7 @@ Key = tuple[str | int, ...]
 
 def parse_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
     """The document, and the line of each key in it."""
-    reader = _Reader(yaml.parse(text, yaml.BaseLoader), source)
+    reader = _Reader(yaml.parse(text.replace("\N{NO-BREAK SPACE}", " "), yaml.BaseLoader), source)
     try:
         starts = (event for event in reader.events if isinstance(event, yaml.NodeEvent))
         documents = (document for start in starts if (document := reader.value(start, ())) != "")
@@ -28,6 +28,8 @@ def parse_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if r"'\t'" in str(error.problem) else ""
         raise InputError(f"{source}{line}: not valid YAML: {error.problem}{hint}") from error
+    except yaml.reader.ReaderError as error:
+        raise InputError(f"{source}: holds the control character {error.character:#x}; save it as UTF-8") from error
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from error
     return first, reader.lines

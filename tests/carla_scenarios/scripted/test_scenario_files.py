@@ -80,7 +80,7 @@ def test_a_mistake_is_refused_by_file_line_and_key(write, right, wrong, message)
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_encodings_and_line_ends_do_not_matter(write, encoding):
-    saved = write(SIMPLE.replace("\n", "\r\n").encode(encoding), "saved.yaml")
+    saved = write(SIMPLE.replace("\n", "\r\n").replace("map: ", "map:\xa0").encode(encoding), "saved.yaml")
     assert load_scenario(saved).vary(0) == load_scenario(write(SIMPLE)).vary(0)
 
 
@@ -100,9 +100,10 @@ def test_aliases_and_merges_work_and_words_stay_words():
         ("[" * 5000, "nested more than 20 deep"),
         ("#" * 2_000_000, "larger than the limit"),
         ("# nothing\n", "empty"),
+        ("map: \x90", "control character 0x90; save it as UTF-8"),
         ("!!python/object/apply:os.getcwd []", "expected keys with values"),
     ],
-    ids=["alias bomb", "loop", "depth", "size", "empty", "python tag"],
+    ids=["alias bomb", "loop", "depth", "size", "empty", "control character", "python tag"],
 )
 def test_limits(write, text, message):
     with pytest.raises(InputError, match=message):
