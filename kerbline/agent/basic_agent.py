@@ -83,7 +83,7 @@ class BasicAgent:
         self._start(Mission(plan_route(self._road_map, [self._here(), *waypoints]) if waypoints else None, park))
 
     def set_destination(self, end_location: Any, start_location: Any = None, clean_queue: bool = True) -> None:
-        """Drive from where the car is, by way of `start_location` if given. Raises `NoPathError` if no lanes lead there."""
+        """Drive there from where the car is, by way of `start_location` if given. May raise `NoPathError`."""
         kept = [] if clean_queue else self._rest_of_route()
         start = waypoint_of(start_location) if start_location is not None else None
         by_way_of = [start] if start and math.dist(start[:2], self._here()[:2]) > self._observer.spec.length else []
@@ -101,7 +101,7 @@ class BasicAgent:
             self._route_on([*kept, *waypoints])
 
     def park(self, transform: Any = None) -> None:
-        """Finish the route, if there is one, and park: with the car's origin at `transform`, or in a free bay nearby."""
+        """Finish the route, if there is one, and park: with the origin at `transform`, or in a free bay nearby."""
         waypoints = self._rest_of_route()
         if transform is None:
             self._route_on(waypoints, "auto")

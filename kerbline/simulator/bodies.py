@@ -35,7 +35,7 @@ _FLOATS = (
     "throttle_now brake_now steer_now wheel_angle engine shift_wait since_shift rest_time"
 )
 # A guided body is put in its place from outside before each step, and is not pushed aside.
-_FLAGS = "reverse hand_brake physics guided solid touched constant siren left_door right_door"
+_FLAGS = "reverse hand_brake physics airborne guided solid touched constant siren left_door right_door"
 
 BODY = np.dtype(
     [(name, np.int64) for name in _INTEGERS.split()]

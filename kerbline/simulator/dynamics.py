@@ -51,8 +51,10 @@ def move_vehicle(car: Record, dt: float, response: float) -> None:
         tan = math.tan(car.wheel_angle)
         curvature = tan / (car.wheelbase + abs(tan) * car.track / 2)  # the angle is the inner wheel's
         turning = car.speed * car.yaw_rate * h
-        front = _axle_side_speed(front - turning, car.speed * curvature * car.wheelbase, car.speed, h)
-        rear = _axle_side_speed(rear - turning, 0.0, car.speed, h)
+        front, rear = front - turning, rear - turning
+        if not car.airborne:
+            front = _axle_side_speed(front, car.speed * curvature * car.wheelbase, car.speed, h)
+            rear = _axle_side_speed(rear, 0.0, car.speed, h)
         car.yaw_rate = (front - rear) / car.wheelbase
         left = car.constant_left if car.constant else rear + car.yaw_rate * car.origin_ahead
         midway = car.yaw + car.yaw_rate * h / 2

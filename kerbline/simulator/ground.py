@@ -15,7 +15,7 @@ _BURIED = 20.0  # m under the nearest lane
 
 @inner
 def _best_surface(grid: LaneGrid, x: float, y: float, z: float, radius: float) -> tuple[float, float, int, float]:
-    """The misfit, height and first point of the segment that best carries a body, and the lowest height that was seen."""
+    """The misfit, height and first point of the segment that best carries a body, and the lowest height seen."""
     best, height, segment, lowest = math.inf, z, -1, math.inf
     for column in range(math.floor((x - radius) / CELL), math.floor((x + radius) / CELL) + 1):
         cell = np.searchsorted(grid.cells, column * _STRIDE + math.floor((y - radius) / CELL))

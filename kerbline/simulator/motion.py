@@ -46,7 +46,8 @@ def _settle(body: Record, grid: LaneGrid, dt: float) -> None:
     ground, rise_x, rise_y = surface_under(grid, body.x, body.y, body.z - standing)
     body.vz -= GRAVITY * dt
     body.z += body.vz * dt
-    if body.z - standing <= ground + _STICKS_WITHIN:
+    body.airborne = body.z - standing > ground + _STICKS_WITHIN
+    if not body.airborne:
         body.z, body.vz = ground + standing, rise_x * body.vx + rise_y * body.vy
         if body.kind == WALKER:
             body.stride_left = _STRIDE

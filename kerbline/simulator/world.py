@@ -52,6 +52,7 @@ class BuiltinWorld:
         if ego is None:
             raise InputError("the ego's starting place is taken by another actor")
         self._ego = ego
+        self.apply(Command(brake=1.0))  # or it would roll down a slope until it is first driven
         return chosen.spec
 
     def observe(self) -> Scene:

@@ -52,6 +52,17 @@ def test_what_is_dropped_lands_on_its_feet(simulation):
     assert run(simulation, "walker.pedestrian.0001", Pose(30, -9, 0), 2.0, 1.0)["z"] == pytest.approx(0.93)
 
 
+def test_wheels_in_the_air_do_not_turn_a_car(simulation):
+    car = simulation.spawn(find_blueprint("vehicle.audi.tt"), Pose(20, -2, 0), 2.0)
+    simulation.step(0.01)
+    simulation.set_velocity(car, 10.0, 0.0)
+    simulation.set_control(car, 0.5, 0.0, 1.0)
+    simulation.step(0.5)
+    assert simulation.body(car)["yaw"] == 0
+    simulation.step(0.5)
+    assert simulation.body(car)["yaw"] > 0.1
+
+
 def test_what_is_hidden_under_the_road_never_comes_up(simulation):
     assert run(simulation, "walker.pedestrian.0001", Pose(20, -2, 0), -200.0, 1.0)["z"] < -200
     hidden = simulation.spawn(find_blueprint("vehicle.audi.tt"), Pose(10, -2, 0), -50.0)

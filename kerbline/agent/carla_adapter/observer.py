@@ -57,7 +57,7 @@ class Observer:
         self._ticks += 1
 
         roadside = self._roadside
-        roadside.update(Actor(0, ActorKind.VEHICLE, *self.spec.body(ego.pose), vx=ego.speed), self._table)
+        roadside.update(Actor(0, ActorKind.VEHICLE, *self.spec.body(ego.pose), z=ego.z, vx=ego.speed), self._table)
         table = np.concatenate([self._table, roadside.parked])
         # ScenarioRunner keeps actors far under the road until it needs them.
         hidden = ego.z - table[:, Z] > 15.0 + 0.15 * np.hypot(table[:, X] - ego.x, table[:, Y] - ego.y)

@@ -8,7 +8,7 @@ import numpy as np
 
 from kerbline.agent.carla_adapter.client import carla
 from kerbline.agent.carla_adapter.convert import pose_of
-from kerbline.scene.actors import VX, VY, Actor, ActorKind, Actors, X, Y
+from kerbline.scene.actors import VX, VY, Actor, ActorKind, Actors, X, Y, Z
 from kerbline.scene.frames import flip_side, from_carla
 from kerbline.scene.geometry import Array, Box, Pose
 from kerbline.scene.scene import LightState, StopSign
@@ -81,7 +81,7 @@ class Roadside:
         reach = 1.5 + 0.2 * np.hypot(actors[:, VX], actors[:, VY])
         parked = []
         for box, z, height in (found for label in VEHICLE_LABELS for found in level_boxes(self._world, label)):
-            is_actor = (np.hypot(actors[:, X] - box.x, actors[:, Y] - box.y) < reach).any()
+            is_actor = (np.linalg.norm(actors[:, [X, Y, Z]] - (box.x, box.y, z), axis=1) < reach).any()
             if not is_actor and math.isfinite(sum(box) + z + height):
                 key = (round(box.x * 10), round(box.y * 10), round(z * 10))
                 number = self._parked_ids.setdefault(key, -1 - len(self._parked_ids))

@@ -20,6 +20,9 @@ _CAR = (2.35, 0.95, 0.75)  # for a mesh that reports no box
 class Tracked:
     """`row` has the fields of an `Actor`. It is a view of the observer's table, which `read` keeps up to date."""
 
+    _centre: tuple[float, float, float]
+    _extent: tuple[float, float, float]
+
     def __init__(self, actor: Any) -> None:
         self.actor, self.id, self.kind = actor, actor.id, kind_of(actor)
         self.has_doors = actor.attributes.get("has_dynamic_doors", "").lower() == "true"

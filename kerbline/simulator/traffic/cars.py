@@ -59,6 +59,14 @@ def _cruise(car: Record, trail: Array, reach: int) -> float:
 
 
 @inner
+def _stops_for(state: int, speed: float, gap: float) -> bool:
+    """At yellow it drives on only if stopping would be harsh and it will be past the line before red."""
+    if state == _YELLOW:
+        return speed**2 < 2 * (_BRAKING + 1) * gap or gap > 2.5 * speed
+    return state == _RED and speed**2 < 2 * _HARDEST * gap
+
+
+@inner
 def _line_to_stop_at(car: Record, trail: Array, reach: int, lights: Array) -> int:
     """The step of the first red light or unserved stop sign, or -1."""
     front = car.at + car.half_length
@@ -68,9 +76,7 @@ def _line_to_stop_at(car: Record, trail: Array, reach: int, lights: Array) -> in
             if gap > 2.5 or car.idle < 1.0:
                 return k
             car.served = k + 8  # some maps paint the sign on the road too
-        elif line >= 0 and lights[line] == _RED and car.speed**2 < 2 * _HARDEST * gap:
-            return k
-        elif line >= 0 and lights[line] == _YELLOW and (car.speed**2 < 2 * 4.0 * gap or gap > 2.5 * car.speed):
+        elif line >= 0 and _stops_for(lights[line], car.speed, gap):
             return k
     return -1
 

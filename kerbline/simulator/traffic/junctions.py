@@ -31,7 +31,7 @@ _PRIORITY_TIME = 5.0  # s: a car with priority that is this near is waited for
 
 @inner
 def find_passage(car: Record, trail: Array, reach: int) -> None:
-    """Set `entry` and `exit` to the next run of shared steps that the car does not hold, or to 0 if none is in reach."""
+    """Set `entry` and `exit` to the next run of shared steps that the car does not hold, or to 0 if none is near."""
     car.entry = car.exit = 0
     for k in range(max(int(car.at), car.held_to + 1), car.last + 1):
         step = trail[k % RING]
@@ -131,7 +131,7 @@ def _has_room(cars: Array, trails: Array, me: int, seen: Array) -> bool:
 
 @inner
 def _look_for_foreigners(car: Record, trail: Array, seen: Array, drivers: Array) -> int:
-    """Vehicles that do not ask for passages, such as the ego, are judged by where they are and where they are heading."""
+    """Vehicles that do not ask for passages, such as the ego, are judged by where they are heading."""
     here, entry = trail[int(car.at) % RING], trail[car.entry % RING]
     for row in rows_near(seen, entry.x, car.exit - car.entry + 60.0):
         if drivers[row] >= 0 or seen[row, KIND] == WALKER:

@@ -15,7 +15,7 @@ _NARROWEST = 2.6
 
 @inner
 def _gap_is_free(car: Record, step: Record, side: float, seen: Array) -> bool:
-    """`side` is how far to the left the new lane is. The lane beyond it counts too: a car there may have the same idea."""
+    """`side` is how far to the left the new lane is. A car in the lane beyond may have the same idea."""
     for row in rows_near(seen, step.x, _VIEW):
         if seen[row, ID] == car.id or seen[row, KIND] == WALKER or abs(seen[row, Z] - step.z) > 5:
             continue

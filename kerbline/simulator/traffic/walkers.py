@@ -58,7 +58,7 @@ def find_pavements(road_map: RoadMap) -> Pavements:
 def _crosswalk_rows(road_map: RoadMap, outline: Array) -> list[tuple[float, ...]]:
     edges = np.roll(outline, -1, axis=0) - outline
     along, middle = edges[np.hypot(*edges.T).argmax()] / 2, (outline.min(axis=0) + outline.max(axis=0)) / 2
-    a, b = (road_map.locate(*(middle + sign * along), kinds=(LaneKind.SIDEWALK,)) for sign in (1, -1))
+    a, b = (road_map.locate(x, y, kinds=(LaneKind.SIDEWALK,)) for x, y in (middle + along, middle - along))
     if a is None or b is None or max(a.distance, b.distance) > 5:
         return []
     return [(*road_map.lanes[near.lane].pose_at(near.s)[:2], far.lane, far.s) for near, far in ((a, b), (b, a))]
