@@ -49,7 +49,7 @@ def lanes_csv(road_map: RoadMap) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(("road", "section", "lane", "s", "x", "y", "z", "yaw", "width"))
-    for index in np.flatnonzero(road_map.table.kind == LaneKind.DRIVING):
+    for index in np.flatnonzero(road_map.table.kind == LaneKind.DRIVING).tolist():
         lane = road_map.lanes[index]
         x, y, yaw = to_carla(lane.x, lane.y, lane.yaw)
         # A spreadsheet would run a name that starts like a formula.

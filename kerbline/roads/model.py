@@ -99,7 +99,7 @@ class RoadMap:
         if str(road) not in self.names.roads:
             return None
         for index in np.flatnonzero((table.road == self.names.roads.index(str(road))) & (table.lane_id == lane_id)):
-            lane = self.lanes[index]
+            lane = self.lanes[int(index)]
             if lane.road_s.min() - 1e-6 <= road_s <= lane.road_s.max() + 1e-6:
                 return LanePosition(lane.index, lane.s_of(road_s), 0.0, 0.0)
         return None

@@ -12,6 +12,7 @@ from kerbline.roads.opendrive.build import build_map
 from tests.roads.xodr import SOLID, document, fork, lane, lane_of, link, make_map, road, section
 
 ON_THE_LINE = '<laneOffset s="0" a="1.75"/>' + section(lane(-1))
+ENDLESS_BAYS = '<object type="parking" length="5" width="2"><repeat length="100" distance="1e-6"/></object>'
 PARABOLA_LENGTH = (0.4 * math.sqrt(1.16) + math.asinh(0.4)) / 0.04
 """Of y = 0.01 x², up to x = 20."""
 
@@ -133,6 +134,7 @@ def test_a_crosswalk_is_placed_by_its_outline():
         ([road(41, length=1e9)], "road 41: its length .* limits"),
         ([road(41, section(lane(-1, width='a="3" d="1e300"')))], "road 41: .*limit"),
         ([road(41, shape="<bezier/>")], "road 41: .* holds none of line, arc"),
+        ([road(41, inside=f"<objects>{ENDLESS_BAYS}</objects>")], "road 41: .*repeats pass the limit"),
         ([road(41), road(41)], "road 41: two roads"),
         ([], "holds no road"),
     ],

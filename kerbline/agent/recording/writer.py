@@ -57,7 +57,7 @@ class Recorder:
             self._t = max(step.scene.t, self._t)
         if not self._ticks:
             self._add(messages.RUN, self._run)
-        places = []
+        places: list[Any] = []
         if self._mission:
             self._add(messages.MISSION, messages.mission_message(self._mission))
             places = self._mission.route.points[::MAP_STEP, :2].tolist() if self._mission.route else []

@@ -21,7 +21,7 @@ from kerbline.roads.opendrive.records import (
     RoadLink,
     Section,
 )
-from kerbline.roads.opendrive.roadside import read_objects, read_signals, read_speed
+from kerbline.roads.opendrive.roadside import MAX_PATCHES, read_objects, read_signals, read_speed
 
 MAX_TAGS = 8_000_000
 MAX_ROAD_LENGTH = 100_000.0
@@ -68,7 +68,8 @@ def _add(network: Network, element: Element) -> None:
     if element.tag == "road":
         if name in network.roads:
             raise ValueError("two roads have this id")
-        network.roads[name] = _road(element, name)
+        road = network.roads[name] = _road(element, name, MAX_PATCHES - network.patch_count)
+        network.patch_count += len(road.patches)
     elif element.tag == "junction":
         turns = sorted(element.iterchildren("controller"), key=lambda turn: number(turn, "sequence", 0.0))
         connections = [_connection(connection) for connection in element.iterchildren("connection")]
@@ -86,7 +87,7 @@ def _connection(element: Element) -> Connection:
     )
 
 
-def _road(element: Element, name: str) -> Road:
+def _road(element: Element, name: str, patch_room: int) -> Road:
     parts = {part.tag: part for part in element}
     pieces = sorted(_geometry(piece) for piece in _children(parts.get("planView"), "geometry"))
     if not pieces:
@@ -112,7 +113,7 @@ def _road(element: Element, name: str) -> Road:
     if "signals" in parts:
         read_signals(parts["signals"], road)
     if "objects" in parts:
-        read_objects(parts["objects"], road)
+        read_objects(parts["objects"], road, patch_room)
     return road
 
 

@@ -128,5 +128,6 @@ class Network:
     roads: dict[str, Road] = field(default_factory=dict)
     junctions: list[Junction] = field(default_factory=list)
     controllers: dict[str, list[str]] = field(default_factory=dict)
+    patch_count: int = 0
     geo_reference: str = ""
     warnings: list[str] = field(default_factory=list)

@@ -7,7 +7,7 @@ from kerbline.config.xml import Element, number
 from kerbline.roads.furniture import SignalKind
 from kerbline.roads.opendrive.records import Patch, Road, SignalRecord, SignalUse
 
-MAX_REPEATS = 1000
+MAX_PATCHES = 500_000
 
 _METRES_PER_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704}
 _LIGHTS = ("1000001", "1000008", "1000009", "1000010", "1000011", "1000012", "1000020")
@@ -42,8 +42,8 @@ def read_signals(signals: Element, road: Road) -> None:
             value = read_speed(element, "value", "km/h") if kind == SignalKind.SPEED else 0.0
             if kind is None or math.isnan(value):
                 continue
-            place = (number(element, key, 0.0) for key in ("t", "zOffset", "hOffset"))
-            road.signals.append(SignalRecord(name, kind, element.get("name", ""), s, *place, value))  # type: ignore[call-arg]
+            t, z_offset, heading = (number(element, key, 0.0) for key in ("t", "zOffset", "hOffset"))
+            road.signals.append(SignalRecord(name, kind, element.get("name", ""), s, t, z_offset, heading, value))
         ends = [(int(number(one, "fromLane")), int(number(one, "toLane"))) for one in element.iterchildren("validity")]
         lanes = tuple((min(pair), max(pair)) for pair in ends)
         road.signal_uses.append(SignalUse(name, s, lanes or _facing(element.get("orientation"), road.left_hand)))
@@ -56,13 +56,13 @@ def _facing(orientation: str | None, swapped: bool) -> tuple[tuple[int, int], ..
     return (_RIGHT if (orientation == "+") != swapped else _LEFT,)
 
 
-def read_objects(objects: Element, road: Road) -> None:
+def read_objects(objects: Element, road: Road, room: int) -> None:
+    """`room` is how many more crosswalks and parking spaces the map may hold."""
     for element in objects.iterchildren("object"):
         kind, name = element.get("type", "").lower(), element.get("name", "")
-        if kind in ("parking", "parkingspace"):
-            road.patches += _patches(element, is_crosswalk=False)
-        elif kind == "crosswalk" or "crosswalk" in name.lower():
-            road.patches += _patches(element, is_crosswalk=True)
+        is_bay = kind in ("parking", "parkingspace")
+        if is_bay or kind == "crosswalk" or "crosswalk" in name.lower():
+            road.patches += _patches(element, not is_bay, room - len(road.patches))
         elif prop := _SPEED_PROP.match(name):
             # CARLA's towns hold speed signs as props, in km/h, whose orientation is the way that the board looks.
             if int(prop[1]) > 0:
@@ -78,7 +78,7 @@ def _prop_signal(element: Element, kind: SignalKind, value: float) -> SignalReco
     return SignalRecord(element.get("id", ""), kind, element.get("name", ""), s, t, z_offset, heading, value)
 
 
-def _patches(element: Element, is_crosswalk: bool) -> list[Patch]:
+def _patches(element: Element, is_crosswalk: bool, room: int) -> list[Patch]:
     s, t, z_offset, heading = (number(element, key, 0.0) for key in ("s", "t", "zOffset", "hdg"))
     outline = next(element.iter("outline"), None)
     corners, on_road = [], False
@@ -95,15 +95,18 @@ def _patches(element: Element, is_crosswalk: bool) -> list[Patch]:
     if corners[0] == corners[-1]:
         corners.pop()
     patch = Patch(element.get("id", ""), is_crosswalk, s, t, z_offset, heading, corners, on_road)
-    return [copy for repeat in element.iterchildren("repeat") for copy in _repeats(patch, repeat)] or [patch]
+    copies: list[Patch] = []
+    for repeat in element.iterchildren("repeat"):
+        copies += _repeats(patch, repeat, room - len(copies))
+    return copies or [patch]
 
 
-def _repeats(patch: Patch, repeat: Element) -> list[Patch]:
+def _repeats(patch: Patch, repeat: Element, room: int) -> list[Patch]:
     start, length, distance = number(repeat, "s", patch.s), number(repeat, "length"), number(repeat, "distance")
     if distance <= 0 or length <= 0:
         return []
-    if length / distance > MAX_REPEATS:
-        raise ValueError(f"line {repeat.sourceline}: more than the limit of {MAX_REPEATS:,} repeats of one object")
+    if length / distance * len(patch.corners) > 4 * room:
+        raise ValueError(f"line {repeat.sourceline}: repeats pass the limit of {MAX_PATCHES:,} objects")
     first_t, last_t = number(repeat, "tStart", patch.t), number(repeat, "tEnd", patch.t)
     copies = []
     for i in range(int(length / distance + 1e-9) + 1):

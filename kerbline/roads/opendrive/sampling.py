@@ -9,6 +9,7 @@ import numpy as np
 
 from kerbline.roads.furniture import SignalKind
 from kerbline.roads.lanes import Marking
+from kerbline.roads.matching import CELL
 from kerbline.roads.opendrive.curves import LONGEST_STEP, sample_section
 from kerbline.roads.opendrive.records import LaneRecord, Mark, Network, Road, Section
 from kerbline.scene.geometry import Array
@@ -102,6 +103,9 @@ class _Sampler:
         self.points.clear()
         for i, name in enumerate(("x", "y", "z", "yaw", "width", "s", "road_s")):
             columns[name] = np.ascontiguousarray(points[:, i])
+        # A wide lane's point enters many cells of the grid that finds lanes.
+        if ((columns["width"] / CELL + 1) ** 2).sum() > 2 * MAX_POINTS:
+            raise ValueError("the lanes cover too much ground; check their widths")
         columns["length"] = columns["s"][columns["first"][1:] - 1]
         columns["left_marking"], columns["can_change_left"] = self.left.spread(self.total, np.int8, bool)
         columns["right_marking"], columns["can_change_right"] = self.right.spread(self.total, np.int8, bool)
