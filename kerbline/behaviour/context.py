@@ -98,6 +98,8 @@ class Context:
         now = self.now
         at_signal = self.stop.cause in (Cause.LIGHT, Cause.SIGN) and not (self.blockage and not self.blockage.queueing)
         crawling = self.blockage and self.blockage.back < now.nose + 25.0 and now.speed < 0.5 * now.cruise
+        close = self.blockage and self.blockage.back < now.nose + 20.0 and now.speed < self.blockage.speed + 1.5
+        now.blocked_for = now.blocked_for + (0.0 if at_signal else dt) if close else 0.0
         if (now.speed < 1.0 or crawling) and not at_signal:
             now.waited += dt
         elif at_signal and now.speed < 1.0:
@@ -108,8 +110,8 @@ class Context:
     def _judge_urgency(self) -> None:
         now, blockage = self.now, self.blockage
         last_s = now.guide.change.closes if now.guide.change else math.inf
-        if blockage and blockage.lasting and blockage.speed == 0.0:
-            last_s = min(last_s, blockage.back)
+        if blockage and blockage.lasting:
+            last_s = min(last_s, blockage.back + 4.0 * blockage.speed)
         spare = last_s - now.s - 25.0 - now.speed**2 / (2 * now.driving.braking)
         if not now.shift:
             now.urgency = 1.0 if self.siren else min(max(1.0 - spare / (30.0 + 5.0 * now.speed), 0.0), 1.0)

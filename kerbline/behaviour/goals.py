@@ -56,9 +56,10 @@ def seek_gap(context: Context) -> Order:
 
 
 def wait_to_overtake(context: Context) -> Order:
-    now, stop_s = context.now, _short_of_blockage(context)
+    now, blockage, stop_s = context.now, context.blockage, _short_of_blockage(context)
     same_way = [shift for shift in context.ways_round if not shift.oncoming]
-    speeds = [speed_to_reach_gap(now, shift.height, stop_s) for shift in same_way if stop_s < math.inf]
+    last_s = min(stop_s, blockage.back + 6.0 * blockage.speed - RUN_UP) if blockage else stop_s
+    speeds = [speed_to_reach_gap(now, shift.height, last_s) for shift in same_way]
     return _order(context, stop_s=stop_s, speed=max(speeds, default=math.inf))
 
 

@@ -10,7 +10,6 @@ from kerbline.planners.speed.search import FIRM_BRAKING
 
 _SEEK_AHEAD = 4.0
 """Seconds before a lane change opens at which the search for a gap begins."""
-_ROUTES_PLACE = 30.0
 _BETWEEN_RECOVERIES = 6.0
 
 
@@ -124,7 +123,7 @@ def _change_may_begin(context: Context, lead: float) -> bool:
     now, change = context.now, context.now.guide.change
     if not change or now.s < change.opens - lead:
         return False
-    if now.s > min(now.guide.end_s - _ROUTES_PLACE, change.closes - 3.0 * _ROUTES_PLACE) - lead:
+    if now.s > change.due - lead:
         return True
     return any(abs(actor.back - now.s) < 70.0 and not actor.still for actor in in_lane(now, now.next_guide_offset()))
 
@@ -132,6 +131,9 @@ def _change_may_begin(context: Context, lead: float) -> bool:
 def change_is_due(context: Context) -> str:
     now, change = context.now, context.now.guide.change
     if not change or not _change_may_begin(context, _SEEK_AHEAD * now.speed):
+        return ""
+    junction = now.guide.junction_after(now.tail)
+    if junction and junction.entry < change.opens - 1.0 and now.s < change.opens:
         return ""
     if not any(abs(actor.back - now.s) < 70.0 for actor in in_lane(now, now.next_guide_offset())) and now.speed > 1.0:
         return ""

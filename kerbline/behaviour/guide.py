@@ -47,6 +47,8 @@ class Change(NamedTuple):
 
     side: int
     opens: float
+    due: float
+    """Where the move begins if there is no traffic to find a gap in."""
     closes: float
 
 
@@ -154,7 +156,10 @@ def _change_window(guide: Guide, following: Guide) -> Change:
     last = following.change.closes - _ROOM_FOR_A_CHANGE if following.change else following.end_s
     closes = min(closes, guide.end_s + last - following.start_s)
     opens = min(max(opens, guide.end_s - _EARLY_CHANGE), closes - _ROOM_FOR_A_CHANGE)
-    return Change(sign, opens, closes)
+    length = max(4.0 * float(guide.cruise[here]), 40.0)
+    next_due = following.change.due if following.change else following.end_s
+    due = min(guide.end_s - 0.5 * length, closes - length - 50.0, guide.end_s + next_due - following.start_s - length)
+    return Change(sign, opens, max(due, opens), closes)
 
 
 def _run_around(mask: Array, row: int) -> tuple[float, float]:

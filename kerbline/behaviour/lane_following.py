@@ -15,6 +15,8 @@ MOST_WAYS = 5
 POSSIBLE = 0.3
 """The weight of a way that an actor could take but shows no sign of taking."""
 _MOST_LANES = 24
+_CORNERING = 4.5
+"""m/s2; the most that a driver is expected to turn with."""
 _OBEYING = 3.2
 """m/s2. A driver who would have to brake harder than this for a red light is taken to be running it."""
 
@@ -80,15 +82,9 @@ def _along_lanes(net: Network, actor: Array, match: Array, lanes: Array, count: 
     if _turn(net, lanes[0]) > 0.4:
         drift = -0.5 * offset
     over = max(abs(drift) / max(abs(slope), 1e-3), 3.0) if _turn(net, lanes[0]) <= 0.4 else 10.0
-    halt, before = math.inf, -start
-    for i in range(count):
-        room = before + net.halt[lanes[i]] - actor[HALF_LENGTH]
-        if room > -1.0 and speed * speed < 2.0 * _OBEYING * max(room, 0.0):
-            halt = min(halt, room)
-        before += net.length[lanes[i]]
     i, before, row = 0, -start, net.first[lanes[0]]
     for k in range(STEPS):
-        gone = min(travel[k], halt)
+        gone = travel[k]
         while i < count - 1 and gone - before > net.length[lanes[i]]:
             before += net.length[lanes[i]]
             i += 1
@@ -139,6 +135,34 @@ def _branches(net: Network, lane: int, reach: float, ways: Array, counts: Array,
 
 
 @inner_kernel
+def _slow_for_turn(net: Network, lanes: Array, count: int, start: float, travel: Array, out: Array) -> bool:
+    """`travel` as it would be if the driver slowed for this way's first turn; False if it is too late for that."""
+    room, turn_speed = -start, math.inf
+    for i in range(count):
+        if _turn(net, lanes[i]) > 0.5:
+            turn_speed = math.sqrt(_CORNERING * net.length[lanes[i]] / _turn(net, lanes[i]))
+            break
+        room += net.length[lanes[i]]
+    out[0] = 0.0
+    for k in range(1, STEPS):
+        fastest = math.sqrt(turn_speed**2 + 2.0 * _OBEYING * max(room - out[k - 1], 0.0))
+        out[k] = out[k - 1] + min(travel[k] - travel[k - 1], fastest * STEP)
+    return room <= 0.0 or out[1] > 0.85 * travel[1]
+
+
+@inner_kernel
+def _halt(net: Network, actor: Array, lanes: Array, count: int, start: float) -> float:
+    """How far the actor has to go to a red light or stop sign that it can still stop for; infinite if there is none."""
+    before = -start
+    for i in range(count):
+        room = before + net.halt[lanes[i]] - actor[HALF_LENGTH]
+        if room < math.inf and actor[VX] ** 2 + actor[VY] ** 2 < 2.0 * _OBEYING * room:
+            return room
+        before += net.length[lanes[i]]
+    return math.inf
+
+
+@inner_kernel
 def _misfit(net: Network, actor: Array, match: Array) -> float:
     """How badly a lane explains an actor's place, heading and turning."""
     lane, speed = int(match[1]), math.hypot(actor[VX], actor[VY])
@@ -156,7 +180,8 @@ def roll_out_actors(net: Network, actors: Array, acceleration: Array, matches: A
     most = 2 * MOST_WAYS * len(actors)
     boxes, rows, weights = np.empty((most, STEPS, 5)), np.empty(most, dtype=np.int64), np.empty(most)
     ways, counts = np.empty((MOST_WAYS, _MOST_LANES), dtype=np.int64), np.empty(MOST_WAYS, dtype=np.int64)
-    likely, travel = np.empty(MOST_WAYS, dtype=np.bool_), np.empty(STEPS)
+    likely, travel, slowed = np.empty(MOST_WAYS, dtype=np.bool_), np.empty(STEPS), np.empty(STEPS)
+    held = np.empty(STEPS)
     total, end = 0, 0
     for row in range(len(actors)):
         actor, begun, first = actors[row], total, end
@@ -176,10 +201,20 @@ def roll_out_actors(net: Network, actors: Array, acceleration: Array, matches: A
             for way in range(
                 _branches(net, int(matches[m, 1]), matches[m, 2] + travel[STEPS - 1], ways, counts, likely)
             ):
-                if total - begun < 2 * MOST_WAYS:
-                    _along_lanes(net, actor, matches[m], ways[way], counts[way], travel, boxes[total])
-                    rows[total], weights[total] = row, 1.0 if likely[way] and worse < 0.1 else POSSIBLE
-                    total += 1
+                lanes, count, start = ways[way], counts[way], matches[m, 2]
+                if not likely[way] and not _slow_for_turn(net, lanes, count, start, travel, slowed):
+                    continue
+                pace, weight = travel if likely[way] else slowed, 1.0 if likely[way] and worse < 0.1 else POSSIBLE
+                halt = _halt(net, actor, lanes, count, start)
+                # A driver who has to stop is expected to, but until there is braking to show for it, may not.
+                for obeys in (True, False):
+                    shown = halt >= pace[STEPS - 1] or acceleration[row] < -0.5 or travel[1] < 3.0 * STEP
+                    if (obeys or not shown) and total - begun < 2 * MOST_WAYS:
+                        for k in range(STEPS):
+                            held[k] = min(pace[k], halt) if obeys else pace[k]
+                        _along_lanes(net, actor, matches[m], lanes, count, held, boxes[total])
+                        rows[total], weights[total] = row, weight if obeys else POSSIBLE
+                        total += 1
         if total == begun:
             _along_heading(actor, travel, boxes[total])
             rows[total], weights[total] = row, 1.0

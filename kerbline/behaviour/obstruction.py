@@ -110,6 +110,10 @@ def nudge_offsets(now: Situation, nudges: list[Nudge], s: Array) -> Array:
     return left - right
 
 
+def is_traffic(now: Situation, actor: Neighbour) -> bool:
+    return actor.kind == ActorKind.VEHICLE and bool(now.tracks.has_moved[actor.row])
+
+
 def chain_from(now: Situation, first: float, reach: float) -> list[Neighbour]:
     """Standing or slow actors in the lane that follow one another closely, the first within `reach` of `first`."""
     chain: list[Neighbour] = []
@@ -120,11 +124,10 @@ def chain_from(now: Situation, first: float, reach: float) -> list[Neighbour]:
         if not actor.overlaps(0.0, now.half_width + _berth(now, actor)) or not _is_slow(now, actor):
             continue
         # Traffic beyond an obstacle will move on, so the car need only fit in behind it.
-        traffic = actor.kind == ActorKind.VEHICLE and now.tracks.has_moved[actor.row]
-        if traffic and chain and not now.tracks.has_moved[chain[-1].row] and actor.back > last - 0.5 * _CHAIN_GAP:
+        if chain and is_traffic(now, actor) and not is_traffic(now, chain[-1]) and actor.back > last - 0.5 * _CHAIN_GAP:
             break
         chain.append(actor)
-        last = max(last, actor.front + _CHAIN_GAP)
+        last = max(passed.front for passed in chain) + _CHAIN_GAP
     return chain
 
 
@@ -144,19 +147,19 @@ def _blockage(now: Situation, blockers: list[Neighbour]) -> Blockage:
 def _is_lasting(now: Situation, chain: list[Neighbour], at_junction: bool) -> bool:
     tracks, first = now.tracks, chain[0]
     if any(actor.is_walker for actor in chain):
-        return all(tracks.still_for[actor.row] > 20.0 for actor in chain)
+        return all(min(tracks.still_for[actor.row], now.blocked_for) > 15.0 for actor in chain)
     if not first.still:
         steady = all(abs(tracks.acceleration[actor.row]) < 0.6 for actor in chain)
-        return steady and not at_junction and (first.kind == ActorKind.CYCLIST or now.waited > 3.0)
+        return steady and not at_junction and (first.kind == ActorKind.CYCLIST or now.blocked_for > 1.0)
     if first.kind == ActorKind.PROP or (not at_junction and any(actor.kind == ActorKind.PROP for actor in chain)):
         return True
     standing = min(float(tracks.still_for[actor.row]) for actor in chain)
-    drove = any(tracks.has_moved[actor.row] for actor in chain)
-    abandoned = not tracks.has_moved[first.row] and abs(first.offset) > 0.6
-    if abandoned and min(float(tracks.still_for[first.row]), now.waited if at_junction else math.inf) > 1.0:
+    drove = any(is_traffic(now, actor) for actor in chain)
+    abandoned = not is_traffic(now, first) and abs(first.offset) > 0.6
+    if abandoned and min(float(tracks.still_for[first.row]), now.blocked_for if at_junction else math.inf) > 1.0:
         return True
     # The head of a queue at a junction may be waiting out a whole cycle of the lights.
-    return min(standing, now.waited) > (60.0 if at_junction else 13.0 if drove else 2.0)
+    return min(standing, now.blocked_for) > (60.0 if at_junction else 13.0 if drove else 2.0)
 
 
 def caution_limits(now: Situation, s: Array, centre: Array, limit: Array) -> None:

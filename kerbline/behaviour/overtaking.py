@@ -3,7 +3,7 @@
 import math
 
 from kerbline.behaviour.gaps import LAUNCH_DELAY, gap_is_open, in_lane, time_to_cover
-from kerbline.behaviour.obstruction import WIDE_BERTH, Blockage, chain_from
+from kerbline.behaviour.obstruction import WIDE_BERTH, Blockage, chain_from, is_traffic
 from kerbline.behaviour.shift import Shift, ramp_length
 from kerbline.behaviour.situation import Situation
 from kerbline.behaviour.tracking import SIGHT
@@ -42,9 +42,7 @@ def _way_round(now: Situation, blockage: Blockage, sign: int) -> Shift | None:
         # A junction's lanes have no neighbours on the map, so the lane beside its approach stands in.
         i = guide.index(min(now.s, guide.junction_after(blockage.back - 15.0).entry - 2.0))  # type: ignore[union-attr]
         uses = {int(side.use[i])}
-    if Beside.NOTHING in uses or (
-        Beside.PAVED in uses and (blockage.speed > 0.0 or now.waited < 10.0) and side.width[i] < 3.0
-    ):
+    if Beside.NOTHING in uses or (Beside.PAVED in uses and (blockage.speed > 0.0 or now.waited < 45.0)):
         return None
     oncoming = Beside.ONCOMING in uses
     half_lane, width = float(guide.half_width[i]), float(side.width[i])
@@ -89,7 +87,7 @@ def update_return(now: Situation, shift: Shift) -> None:
         return
     chain = chain_from(now, now.tail - 6.0, max(shift.back + 0.7 * shift.back_length - now.tail, 0.0) + 10.0)
     # Traffic that has come to a halt further on is not part of what is being passed.
-    if chain and (chain[0].back < now.nose + 6.0 or not chain[0].still or not now.tracks.has_moved[chain[0].row]):
+    if chain and (chain[0].back < now.nose + 6.0 or not chain[0].still or not is_traffic(now, chain[0])):
         _place_return(now, shift, max(actor.front for actor in chain), max(max(actor.along for actor in chain), 0.0))
     if not shift.oncoming and shift.back < now.s + 3.0 and not gap_is_open(now, 0.0, 0.7):
         shift.back = now.s + 3.0
@@ -99,7 +97,7 @@ def is_ready(now: Situation, blockage: Blockage, shift: Shift) -> bool:
     """Whether the car is where, and as slow as, it should be to begin the move."""
     gap = blockage.back - now.nose
     if not shift.oncoming:
-        return blockage.speed == 0.0 or gap < RUN_UP + 5.0 + 3.5 * max(now.speed - blockage.speed, 0.0)
+        return blockage.speed == 0.0 or gap < RUN_UP + 12.0 + 5.0 * max(now.speed - blockage.speed, 0.0)
     return gap < RUN_UP + 3.0 + 1.5 * blockage.speed and now.speed < blockage.speed + _LOOKING_SPEED
 
 

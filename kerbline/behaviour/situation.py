@@ -35,6 +35,8 @@ class Situation:
     still_for: float = 0.0
     waited: float = 0.0
     """Seconds spent held up by other actors, not by lights or signs."""
+    blocked_for: float = 0.0
+    """Seconds spent close behind the present blockage."""
     urgency: float = 0.0
     """From 0 to 1: how near the last chance to leave this lane is."""
     max_speed: float = math.inf

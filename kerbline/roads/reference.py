@@ -14,6 +14,7 @@ SPACING = 0.5
 _BEHIND = 280.0
 _BEYOND = 150.0
 """Metres that a leg runs on, to see traffic there and to leave room for a late lane change."""
+_WEAVE = 300.0
 _PAVED = ("PARKING", "SHOULDER", "BIKING", "BIDIRECTIONAL", "STOP", "RESTRICTED")
 
 
@@ -55,7 +56,7 @@ class ReferenceLine:
 
 def route_legs(road_map: RoadMap, route: Route) -> list[ReferenceLine]:
     chains = [[route.lanes[0]]]
-    for before, lane in pairwise(route.lanes):
+    for before, lane in pairwise(_without_weaving(road_map, list(route.lanes))):
         if lane in road_map.lanes[before].successors:
             chains[-1].append(lane)
         else:
@@ -70,6 +71,27 @@ def route_legs(road_map: RoadMap, route: Route) -> list[ReferenceLine]:
         legs.append(_line_along(road_map, chain, enter, leave))
         enter = next_enter
     return legs
+
+
+def _without_weaving(road_map: RoadMap, lanes: list[int]) -> list[int]:
+    """Leave out lane changes that the route soon takes back. CARLA's route planner makes them to cut bends."""
+    i = 0
+    while i < len(lanes) - 1:
+        own, distance = [road_map.lanes[lanes[i]]], 0.0
+        for j in range(i + 1, len(lanes) if lanes[i + 1] not in own[0].successors else 0):
+            lane = road_map.lanes[lanes[j]]
+            if lane.index in road_map.lanes[lanes[j - 1]].successors:
+                following = (road_map.lanes[index] for index in own[-1].successors)
+                abreast = [other for other in following if (other.road, other.section) == (lane.road, lane.section)]
+                distance += own[-1].length if len(own) > 1 else 0.0
+                if not abreast or distance > _WEAVE:
+                    break
+                own.append(abreast[0])
+            if lane.index == own[-1].index:
+                lanes[i : j + 1] = [kept.index for kept in own]
+                break
+        i += 1
+    return lanes
 
 
 def _change_place(route: Route, lane: int, row: int) -> tuple[int, float]:

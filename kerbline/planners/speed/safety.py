@@ -41,20 +41,20 @@ def find_danger(trajectory: Trajectory, vehicle: VehicleSpec, hazards: Hazards) 
         return "the plan holds a value that is not a number"
     if not len(hazards.boxes):
         return ""
-    row, impact = _contact(trajectory, vehicle, hazards)
+    row, impact = _contact(trajectory, vehicle, hazards, _LOOK_AHEAD)
     if row < 0 or impact < 0.2:
         return ""
     # Braking in front of an actor that would then hit us is no safer.
     stop = braking_trajectory(trajectory.t0, CarState(0.0, 0.0, 0.0, float(profile.speed[0])), path)
-    other, softer = _contact(stop, vehicle, hazards)
-    if other >= 0 and (other != row or softer >= impact):
+    other = _contact(stop, vehicle, hazards, 2 * _LOOK_AHEAD)[0]
+    if other >= 0 and (hazards.boxes[other, 0] != hazards.boxes[other, -1]).any():
         return ""
     return f"the plan touches actor {hazards.ids[row]}"
 
 
-def _contact(trajectory: Trajectory, vehicle: VehicleSpec, hazards: Hazards) -> tuple[int, float]:
+def _contact(trajectory: Trajectory, vehicle: VehicleSpec, hazards: Hazards, seconds: float) -> tuple[int, float]:
     path, profile = trajectory.path, trajectory.profile
-    times = np.arange(1, round(_LOOK_AHEAD / STEP) + 1) * STEP
+    times = np.arange(1, round(seconds / STEP) + 1) * STEP
     row, step = _first_contact(
         path.s, path.x, path.y, path.yaw, np.interp(times, profile.t, profile.s),
         vehicle.centre_ahead, vehicle.length / 2, vehicle.width / 2, hazards.boxes, hazards.weight,
