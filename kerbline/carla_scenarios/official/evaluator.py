@@ -30,10 +30,10 @@ def run_server(order: Order, maps: Path, port_pipe: Any) -> None:
 def run_evaluator(order: Order, address: str) -> None:
     _become_child(order)
     folder = Path(order.folder)
-    host, _, port = address.rpartition(":")
+    host, _, port = address.strip().partition(":")
     options = {
         "host": host,
-        "port": port,
+        "port": port or 2000,
         "traffic-manager-port": _free_port(),
         "traffic-manager-seed": order.seed,
         "timeout": order.timeout,

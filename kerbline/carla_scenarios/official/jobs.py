@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -30,23 +31,30 @@ def route_job(route: RouteEntry, order: Order, maps: Path | None, on_carla: bool
         raise InputError(
             f"{route.source}: route {route.id} is not in the Leaderboard 2 layout; try `kerbline evaluate`"
         )
+    if not re.fullmatch(r"[\w-]+", route.town):
+        raise InputError(f"{route.source}: the evaluator needs a town's plain name, not '{route.town}'")
     files = [Path(name) for name in (order.agent, order.agent_config) if name and Path(name).is_file()]
     key = json.dumps([route.xml, order.model_dump(exclude={"record"})])
     if not on_carla:
         files.append(find_map(route.town, maps))
         order = order.model_copy(update={"map_file": str(files[-1].resolve())})
-    words = ["kerbline", "leaderboard", str(route.source), "--routes-subset", route.id, "--seed", str(order.seed)]
+    chosen = order.model_dump(exclude_defaults=True, exclude={"map_file", "record"})
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in chosen.items()]
     details = {
         "map": route.town,
         "seed": order.seed,
         "scenario_types": [scenario.type for scenario in route.scenarios],
-        "repeat": shlex.join(words + (["--agent", order.agent] if order.agent else [])),
+        "repeat": shlex.join(["kerbline", "leaderboard", str(route.source), f"--routes-subset={route.id}", *options]),
     }
     work = partial(_judge, route, order, details)
     return Job(route.name, work, files=tuple(file.resolve() for file in files), key=key, details=details)
 
 
 def _judge(route: RouteEntry, order: Order, details: dict[str, Any], site: Site) -> Record:
+    if site.carla:
+        from kerbline.agent.carla_adapter.client import connect
+
+        connect(site.carla)  # the evaluator would wait for minutes
     (site.folder / ROUTE_FILE).write_text(_for_evaluator(route), encoding="utf-8")
     # An agent's own folder is better than a shipped copy, since it may import its neighbours.
     shipped = {

@@ -136,6 +136,8 @@ def main() -> None:
             tell(cpu_s=_run(order, tell))
         except KerblineError as error:
             tell(error=str(error), exit_code=error.exit_code)
+        except Exception as error:
+            tell(error=f"the route could not be prepared: {type(error).__name__}: {error}", exit_code=1)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ class Order(BaseModel, frozen=True):
     """Holds the route; everything is written here."""
     map_file: str = ""
     town: str = ""
-    map_margin: float = 0.0
+    map_margin: float = 400.0
     """Metres of map around the route; 0 serves the whole town."""
     carla: str = ""
     """`HOST:PORT`; without it the route gets a server of its own."""

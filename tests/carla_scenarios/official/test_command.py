@@ -8,6 +8,9 @@ import numpy as np
 import pytest
 
 from kerbline.carla_scenarios.official.installation import import_folders
+from kerbline.carla_scenarios.official.jobs import route_job
+from kerbline.carla_scenarios.official.order import Order
+from kerbline.carla_scenarios.route_files import read_route_files
 from kerbline.config.errors import InputError
 from kerbline.roads.loading import load_map
 from kerbline.roads.model import LaneKind
@@ -21,6 +24,19 @@ def test_a_missing_evaluator_says_how_to_get_it(monkeypatch, tmp_path):
     monkeypatch.setenv("LEADERBOARD_ROOT", str(tmp_path))
     with pytest.raises(InputError, match="has no leaderboard/leaderboard_evaluator"):
         import_folders()
+
+
+@pytest.mark.parametrize(
+    ("town", "point", "cause"),
+    [("Kerbton", "waypoint", "Leaderboard 2 layout"), ("../a.xodr", "position", "plain name")],
+)
+def test_a_route_that_the_evaluator_cannot_take_is_refused_at_once(tmp_path, town, point, cause):
+    points = f'<{point} x="0" y="0" z="0"/><{point} x="9" y="0" z="0"/>'
+    (tmp_path / "a.xml").write_text(
+        f'<routes><route id="1" town="{town}"><waypoints>{points}</waypoints></route></routes>'
+    )
+    with pytest.raises(InputError, match=cause):
+        route_job(read_route_files([tmp_path / "a.xml"])[0], Order(), None, on_carla=False)
 
 
 def straight_route(number, scenario, parameters=""):
