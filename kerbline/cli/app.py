@@ -1,7 +1,6 @@
 """The `kerbline` program. Commands import their heavy parts when called, so that `--help` is quick."""
 
 import importlib
-import importlib.util
 import os
 import sys
 
@@ -20,12 +19,11 @@ app = typer.Typer(
 )
 app.callback()(lambda: None)
 for _name in COMMANDS:
-    if importlib.util.find_spec(f"kerbline.cli.{_name}"):
-        _command = importlib.import_module(f"kerbline.cli.{_name}").command
-        if isinstance(_command, typer.Typer):
-            app.add_typer(_command, name=_name)
-        else:
-            app.command(_name)(_command)
+    _command = importlib.import_module(f"kerbline.cli.{_name}").command
+    if isinstance(_command, typer.Typer):
+        app.add_typer(_command, name=_name)
+    else:
+        app.command(_name)(_command)
 
 
 def main() -> None:

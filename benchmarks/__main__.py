@@ -1,0 +1,25 @@
+"""Run the benchmarks: the quick ones, or those named. Each runs in a process of its own."""
+
+import subprocess
+import sys
+
+QUICK = ("agent", "qp", "planners", "parking", "traffic", "observer", "reports", "vehicle_replay", "maps")
+LONG = ("growth", "trips", "scenarios", "parking_closed_loop", "routes", "map_crop")
+
+
+def main() -> None:
+    names = sys.argv[1:] or QUICK
+    if names == ["all"]:
+        names = [*QUICK, *LONG]
+    if unknown := sorted(set(names) - {*QUICK, *LONG}):
+        raise SystemExit(f"unknown benchmark {unknown[0]}; choose from: all, {', '.join([*QUICK, *LONG])}")
+    failed = []
+    for name in names:
+        print(f"## {name}\n", flush=True)
+        if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False).returncode:
+            failed.append(name)
+    if failed:
+        raise SystemExit(f"failed: {', '.join(failed)}")
+
+
+main()

@@ -1,0 +1,77 @@
+"""The whole agent in the built-in world: latency, pace against real time, and start-up."""
+
+import statistics
+import subprocess
+import sys
+import time
+
+from benchmarks.common import data_folder, print_table
+from kerbline.agent.driver import Mission
+from kerbline.carla_scenarios.records import OURS, Record
+from kerbline.carla_scenarios.seeded_trips import seeded_route
+from kerbline.carla_scenarios.trip import Trip, run_trip
+from kerbline.carla_scenarios.worlds import open_world
+from kerbline.config.settings import load_settings
+
+SEEDS = range(3)
+FIRST_TICK = """
+from kerbline.agent.driver import Driver, Mission
+from kerbline.carla_scenarios.seeded_trips import seeded_route
+from kerbline.carla_scenarios.worlds import open_world
+from kerbline.scene.geometry import Pose
+with open_world("Kerbton") as place:
+    route = seeded_route(place.road_map, 0)
+    x, y, z, yaw = route.points[0]
+    driver = Driver(place.road_map, place.world.spawn_ego(Pose(x, y, yaw), z))
+    driver.start(Mission(route))
+    place.world.apply(driver.step(place.world.observe()).command)
+    place.world.tick()
+    __import__("os")._exit(0)
+"""
+
+
+def drive(town: str, seed: int, cars: int, walkers: int, park: bool = False, seconds: float = 90.0) -> Record:
+    with open_world(town, data_folder() / "maps", seed=seed) as place:
+        mission = Mission(seeded_route(place.road_map, seed, to_bay=park), "auto" if park else None)
+        trip = Trip(town, mission, cars=cars, walkers=walkers, seed=seed, time_limit=seconds)
+        return run_trip(place, trip, load_settings())
+
+
+def _latency_row(name: str, records: list[Record]) -> list[object]:
+    spreads = [record[OURS]["measures"]["latency_ms"] for record in records]
+    medians = (statistics.median(spread[share] for spread in spreads) for share in ("p50", "p99"))
+    return [name, *medians, max(spread["max"] for spread in spreads)]
+
+
+def _wall_seconds(*arguments: str) -> float:
+    times = []
+    for _ in range(5):
+        began = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def main() -> None:
+    busy = [drive("Town10HD", seed, 100, 50) for seed in SEEDS]
+    parking = [drive("Kerbton", seed, 30, 20, park=True, seconds=300.0) for seed in SEEDS]
+    print_table(
+        ("`latency_ms`, wall time", "p50", "p99", "worst tick"),
+        [_latency_row("Town10HD, 100 cars, 50 walkers", busy), _latency_row("Kerbton, 30 cars, then parking", parking)],
+    )
+    stages = busy[0][OURS]["measures"]["stage_ms"]
+    print_table(("mean ms in Town10HD", *stages), [("", *stages.values())])
+    metas = [drive("Town10HD", seed, 50, 0)["meta"] for seed in SEEDS]
+    pace = statistics.median(meta["duration_game"] / meta["duration_system"] for meta in metas)
+    print_table(
+        ("work", "measured"),
+        [
+            ("world, agent and criteria with 50 cars, times real time", pace),
+            ("`kerbline --help`, s", _wall_seconds("-c", "from kerbline.cli.app import main; main()", "--help")),
+            ("a warm start to the first tick, s", _wall_seconds("-c", FIRST_TICK)),
+        ],
+    )
+
+
+if __name__ == "__main__":
+    main()
