@@ -22,10 +22,8 @@ def command(
     from kerbline.carla_scenarios.batch.folder import check_unused
     from kerbline.carla_scenarios.trip import Trip
     from kerbline.carla_scenarios.worlds import DEFAULT_MAP, open_world
-    from kerbline.cli.compiling import announce_compiling
     from kerbline.roads.routing import plan_route
 
-    announce_compiling()
     check_unused(out)
     settings = batches.settings_from(config, overrides, planner)
     words = batches.option_words(carla=carla, planner=planner, config=config, set=overrides, seed=seed)

@@ -55,10 +55,8 @@ def command(
     from kerbline.carla_scenarios.seeded_trips import seeded_route
     from kerbline.carla_scenarios.trip import Trip
     from kerbline.carla_scenarios.worlds import open_world
-    from kerbline.cli.compiling import announce_compiling
     from kerbline.roads.routing import Waypoint
 
-    announce_compiling()
     words = batches.option_words(map=map_name, from_=start, to=goal, traffic=traffic, walkers=walkers, park=park)
     words += batches.option_words(carla=carla, maps=maps, planner=planner, config=config, set=overrides, seed=seed)
     with open_world(map_name, maps, carla, seed) as place:

@@ -29,9 +29,7 @@ def command(
     """Drive Leaderboard routes and score them by the Leaderboard's criteria."""
     from kerbline.carla_scenarios.evaluation import Evaluation
     from kerbline.carla_scenarios.route_files import read_route_files
-    from kerbline.cli.compiling import announce_compiling
 
-    announce_compiling()
     settings = batches.settings_from(config, overrides, planner)
     words = batches.option_words(
         traffic=traffic,
