@@ -101,7 +101,7 @@ class RoadPlanning:
             SpeedProblem(
                 path, start.speed, start.acceleration, np.interp(now.s + path.s, goal.reference.s, goal.speed_limit),
                 _stop_on(road, goal, now.s), hazards, keep_out(now), now.waited, wait, hurry,
-                min(_BOOST_SPEED * float(now.guide.speed_limit[now.guide.index(now.s)]), now.max_speed), road.profile,
+                min(_BOOST_SPEED * now.speed_limit, now.max_speed), road.profile,
             ),
             self._vehicle, now.driving,
         )  # fmt: skip

@@ -49,7 +49,7 @@ def gap_is_open(now: Situation, offset: float, strictness: float = 1.0) -> bool:
     # After a long wait the car counts on the next driver easing off, as a person would.
     acceleration += 3.0 * min(max(now.waited - 15.0, 0.0) / 20.0, 1.0)
     actors = [actor for actor in in_lane(now, offset) if strictness == 1.0 or not actor.still]
-    return _fits(_as_array(now, actors), t, run_up, speed, now.cruise, _margin(now), acceleration, strictness)
+    return _fits(_as_array(now, actors), t, run_up, speed, now.speed_limit, _margin(now), acceleration, strictness)
 
 
 def speed_to_reach_gap(now: Situation, offset: float, last_s: float) -> float:
@@ -59,7 +59,9 @@ def speed_to_reach_gap(now: Situation, offset: float, last_s: float) -> float:
         return math.inf
     cruise = np.minimum(now.guide.cruise[now.guide.rows(now.s, now.s + 300.0)], now.max_speed)
     margin = min(_margin(now), 0.35 * now.driving.time_gap)
-    return _quickest(_as_array(now, actors), cruise, now.speed, last_s - now.s, margin, now.driving.acceleration)
+    return _quickest(
+        _as_array(now, actors), cruise, now.speed_limit, now.speed, last_s - now.s, margin, now.driving.acceleration
+    )
 
 
 @inner_kernel
@@ -68,7 +70,7 @@ def _fits(
     t: float,
     travelled: float,
     speed: float,
-    cruise: float,
+    posted: float,
     margin: float,
     acceleration: float,
     strictness: float,
@@ -89,7 +91,7 @@ def _fits(
                 + margin * pace
                 + closing * lag
                 + closing**2 / (2.0 * acceleration)
-                + 3.0 * max(pace - 1.3 * cruise, 0.0)
+                + 20.0 * margin * max(pace - 1.1 * posted, 0.0)
             )
             if behind < strictness * needed:
                 return False
@@ -99,7 +101,9 @@ def _fits(
 
 
 @inner_kernel
-def _quickest(actors: Array, cruise: Array, speed: float, room: float, margin: float, acceleration: float) -> float:
+def _quickest(
+    actors: Array, cruise: Array, posted: float, speed: float, room: float, margin: float, acceleration: float
+) -> float:
     """Try making for each gap in turn, the open road before and after the actors included."""
     best, least, dt = math.inf, math.inf, 0.25
     for gap in range(len(actors) + 1):
@@ -119,7 +123,7 @@ def _quickest(actors: Array, cruise: Array, speed: float, room: float, margin: f
             wanted = min(wanted, limit, math.sqrt(5.0 * max(room - travelled, 0.0)))
             v += min(max((wanted - v) / 0.8, -2.5), acceleration) * dt
             travelled += v * dt
-            if rear < travelled < front and _fits(actors, t + dt, travelled, v, limit, margin, acceleration, 1.0):
+            if rear < travelled < front and _fits(actors, t + dt, travelled, v, posted, margin, acceleration, 1.0):
                 cost = t + 0.15 * (limit - v)
                 if cost < least:
                     best, least = first, cost
@@ -136,5 +140,5 @@ def time_to_cover(distance: float, speed: float, top_speed: float, acceleration:
 
 
 def warm_up() -> None:
-    _quickest(np.ones((1, 3)), np.ones(1), 1.0, 1.0, 1.0, 1.0)
+    _quickest(np.ones((1, 3)), np.ones(1), 1.0, 1.0, 1.0, 1.0, 1.0)
     _fits(np.ones((1, 3)), 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0)

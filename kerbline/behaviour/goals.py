@@ -205,7 +205,7 @@ def _chaser_speed(now: Situation) -> float:
         return 0.0
     for actor in followers(now):
         closing, gap = actor.along - now.speed, now.tail - actor.front
-        unheeding = actor.along > 5.0 and closing > 0.0 and now.tracks.acceleration[actor.row] > -0.4
-        if unheeding and gap < 2.5 + 2.0 * closing + closing**2 / 3.0:
+        unheeding = actor.along > 5.0 and closing > -1.0 and now.tracks.acceleration[actor.row] > -0.4
+        if unheeding and gap < 2.0 + 0.2 * actor.along + max(closing, 0.0) * (2.0 + closing / 3.0):
             return actor.along
     return 0.0

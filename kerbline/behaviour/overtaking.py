@@ -21,7 +21,7 @@ _ACCELERATION = 0.85 * BOOST_ACCELERATION
 
 
 def passing_speed(now: Situation) -> float:
-    return min(1.15 * float(now.guide.speed_limit[now.guide.index(now.s)]), now.max_speed, now.driving.max_speed)
+    return min(1.15 * now.speed_limit, now.max_speed, now.driving.max_speed)
 
 
 def ways_round(now: Situation, blockage: Blockage) -> list[Shift]:

@@ -64,6 +64,10 @@ class Situation:
         return self.vehicle.width / 2
 
     @property
+    def speed_limit(self) -> float:
+        return float(self.guide.speed_limit[self.guide.index(self.s)])
+
+    @property
     def cruise(self) -> float:
         return min(float(self.guide.cruise[self.guide.index(self.s)]), self.max_speed)
 

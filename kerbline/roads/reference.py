@@ -12,7 +12,7 @@ from kerbline.scene.geometry import Array
 
 SPACING = 0.5
 _BEHIND = 280.0
-_BEYOND = 150.0
+_BEYOND = 250.0
 """Metres that a leg runs on, to see traffic there and to leave room for a late lane change."""
 _WEAVE = 300.0
 _PAVED = ("PARKING", "SHOULDER", "BIKING", "BIDIRECTIONAL", "STOP", "RESTRICTED")
