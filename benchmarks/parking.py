@@ -5,6 +5,7 @@ import math
 import statistics
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -119,7 +120,7 @@ def main() -> None:
     papers_manoeuvres()
     scene = campus()["in forwards"]
     walled = replace(scene, obstacles=[*scene.obstacles, block(85, 88, 94, 90)])
-    jobs = {
+    jobs: dict[str, Callable[[], object]] = {
         "obstacle distance map, 210 m at 0.2 m": partial(distance_map, scene.obstacles, (), np.array([210.0, 210.0])),
         "refusing a goal that is walled off": partial(slices_ms, walled),
         "refusing a goal after the whole search budget": partial(slices_ms, dead_end_goal()),

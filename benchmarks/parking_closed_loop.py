@@ -5,7 +5,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from kerbline.roads.loading import load_map
 from kerbline.roads.model import ParkingSpace, RoadMap
 from kerbline.roads.routing import Route, Waypoint, plan_route
 from kerbline.scene.geometry import Pose, box_gap, wrap_angle
-from kerbline.scene.scene import Scene
+from kerbline.scene.scene import CarState, Scene
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.scene.world import World
 from kerbline.simulator.world import BuiltinWorld
@@ -34,6 +34,7 @@ KINDS = (
 """Map, layout, tail in, runs."""
 _NEIGHBOURS = ("vehicle.lincoln.mkz_2020", "vehicle.tesla.model3", "vehicle.audi.tt", "vehicle.toyota.prius")
 _TAKEN = 0.85
+_NOWHERE = CarState(math.inf, math.inf, 0.0)
 _CAR = VehicleSpec()
 
 
@@ -47,13 +48,13 @@ class Outcome:
     seconds: float = 0.0
     gear_changes: int = 0
     slowest_ms: float = 0.0
-    scenes: list[Scene] = field(default_factory=list)
-    reasons: list[str] = field(default_factory=list)
+    ego: CarState = _NOWHERE
+    """At the last tick."""
+    reason: str = ""
 
     def error(self, goal: Pose) -> tuple[float, float]:
         """Metres and degrees."""
-        ego = self.scenes[-1].ego
-        return math.dist(ego[:2], goal[:2]), abs(math.degrees(wrap_angle(ego.yaw - goal.yaw)))
+        return math.dist(self.ego[:2], goal[:2]), abs(math.degrees(wrap_angle(self.ego.yaw - goal.yaw)))
 
     def parked(self, goal: Pose) -> bool:
         metres, degrees = self.error(goal)
@@ -70,8 +71,7 @@ def drive(
         step = driver.step(scene)
         outcome.slowest_ms = max(outcome.slowest_ms, 1000 * (time.thread_time() - began))
         outcome.failure = outcome.failure or step.fault
-        outcome.scenes.append(scene)
-        outcome.reasons.append(f"{step.state}: {step.reason}")
+        outcome.ego, outcome.reason = scene.ego, f"{step.state}: {step.reason}"
         outcome.gear_changes += step.command.reverse != reverse
         reverse = step.command.reverse
         if script:
@@ -153,7 +153,7 @@ def main() -> None:
         for seed, (bay, parking, leaving) in enumerate(runs, 100 * number):
             for outcome in filter(None, (parking, leaving)):
                 if outcome.contacts or not (outcome.done and parking.parked(bay.pose)):
-                    print(f"{name}, seed {seed}: {outcome.reasons[-1]}; {outcome.failure}", file=sys.stderr)
+                    print(f"{name}, seed {seed}: {outcome.reason}; {outcome.failure}", file=sys.stderr)
         parkings, leavings = [run[1] for run in runs], [run[2] for run in runs if run[2]]
         errors = np.array([parking.error(bay.pose) for bay, parking, _ in runs if parking.done])
         rows.append((

@@ -32,7 +32,7 @@ _ON_TRACK = Tolerance(0.25, math.radians(9.0))
 _AT_CUSP = Tolerance(0.12, math.radians(3.5))
 _AT_REST = 0.03
 _ARRIVED = 0.04
-_HANDOVER, _RUN_OUT = 1.0, 8.0
+_HANDOVER, _RUN_OUT = Tolerance(1.0, math.radians(5.0)), 8.0
 """On the way to a lane the car is handed over this early, at a speed that it could hold for this much longer."""
 _PARKING_SPEED, _LEAVING_SPEED = 2.0, 3.0
 _CORRECTIONS, _PLANS = 3, 15
@@ -102,18 +102,19 @@ class Manoeuvre:
         return None
 
     def _plan(self, scene: Scene) -> None:
+        planning, self._planning = self._planning, None  # One that raises cannot go on.
         try:
-            if self._planning is not None:
-                self.reason = self._planning.send(scene)
+            if planning is not None:
+                self.reason, self._planning = planning.send(scene), planning
             elif abs(scene.ego.speed) < _AT_REST and not self._has_arrived(scene):
                 self._plans += 1
                 if self._plans > _PLANS:
                     raise NoPathError(f"gave up after {_PLANS} plans ({self.reason})")
                 goals = self._lane_goals or [self.goal]
-                self._planning = plan_from_here(self._map, self._vehicle, goals, scene)
-                self.reason = next(self._planning)
+                planning = plan_from_here(self._map, self._vehicle, goals, scene)
+                self.reason, self._planning = next(planning), planning
         except StopIteration as finished:
-            (plan, self.goal), self._planning = finished.value, None
+            plan, self.goal = finished.value
             self._pieces = plan.pieces()
             self._begin_piece(scene)
 
@@ -149,7 +150,7 @@ class Manoeuvre:
         rolls_on = bool(self._lane_goals) and len(self._pieces) == 1 and not reverse
         if abs(ego.speed) >= _AT_REST:
             self._moved_at = scene.t
-        if rolls_on and s > end - _HANDOVER:
+        if rolls_on and (s >= end or _HANDOVER.holds(ego.pose, self.goal)):
             self._finish()
         elif s > end - _ARRIVED and (abs(ego.speed) < _AT_REST or s >= end):
             if abs(ego.speed) < _AT_REST:

@@ -38,7 +38,7 @@ def plan_from_here(road_map: RoadMap, vehicle: VehicleSpec, goals: Sequence[Pose
     """Plan to the first of `goals` that is free and can be reached."""
     began, tried, why = scene.t, None, ""
     radius = max(math.dist(scene.ego[:2], goal[:2]) for goal in goals)
-    if radius > FARTHEST_GOAL:
+    if not radius <= FARTHEST_GOAL:
         raise NoPathError(f"the goal is {radius:.0f} m away; a manoeuvre reaches {FARTHEST_GOAL:.0f} m")
     while True:
         standing = nearby(scene, scene.ego.pose, radius + 1.5 * ROOM, standing=True)

@@ -151,12 +151,13 @@ def _on_map(problem: ParkingProblem) -> tuple[ParkingProblem, Array]:
     border = 1.0 + (vehicle.length if ground else 2 * vehicle.length + 1 / vehicle.max_curvature)
     low = np.floor(np.maximum(points.min(axis=0), ends.min(axis=0) - _WIDEST_DETOUR) - border) - 0.51
     size = np.ceil((np.minimum(points.max(axis=0), ends.max(axis=0) + _WIDEST_DETOUR) + border - low) / CELL) * CELL
-    start = Pose(*(ends[0] - low).tolist(), float(wrap_angle(problem.start.yaw - goal.yaw)))
+    (start_x, start_y), (goal_x, goal_y) = (ends - low).tolist()
+    start = Pose(start_x, start_y, float(wrap_angle(problem.start.yaw - goal.yaw)))
 
     def shifted(polygons: Sequence[Array]) -> list[Array]:
         return [polygon - low for polygon in polygons]
 
-    return ParkingProblem(start, Pose(*(-low).tolist(), 0.0), shifted(obstacles), vehicle, shifted(ground)), size
+    return ParkingProblem(start, Pose(goal_x, goal_y, 0.0), shifted(obstacles), vehicle, shifted(ground)), size
 
 
 def _clearance_of(name: str, pose: Pose, problem: ParkingProblem, area: ObstacleMap) -> float:

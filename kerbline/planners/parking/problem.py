@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
+from kerbline.config.errors import InputError
 from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.plan import Path
 from kerbline.scene.vehicle import VehicleSpec
@@ -39,6 +40,16 @@ class ParkingOptions:
     """What a metre in reverse and a gear change add to a path's cost, in metres."""
     heuristic: Heuristic = "both"
     smooth: bool = True
+
+    def __post_init__(self) -> None:
+        if not self.margins or not all(0.005 <= margin <= 0.6 for margin in self.margins):
+            raise InputError(f"margins must lie between 0.005 and 0.6 m, not {self.margins}")
+        if self.max_curvature is not None and not self.max_curvature > 0:
+            raise InputError(f"max_curvature must be positive, not {self.max_curvature}")
+        if not all(value >= 0 for value in (self.shortest_move, self.reverse_penalty, self.gear_change_penalty)):
+            raise InputError("shortest_move and the penalties cannot be negative")
+        if self.heuristic not in get_args(Heuristic):
+            raise InputError(f"unknown heuristic '{self.heuristic}'; choose from {', '.join(get_args(Heuristic))}")
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ def test_the_ground_holds_the_road_and_the_bays_but_not_the_pavement(town):
 def test_town03s_spaces_lie_along_the_kerb_and_town15s_squares_are_no_bays(data):
     town03, town15 = (load_map(name, data / "maps") for name in ("Town03", "Town15"))
     usable = [space for space in town03.parking_spaces if bay_in(town03, CAR, space)]
-    assert 100 < len(usable) < len(town03.parking_spaces)  # The rest lie in junctions.
+    assert 0.75 < len(usable) / len(town03.parking_spaces) < 1  # The rest lie in junctions.
     assert {layout_of(town03, space) for space in usable} == {"parallel"}
     square = next(space for space in town15.parking_spaces if space.box.half_width > 2.5)
     assert bay_in(town15, CAR, square) is None

@@ -161,7 +161,7 @@ def test_another_bay_is_found_when_the_chosen_one_is_taken_late(town):
 
     outcome = drive(world, driver, Mission(route, "auto"), script=take)
     assert outcome.done and not outcome.contacts
-    assert outcome.scenes[-1].ego.y == pytest.approx(105.25, abs=0.15)
+    assert outcome.ego.y == pytest.approx(105.25, abs=0.15)
 
 
 @pytest.mark.parametrize(("speed", "distance"), [(8.0, 20.0), (8.0, 45.0), (20.0, 60.0), (20.0, 140.0)])

@@ -146,3 +146,11 @@ def test_interleaved_searches_give_the_same_plans():
 def test_unusable_problems_are_refused(case):
     with pytest.raises(InputError):
         plan_parking(case)
+
+
+@pytest.mark.parametrize(
+    "option", [{"margins": (0.0,)}, {"max_curvature": 0}, {"reverse_penalty": -2}, {"heuristic": "a"}]
+)
+def test_unusable_options_are_refused(option):
+    with pytest.raises(InputError):
+        ParkingOptions(**option)
