@@ -42,9 +42,19 @@ class Reckless:
         return Step(scene, command, "lane_keeping", "", "reckless", latency_ms=1.0, speed_limit=math.nan)
 
 
-def drive(ends=EMPTY_ROAD, director=None, folder=None, agent=None, through=True, trip=None, progress=None, **style):
-    """The record of one trip in Kerbton."""
-    with open_world("Kerbton") as place:
+def drive(
+    ends=EMPTY_ROAD,
+    director=None,
+    folder=None,
+    agent=None,
+    through=True,
+    trip=None,
+    progress=None,
+    town="Kerbton",
+    **style,
+):
+    """The record of one trip."""
+    with open_world(town) as place:
         mission = Mission(route=plan_route(place.road_map, [Waypoint(*end) for end in ends]), drive_through=through)
         agent = agent or partial(Reckless, **style)
         return run_trip(place, Trip("trip", mission, **trip or {}), load_settings(), folder, agent, director, progress)

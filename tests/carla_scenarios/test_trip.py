@@ -42,6 +42,12 @@ def test_a_drivers_word_that_it_arrived_is_checked(at, status):
     assert drive(agent=lambda *arguments: Stopping(*arguments, at=at), through=False)["status"].startswith(status)
 
 
+def test_arrival_counts_on_a_route_that_is_complete_long_before_its_end():
+    ends = (60.0, -5.25), (1010.0, -5.25)
+    record = drive(ends, agent=lambda *arguments: Stopping(*arguments, at=947.5), through=False, town="Kerbway")
+    assert record["status"] == "Perfect"
+
+
 @pytest.mark.parametrize(
     ("start", "park", "parked"),
     [

@@ -47,10 +47,10 @@ class Completion:
         self.done = False
 
     def update(self, sample: Sample) -> None:
-        if self.done:
-            return
         self._index = self._course.passed(sample, self._index, 2)
         self.metres = self._course.metres[self._index]
+        if self.done:
+            return
         self.percent = round(100 * self.metres / self._course.length, 2)
         if self.percent > COMPLETE_PERCENT and sample.distance_to(*self._course.xyz[-1]) < COMPLETE_DISTANCE:
             self.percent, self.done = 100.0, True
