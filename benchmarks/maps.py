@@ -19,11 +19,12 @@ from kerbline.scene.geometry import Array
 SPACING, LARGE_SPACING = 2.0, 15.0
 LARGE = ("Town11", "Town12", "Town13")
 _TIMED = """
-import resource, sys, time
+import re, sys, time
 {imports}
 start = time.process_time()
 {work}
-print(time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+# getrusage would give the peak of the parent process, if that was higher.
+print(time.process_time() - start, int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) / 1024)
 """
 _OURS = _TIMED.format(
     imports="from kerbline.roads import loading, routing\n"

@@ -52,7 +52,11 @@ def test_town03s_bays_lie_along_its_parking_lanes(data):
     boxes = np.array([bay.box for bay in town.parking_spaces])
     points = np.column_stack([boxes[:, :2], np.full(len(boxes), np.nan), boxes[:, 2]])
     matches = town.match_lanes(points, (LaneKind.PARKING,))
-    assert len(set(matches[np.abs(np.sin(matches[:, 4])) < 0.2, 0])) >= 115
+    aligned = matches[np.abs(np.sin(matches[:, 4])) < 0.2, 0].astype(int)
+    # The file runs some rows straight on where their lane tapers off before a junction, or into the junction.
+    astray = np.delete(boxes, aligned, axis=0)
+    assert len(astray) <= 16
+    assert all((town.table.junction[town.lanes_near(x, y, 20.0)] >= 0).any() for x, y in astray[:, :2])
     assert np.median(boxes[:, 3]) > 2.5 > 1.2 > np.median(boxes[:, 4])
 
 

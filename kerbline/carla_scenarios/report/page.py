@@ -32,7 +32,9 @@ def write_report(folder: Path) -> Path:
         finished = {run["name"] for run in runs}
     except (KeyError, TypeError) as error:
         raise InputError(f"{folder / 'results.json'}: a record is incomplete ({error})") from error
-    runs += [{"name": name, "status": "Unfinished"} for name in recorded if name not in finished]
+    # A batch keeps the logs of a try that was cut short as NAME.attemptN; they only matter until the run is finished.
+    unfinished = [name for name in recorded if finished.isdisjoint((name, name.rpartition(".attempt")[0]))]
+    runs += [{"name": name, "status": "Unfinished"} for name in unfinished]
     frames = max(FRAME_BUDGET // max(len(recorded), 1), FEWEST_FRAMES)
     replays = [
         _replay(index, run, recorded[run["name"]], frames) for index, run in enumerate(runs) if run["name"] in recorded

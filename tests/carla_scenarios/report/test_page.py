@@ -60,6 +60,7 @@ def batch(recorded, tmp_path):
 
 def test_the_page_is_one_file_and_lists_unfinished_and_damaged_runs(batch):
     shutil.copytree(batch / "route-150", batch / "killed")
+    shutil.copytree(batch / "route-150", batch / "route-7.attempt1")
     (batch / "route-3").mkdir()
     (batch / "route-3" / "recording.mcap").write_bytes(b"")
     page = html.parse(write_report(batch))
