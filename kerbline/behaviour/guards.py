@@ -221,7 +221,7 @@ def move_over(context: Context) -> str:
     if shift_done(context) or at_the_end(context):
         return "back in lane"
     stalled = now.shift and context.stalled_for > 8.0 and context.stop.s > now.s + 3.0 and abs(now.offset) < 1.0
-    stalled = stalled or (context.stalled_for > 40.0 and now.waited > 30.0)
+    stalled = stalled or (context.stalled_for > 25.0 and now.waited > 20.0)
     return "the move cannot go on" if stalled else ""
 
 

@@ -121,7 +121,10 @@ def chain_from(now: Situation, first: float, reach: float) -> list[Neighbour]:
     for actor in now.around.between(first, math.inf):
         if actor.back > last:
             break
-        if not actor.overlaps(0.0, now.half_width + _berth(now, actor)) or not _is_slow(now, actor):
+        # Cones along the lane's edge are no blockage alone, but they do bar the way back.
+        fence = actor.kind == ActorKind.PROP and actor.front - actor.back < 2.0 and (chain or now.shift)
+        reach_aside = float(now.guide.half_width[now.guide.index(actor.back)]) if fence else 0.0
+        if not actor.overlaps(0.0, max(now.half_width + _berth(now, actor), reach_aside)) or not _is_slow(now, actor):
             continue
         # Traffic beyond an obstacle will move on, so the car need only fit in behind it.
         if chain and is_traffic(now, actor) and not is_traffic(now, chain[-1]) and actor.back > last - 0.5 * _CHAIN_GAP:

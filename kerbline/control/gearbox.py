@@ -39,7 +39,7 @@ class Gearbox:
         in_neutral = self._since > _PAUSE and abs(steady) > 0.3 and wanted * steady > 0.1 and now / steady < 0.4
         if in_neutral and steady > 0.0 and speed > 0.8 * _SHIFT_UP[gear]:
             self.gear, self._since, self._lean = gear + 1, 0, [-share * _JOLT[gear] for share in _LEAN_UP]
-        elif in_neutral and steady < 0.0 and speed < 1.5 * _SHIFT_DOWN[gear]:
+        elif in_neutral and steady < 0.0 and speed < 1.7 * _SHIFT_DOWN[gear]:
             self.gear, self._since, self._lean = gear - 1, 0, [share * _JOLT[gear - 1] for share in _LEAN_DOWN]
         else:
             self.gear += (speed > _SHIFT_UP[gear]) - (speed < _SHIFT_DOWN[gear])
