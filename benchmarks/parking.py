@@ -46,7 +46,10 @@ def campus() -> dict[str, ParkingProblem]:
         "in backwards": (Pose(115.0, 85.5, math.pi), tail_in),
         "out to the road": (nose_in, Pose(66.0, 85.5, math.pi)),
     }
-    return {name: ParkingProblem(*ends, obstacles, _PAPERS_CAR) for name, ends in manoeuvres.items()}
+    return {
+        name: ParkingProblem(*ends, obstacles, _PAPERS_CAR, [block(0, 0, 210, 210)])
+        for name, ends in manoeuvres.items()
+    }
 
 
 def dead_end_goal() -> ParkingProblem:

@@ -147,8 +147,8 @@ def _on_map(problem: ParkingProblem) -> tuple[ParkingProblem, Array]:
     obstacles = [(polygon - origin) @ rotation for polygon in problem.obstacles]
     ground = [(outline - origin) @ rotation for outline in problem.ground]
     ends = np.array([goal.to_local(problem.start.x, problem.start.y), (0.0, 0.0)])
-    points = np.concatenate([ends, *(ground or obstacles)])
-    border = 1.0 + (vehicle.length if ground else 2 * vehicle.length + 1 / vehicle.max_curvature)
+    points = np.concatenate([ends - vehicle.length, ends + vehicle.length, *(ground or obstacles)])
+    border = 1.0 if ground else 1.0 + vehicle.length + 2 / vehicle.max_curvature
     low = np.floor(np.maximum(points.min(axis=0), ends.min(axis=0) - _WIDEST_DETOUR) - border) - 0.51
     size = np.ceil((np.minimum(points.max(axis=0), ends.max(axis=0) + _WIDEST_DETOUR) + border - low) / CELL) * CELL
     (start_x, start_y), (goal_x, goal_y) = (ends - low).tolist()

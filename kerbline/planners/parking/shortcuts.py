@@ -19,14 +19,15 @@ def shorten(area: ObstacleMap, shooter: Shooter, start: Pose, arcs: Array) -> Ge
     """The shortened arcs. Yields after each slice of work."""
     arcs = divided(merged(arcs), _LONGEST_ARC)
     poses, lengths = joints(start, arcs), [*arcs[:, 1].tolist(), 0.0]
-    costs = np.cumsum([0.0, *(move_cost(shooter, length, lengths[i - 1]) for i, length in enumerate(lengths))])
+    changes = shooter.gear_change_penalty * (np.multiply(lengths, np.roll(lengths, 1)) < 0)
+    driving = [move_cost(shooter, length, 0.0) for length in lengths]
+    # From the start to each joint, with the gear change that leaves it.
+    costs = (np.cumsum(driving + changes) - driving).tolist()
     kept, at, before = [arcs[:0]], 0, 0.0
     while at < len(arcs):
         stretch, reached = arcs[at : at + 1], at + 1
         for to in sorted({min(at + span, len(arcs)) for span in _SPANS}, reverse=True):
-            after = lengths[to]
-            gear_change = move_cost(shooter, after, lengths[to - 1]) - move_cost(shooter, after, 0.0)
-            old = move_cost(shooter, lengths[at], before) + costs[to] - costs[at + 1] + gear_change
+            after, old = lengths[to], costs[to] - costs[at] + shooter.gear_change_penalty * (before * lengths[at] < 0)
             if shoot(area, shooter, poses[at], poses[to], before, after, old - _WORTHWHILE) < old:
                 stretch, reached = merged(shooter.arcs), to
                 break

@@ -19,8 +19,6 @@ _SLICE = 300_000
 """Work between two yields: about 4 ms."""
 _HEAD_START = 2
 """Slices that the tree from the tighter end grows alone."""
-_PATIENCE = 2
-"""Slices spent looking for a cheaper path once there is one."""
 _NODES = 150_000
 OPEN_LOCK = 0.9
 """The share of the curvature limit used away from obstacles, which leaves the smoother something to work with."""
@@ -63,9 +61,8 @@ class Attempt:
             status = self._grow(side)
             yield
             if self._trees[side].best[5, 0] < math.inf:
-                for _ in range(_PATIENCE):
-                    if self._grow(side) != search.GROWING:
-                        break
+                if status == search.GROWING:  # One more slice, to look for a cheaper path.
+                    self._grow(side)
                     yield
                 return self._path(side)
             if status == search.EXHAUSTED:
