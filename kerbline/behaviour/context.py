@@ -104,8 +104,8 @@ class Context:
             now.waited += dt
         elif at_signal and now.speed < 1.0:
             now.waited = max(now.waited - 0.2 * dt, 0.0)
-        elif not now.shift:
-            now.waited = max(now.waited - dt * max(now.waited, 2.0) * now.speed / 25.0, 0.0)
+        elif not now.shift and now.under_way_for > 4.0:
+            now.waited = max(now.waited - dt * max(now.waited, 2.0) * now.speed / 12.0, 0.0)
 
     def _judge_urgency(self) -> None:
         now, blockage = self.now, self.blockage

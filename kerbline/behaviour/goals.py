@@ -152,14 +152,14 @@ def _order(
     if hurry:
         limit = np.maximum(limit, passing_speed(now))
     elif chased:
-        limit = np.minimum(np.maximum(limit, np.minimum(chased + 0.5, 1.4 * guide.speed_limit[rows])), now.max_speed)
+        limit = np.minimum(np.maximum(limit, chased + 0.5), now.max_speed)
     else:
         caution_limits(now, s, centre, limit)
         _slow_for(now, s, limit, speed)
     stop_s = min(stop_s, context.stop.s, route_end(context))
     targets = tuple(sorted(target for target in targets if now.s + 2.0 < target < s[-1]))
     goal = LocalGoal(reference, *_edges(now, rows, centre), centre, limit, targets, stop_s)
-    return Order(goal, hurry=hurry or chased > 0.0)
+    return Order(goal, hurry=hurry or chased > now.speed - 0.5 > 0.0)
 
 
 def _window(now: Situation) -> slice:

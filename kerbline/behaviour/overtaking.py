@@ -17,11 +17,11 @@ TIGHTEST = 4.5
 _LOOKING_SPEED = 2.5
 """The oncoming lane is taken only after slowing to this, relative to the blockage, to look."""
 _PASSING_SPEED = 13.0
-_ACCELERATION = 0.85 * BOOST_ACCELERATION
+_ACCELERATION = 0.95 * BOOST_ACCELERATION
 
 
 def passing_speed(now: Situation) -> float:
-    return min(1.15 * now.speed_limit, now.max_speed, now.driving.max_speed)
+    return min(max(1.15 * now.speed_limit, now.speed_limit + 3.5), now.max_speed, now.driving.max_speed)
 
 
 def ways_round(now: Situation, blockage: Blockage) -> list[Shift]:

@@ -8,12 +8,10 @@ from kerbline.behaviour.shift import Shift
 from kerbline.behaviour.surroundings import Surroundings, survey
 from kerbline.behaviour.tracking import Tracks
 from kerbline.config.settings import Driving
-from kerbline.planners.speed.planner import SpeedPlan
+from kerbline.planners.speed.planner import PATIENCE, SpeedPlan
 from kerbline.scene.geometry import wrap_angle
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
-
-_PATIENCE = 15.0
 
 
 @dataclass
@@ -33,6 +31,7 @@ class Situation:
     pace: SpeedPlan | None = None
     """The last tick's speed plan."""
     still_for: float = 0.0
+    under_way_for: float = 0.0
     waited: float = 0.0
     """Seconds spent held up by other actors, not by lights or signs."""
     blocked_for: float = 0.0
@@ -74,13 +73,14 @@ class Situation:
     @property
     def impatience(self) -> float:
         """From 0 to 1: how far margins have been given up for waiting."""
-        return min(self.waited / _PATIENCE, 1.0)
+        return min(self.waited / PATIENCE, 1.0)
 
     def observe(self, scene: Scene, tracks: Tracks) -> None:
         dt = max(scene.t - self.scene.t, 0.0)
         moved = math.hypot(scene.ego.x - self.scene.ego.x, scene.ego.y - self.scene.ego.y)
         self.scene, self.tracks = scene, tracks
         self.still_for = self.still_for + dt if abs(scene.ego.speed) < 0.1 else 0.0
+        self.under_way_for = self.under_way_for + dt if scene.ego.speed > 1.0 else 0.0
         self._locate(self.s, 5.0 + 3.0 * moved)
 
     def take_next_guide(self) -> None:

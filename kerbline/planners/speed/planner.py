@@ -10,6 +10,7 @@ from kerbline.planners.speed.occupancy import STEPS, TIMES, occupy
 from kerbline.planners.speed.search import (
     BOOST_ACCELERATION,
     FIRM_BRAKING,
+    FULL_ACCELERATION,
     Course,
     Style,
     brake_backwards,
@@ -27,7 +28,7 @@ _EASING = 1.4
 """Seconds"""
 _BOOST_LATERAL = 4.5
 """m/s2"""
-_PATIENCE = 15.0
+PATIENCE = 15.0
 """Seconds of waiting after which the tightest gaps are taken."""
 
 
@@ -65,6 +66,10 @@ class SpeedProblem:
     proposal: SpeedProfile | None = None
     """A path planner's own profile, which is used if it proves safe."""
 
+    @property
+    def impatience(self) -> float:
+        return min(self.waited / PATIENCE, 1.0)
+
 
 @dataclass(frozen=True)
 class SpeedPlan:
@@ -82,7 +87,7 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
     ids = hazards.ids[taken.source]
     standoff = hazards.standoff[taken.source] * (0.6 if problem.hurry else 1.0)
     course = Course(
-        _SPACING, *_envelopes(problem, driving), float(problem.stop_s), problem.keep_out,
+        _SPACING, *_envelopes(problem, driving, float(taken.speed.max(initial=0.0))), float(problem.stop_s), problem.keep_out,
         taken.low, taken.high, taken.speed, taken.leads, standoff, hazards.weight[taken.source],
     )  # fmt: skip
     style = _style(problem, driving)
@@ -102,24 +107,26 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
 
 
 def _style(problem: SpeedProblem, driving: Driving) -> Style:
-    impatience = min(problem.waited / _PATIENCE, 1.0)
+    impatience = problem.impatience
     return Style(
-        acceleration=max(BOOST_ACCELERATION, driving.acceleration) if problem.hurry else driving.acceleration,
+        acceleration=FULL_ACCELERATION if problem.hurry else driving.acceleration,
         braking=driving.braking,
         jerk=driving.jerk * (2.0 if problem.hurry else 1.0),
         headway=driving.headway * (0.25 if problem.hurry else 1.0),
         time_gap=driving.time_gap * (1.0 - 0.5 * impatience),
+        boost_acceleration=BOOST_ACCELERATION + impatience * (FULL_ACCELERATION - BOOST_ACCELERATION),
         boost_cost=10.0 + 240.0 * max(1.0 - problem.waited / 6.0, 0.0),
         launch_wait=float(problem.launch_wait),
     )
 
 
-def _envelopes(problem: SpeedProblem, driving: Driving) -> tuple[Array, Array]:
+def _envelopes(problem: SpeedProblem, driving: Driving, stream: float) -> tuple[Array, Array]:
+    """The fastest speeds for normal driving and for a boost. `stream` is the speed of the fastest actor on the path."""
     path = problem.path
     stations = np.arange(0.0, path.s[-1] + 2 * _SPACING, _SPACING)
     limit = np.interp(stations, path.s, problem.limit)
     root_radius = (np.abs(np.interp(stations, path.s, path.curvature)) + 1e-6) ** -0.5
-    lateral = max(_BOOST_LATERAL, driving.lateral_acceleration)
+    lateral = max(_BOOST_LATERAL * (1.0 + 0.5 * problem.impatience), driving.lateral_acceleration)
     brisk = np.minimum(
         np.maximum(limit, 0.0 if problem.hurry else problem.boost_limit), math.sqrt(lateral) * root_radius
     )

@@ -21,12 +21,14 @@ FIRM_BRAKING = 3.6
 """m/s2; the most that is not an emergency, with room for tracking error below 4."""
 BOOST_ACCELERATION = 3.8
 """m/s2, to take a gap that normal acceleration would miss."""
+FULL_ACCELERATION = 5.3
+"""m/s2, after a long wait or with something closing from behind."""
 NEVER = 99.0
 
 _PREVIEW = 0.8
 _EASE_OFF = 0.45
 """Seconds; the time constant of a stop's last metre."""
-_RUN_UP = 5.0
+_RUN_UP = 4.0
 _RELEASES = np.array([0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, NEVER])
 _BRAKINGS = np.array([0.0, 1.0, 2.0, FIRM_BRAKING, 5.5, HARD_BRAKING])
 _CONTACT_COST = 4000.0
@@ -57,6 +59,7 @@ class Style(NamedTuple):
     jerk: float
     headway: float
     time_gap: float
+    boost_acceleration: float
     boost_cost: float
     """Metres of progress that a boost must gain to be worth its discomfort."""
     launch_wait: float
@@ -97,7 +100,10 @@ def _wanted(course: Course, style: Style, boost: bool, t: float, s: float, v: fl
     i = min(int(ahead), last - 1)
     cap = envelope[i] + min(ahead - i, 1.0) * (envelope[i + 1] - envelope[i])
     cap = min(cap, envelope[min(max(int(s / course.spacing), 0), last)] + 0.3)
-    wanted = min(max((cap - v) / _PREVIEW, -FIRM_BRAKING), BOOST_ACCELERATION if boost else style.acceleration)
+    wanted = min(
+        max((cap - v) / (0.5 * _PREVIEW if boost and cap > v else _PREVIEW), -FIRM_BRAKING),
+        style.boost_acceleration if boost else style.acceleration,
+    )
     wanted = min(wanted, _stopping(v, course.stop_s - s, style.braking, a))
     k = min(int(t / STEP + 1e-6), STEPS - 1)
     headway = style.headway * (0.4 if boost else 1.0)
@@ -136,7 +142,7 @@ def roll_out(course: Course, style: Style, tactic: Tactic, v: float, a: float, d
             wanted = min(wanted, -tactic.braking)
         wanted = max(wanted, -HARD_BRAKING)
         down = 40.0 if wanted < -FIRM_BRAKING else 2.0 * style.jerk if wanted < -1.05 * style.braking else style.jerk
-        up = 3.0 * style.jerk if tactic.boost or a < -style.braking else style.jerk
+        up = 4.0 * style.jerk if tactic.boost or a < -style.braking else style.jerk
         if v <= 0.0:
             a = max(a, 0.0)
         a = min(max(wanted, a - down * dt), a + up * dt)
@@ -232,6 +238,8 @@ def choose(course: Course, style: Style, v: float, a: float) -> tuple[Tactic, fl
     for mode in range(-1, len(holds) + len(_BRAKINGS)):
         if 0 < mode < len(holds) and holds[mode] == holds[mode - 1]:
             continue
+        if mode == len(holds) and v < 2.0:
+            continue  # Coasting at this speed is creeping.
         if mode >= len(holds) and _BRAKINGS[mode - len(holds)] > FIRM_BRAKING and best_risk == 0.0:
             break
         for boost in (False, True):
