@@ -206,7 +206,7 @@ def way_round_taken(context: Context) -> str:
 
 
 def abort_done(context: Context) -> str:
-    return "stopped behind the blockage" if context.now.still_for > 0.2 else shift_done(context)
+    return "stopped behind the blockage" if context.stalled_for > 0.2 else shift_done(context)
 
 
 def stand_off(context: Context) -> str:

@@ -45,11 +45,23 @@ def followers(now: Situation) -> list[Neighbour]:
     ]
 
 
+def _beyond_the_gap(now: Situation) -> list[Neighbour]:
+    """Distant oncoming traffic during an overtake, for which the move is aborted or finished but never paused."""
+    if not now.shift or not now.shift.oncoming:
+        return []
+    ahead = now.around.between(now.nose, np.inf)
+    return [
+        actor
+        for actor in ahead
+        if actor.along < -1.0 and actor.back - now.nose > 12.0 + 1.2 * (now.speed - actor.along)
+    ]
+
+
 def find_hazards(now: Situation, goal: LocalGoal, forecast: Forecast, give_way: bool) -> Hazards:
     """With `give_way`, every way that an actor could go counts; without, only the likely ones."""
     table, count = now.tracks.actors.table, len(now.tracks.speed)
     heeded = np.ones(count, dtype=bool)
-    heeded[[actor.row for actor in followers(now)]] = False
+    heeded[[actor.row for actor in (*followers(now), *_beyond_the_gap(now))]] = False
     ways = np.flatnonzero(heeded[forecast.rows] & (forecast.weights >= (0.0 if give_way else 1.0)))
     standing = np.array([actor.row for actor in _standing(now, goal)], dtype=np.int64)
     rows = np.concatenate([forecast.rows[ways], standing])

@@ -104,7 +104,7 @@ def is_ready(now: Situation, blockage: Blockage, shift: Shift) -> bool:
 def lane_stays_free(now: Situation, shift: Shift, strictness: float = 1.0) -> bool:
     if not shift.oncoming:
         return gap_is_open(now, shift.height, strictness)
-    top, wait = min(passing_speed(now), _PASSING_SPEED), LAUNCH_DELAY if now.speed < 0.3 and strictness == 1.0 else 0.0
+    top, wait = min(passing_speed(now), _PASSING_SPEED), LAUNCH_DELAY if now.speed < 0.3 else 0.0
     enters, leaves = shift.start + 0.25 * shift.length, shift.back + 0.55 * shift.back_length
     entered = wait + time_to_cover(enters - now.s, now.speed, top, BOOST_ACCELERATION)
     left = wait + 0.2 + time_to_cover(leaves - now.s, now.speed, top, _ACCELERATION)
@@ -118,7 +118,8 @@ def lane_stays_free(now: Situation, shift: Shift, strictness: float = 1.0) -> bo
                 return False
             continue
         pace = max(-actor.along, 0.0)
-        if actor.front - pace * entered < enters + now.vehicle.front - 2.0 * strictness:
+        # Once under way, the speed planner times the entry behind a car that is about to pass.
+        if actor.front - pace * (entered + (strictness < 1.0)) < enters + now.vehicle.front - 2.0:
             continue
         gathering = max(float(now.tracks.acceleration[actor.row]), 0.0)
         pace = min(pace + 0.5 * gathering * left, max(pace, now.cruise))

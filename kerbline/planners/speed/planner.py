@@ -86,8 +86,9 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
     taken = occupy(problem.path, vehicle, hazards.boxes, hazards.margin)
     ids = hazards.ids[taken.source]
     standoff = hazards.standoff[taken.source] * (0.6 if problem.hurry else 1.0)
+    envelopes = _envelopes(problem, driving, float(taken.speed.max(initial=0.0)))
     course = Course(
-        _SPACING, *_envelopes(problem, driving, float(taken.speed.max(initial=0.0))), float(problem.stop_s), problem.keep_out,
+        _SPACING, *envelopes, float(problem.stop_s), problem.keep_out,
         taken.low, taken.high, taken.speed, taken.leads, standoff, hazards.weight[taken.source],
     )  # fmt: skip
     style = _style(problem, driving)
@@ -110,7 +111,7 @@ def _style(problem: SpeedProblem, driving: Driving) -> Style:
     impatience = problem.impatience
     return Style(
         acceleration=FULL_ACCELERATION if problem.hurry else driving.acceleration,
-        braking=driving.braking,
+        braking=max(driving.braking, 0.9 * FIRM_BRAKING) if problem.hurry else driving.braking,
         jerk=driving.jerk * (2.0 if problem.hurry else 1.0),
         headway=driving.headway * (0.25 if problem.hurry else 1.0),
         time_gap=driving.time_gap * (1.0 - 0.5 * impatience),
@@ -127,9 +128,8 @@ def _envelopes(problem: SpeedProblem, driving: Driving, stream: float) -> tuple[
     limit = np.interp(stations, path.s, problem.limit)
     root_radius = (np.abs(np.interp(stations, path.s, path.curvature)) + 1e-6) ** -0.5
     lateral = max(_BOOST_LATERAL * (1.0 + 0.5 * problem.impatience), driving.lateral_acceleration)
-    brisk = np.minimum(
-        np.maximum(limit, 0.0 if problem.hurry else problem.boost_limit), math.sqrt(lateral) * root_radius
-    )
+    top = max(problem.boost_limit, stream + 0.5 if problem.impatience > 0.5 else 0.0)
+    brisk = np.minimum(np.maximum(limit, 0.0 if problem.hurry else top), math.sqrt(lateral) * root_radius)
     brisk = brake_backwards(brisk, _SPACING, driving.braking)
     if problem.hurry:
         return brisk, brisk

@@ -31,7 +31,7 @@ _EASE_OFF = 0.45
 _RUN_UP = 4.0
 _RELEASES = np.array([0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, NEVER])
 _BRAKINGS = np.array([0.0, 1.0, 2.0, FIRM_BRAKING, 5.5, HARD_BRAKING])
-_CONTACT_COST = 4000.0
+_CONTACT_COST = 30000.0
 _CLOSE_CALL_COST = 600.0
 _MERGE_BOOST_COST = 50.0
 
@@ -168,9 +168,9 @@ def risk(course: Course, style: Style, states: Array) -> tuple[float, int]:
             s, v = states[0, k], states[1, k]
             low, high = course.low[row, k], course.high[row, k]
             if (low <= s <= high) or (s > high > -math.inf and states[0, k - 1] < course.low[row, k - 1] < math.inf):
-                cost = max(
-                    cost, _CONTACT_COST * (1.0 + 0.3 * abs(v - max(course.speed[row, k], 0.0))) / (1.0 + 0.5 * k * STEP)
-                )
+                # A far contact may never come, so one that cannot be avoided is at least put off.
+                impact = 1.0 + 0.1 * abs(v - max(course.speed[row, k], 0.0))
+                cost = max(cost, _CLOSE_CALL_COST + _CONTACT_COST * impact * math.exp(-k * STEP / 1.5))
                 break
             for shift in range(1, min(before, STEPS - 1 - k) + 1):
                 if course.low[row, k + shift] <= s <= course.high[row, k + shift]:
