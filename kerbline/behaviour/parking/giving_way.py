@@ -22,6 +22,9 @@ _INTRUSION = 0.35
 _SETBACK = 0.6
 _SECONDS_A_SPEED = 0.2
 """Faster traffic takes longer to slow down for us, and we take longer to match it."""
+PATIENT_FOR = 8.0
+_EASY_BRAKING, _FIRM_BRAKING = 3.0, 4.5
+_REACTION, _STOPS_SHORT = 0.7, 4.0
 _LEVEL = 7.0
 """Metres either side of the entry within which a passing car is still in the way."""
 
@@ -61,8 +64,22 @@ def _upstream(road_map: RoadMap, lane: int, s: float, held: Collection[int]) -> 
     return metres
 
 
-def give_way(road_map: RoadMap, scene: Scene, entries: list[Entry], s: float, seconds: float) -> Hindrance | None:
-    """Where to wait, if traffic would reach a lane's entry ahead of `s` within about `seconds`."""
+def _room_needed(speed: float, seconds: float, waited: float) -> tuple[float, float]:
+    """The stretch before an entry that must hold no car at this speed.
+
+    At first that leaves the car undisturbed. A steady stream never offers so much, so after a wait it is only the room
+    to stop in, which is found right behind a passing car.
+    """
+    if waited < PATIENT_FOR:
+        return -_LEVEL, _LEVEL + speed * (seconds + _SECONDS_A_SPEED * speed)
+    braking = _EASY_BRAKING if waited < 3 * PATIENT_FOR else _FIRM_BRAKING
+    return 0.0, _STOPS_SHORT + _REACTION * speed + speed**2 / (2 * braking)
+
+
+def give_way(
+    road_map: RoadMap, scene: Scene, entries: list[Entry], s: float, seconds: float, waited: float
+) -> Hindrance | None:
+    """Where to wait for traffic that nears an entry ahead of `s`. The manoeuvre will take about `seconds`."""
     entries = [entry for entry in entries if entry.s > s]
     if not entries:
         return None
@@ -74,7 +91,8 @@ def give_way(road_map: RoadMap, scene: Scene, entries: list[Entry], s: float, se
         for point, lane, lane_s in coming:
             row = int(rows[int(point)])
             distance = entry.upstream.get(int(lane), math.inf) - lane_s
-            if -_LEVEL < distance < _LEVEL + speeds[row] * (seconds + _SECONDS_A_SPEED * speeds[row]):
+            nearest, farthest = _room_needed(speeds[row], seconds, waited)
+            if nearest < distance < farthest:
                 return Hindrance.of(entry.s - _SETBACK, scene.actors[row])
     return None
 

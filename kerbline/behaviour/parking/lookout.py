@@ -64,8 +64,11 @@ def bodies_along(vehicle: VehicleSpec, x: Array, y: Array, yaw: Array) -> Array:
     return np.column_stack([x + ahead * np.cos(yaw), y + ahead * np.sin(yaw), yaw, sizes])
 
 
-def look_out(scene: Scene, vehicle: VehicleSpec, path: Path, s: float) -> Hindrance | None:
-    """The first actor in the way of a car at `s`, and where to stop for it."""
+def look_out(scene: Scene, vehicle: VehicleSpec, path: Path, s: float, pushing_in: bool) -> Hindrance | None:
+    """The first actor in the way of a car at `s`, and where to stop for it.
+
+    A car that is pushing in leaves it to traffic from behind to brake, unless that is about to pass.
+    """
     ego, on_path = scene.ego, path.pose_at(s)
     at = np.minimum(s + _LOOK, path.s[-1])
     fade = np.maximum(1.0 - (at - s) / _ERROR_FADES_OVER, 0.0)
@@ -81,6 +84,10 @@ def look_out(scene: Scene, vehicle: VehicleSpec, path: Path, s: float) -> Hindra
             contacts, gaps = first_contacts(bodies, boxes, margins)
             # Stopping is no help against something that is already heading for the car.
             contacts[len(actors) :][gaps[len(actors) :] <= 0.0] = len(bodies)
+            if pushing_in and not standing:
+                along = actors.table[:, VX] * math.cos(path.yaw[-1]) + actors.table[:, VY] * math.sin(path.yaw[-1])
+                following = (along > 0.5 * actors.speeds) & (actors.table[:, KIND] == ActorKind.VEHICLE)
+                contacts[-len(actors) :][following] = len(bodies)
             row = int(contacts.argmin())
             if contacts[row] < len(bodies):
                 setback = _STANDING_SETBACK if standing else _MOVING_SETBACK

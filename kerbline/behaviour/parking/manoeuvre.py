@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kerbline.behaviour.parking.giving_way import Entry, give_way, lane_entries, lights_passed, red_light
+from kerbline.behaviour.parking.giving_way import PATIENT_FOR, Entry, give_way, lane_entries, lights_passed, red_light
 from kerbline.behaviour.parking.ground import drivable_ground
 from kerbline.behaviour.parking.lookout import first_contacts, look_out
 from kerbline.behaviour.parking.pace import profile_to, speed_limits
@@ -38,9 +38,9 @@ _PARKING_SPEED, _LEAVING_SPEED = 2.0, 3.0
 _CORRECTIONS, _PLANS = 3, 15
 _STALLED_AFTER = 6.0
 _GIVE_UP_AFTER = 150.0
-_LONGEST_GAP, _SHORTEST_GAP = 7.0, 2.0
-_GAP_SHRINKS = 0.2
-"""Seconds of gap given up for each second of waiting: in steady traffic, someone has to let us out."""
+_LONGEST_GAP = 7.0
+_COMMITTED = 4.0
+_CREEPING = 1.0
 
 
 _warm_planner = functools.cache(planner.warm_up)
@@ -71,6 +71,7 @@ class Manoeuvre:
         self._limits = np.zeros(0)
         self._entries: list[Entry] = []
         self._lights: list[tuple[float, str]] = []
+        self._waited = self._t = 0.0
         self._plans = self._corrections = 0
         self._moved_at = self._free_at = self._held_at = -math.inf
 
@@ -93,13 +94,16 @@ class Manoeuvre:
         """The piece being driven, or None to hold still."""
         if self.done or self.failure:
             return None
-        if self._pieces:
-            return self._drive(scene)
+        trajectory = None
         try:
-            self._plan(scene)
+            if self._pieces:
+                trajectory = self._drive(scene)
+            else:
+                self._plan(scene)
         except NoPathError as error:
             self.failure = self.reason = str(error)
-        return None
+        self._t = scene.t
+        return trajectory
 
     def _plan(self, scene: Scene) -> None:
         planning, self._planning = self._planning, None  # One that raises cannot go on.
@@ -166,7 +170,9 @@ class Manoeuvre:
             stop_s = min(stop_s, self._stop_for_others(scene, path, s))
         if stop_s < s + 0.01 or not self._pieces:
             return None
-        return Trajectory(scene.t, path, profile_to(path, self._limits, s, abs(ego.speed), stop_s), reverse)
+        # With traffic to think of, ask for full speed at once.
+        speed = _LEAVING_SPEED if rolls_on and self._waited >= PATIENT_FOR else abs(ego.speed)
+        return Trajectory(scene.t, path, profile_to(path, self._limits, s, speed, stop_s), reverse)
 
     def _end_piece(self, scene: Scene) -> None:
         path, _ = self._pieces.pop(0)
@@ -181,14 +187,16 @@ class Manoeuvre:
 
     def _stop_for_others(self, scene: Scene, path: Path, s: float) -> float:
         """Where to stop for whoever is in the way. A wait that lasts ends in a new plan, or in failure."""
-        waited = scene.t - self._moved_at
         left = sum(piece.length + 2.0 for piece, _ in self._pieces) - s
-        gap = max(min(left / _PARKING_SPEED, _LONGEST_GAP) - _GAP_SHRINKS * waited, _SHORTEST_GAP) + self._time_gap
-        found = (
-            look_out(scene, self._vehicle, path, s),
-            give_way(self._map, scene, self._entries, s, gap),
-            red_light(scene, self._lights, s),
-        )
+        seconds = min(left / _PARKING_SPEED, _LONGEST_GAP) + self._time_gap
+        traffic = give_way(self._map, scene, self._entries, s, seconds, self._waited)
+        pushing_in = self._waited >= PATIENT_FOR
+        near = look_out(scene, self._vehicle, path, s, pushing_in)
+        if pushing_in and not traffic and not near:  # The gap is taken: halting in it would be worse.
+            self._entries = [entry for entry in self._entries if entry.s > s + _COMMITTED]
+        if (traffic or (near and near.patience == math.inf)) and abs(scene.ego.speed) < _CREEPING:
+            self._waited += scene.t - self._t
+        found = near, traffic, red_light(scene, self._lights, s)
         hindrance = min(filter(None, found), default=None)
         if hindrance is None or hindrance.patience == math.inf or abs(scene.ego.speed) >= _AT_REST:
             self._free_at = scene.t
@@ -199,6 +207,6 @@ class Manoeuvre:
         self._held_at, self.reason = scene.t, f"waiting for a {hindrance.name}"
         if scene.t - self._free_at > hindrance.patience:
             self._replan(f"blocked by a {hindrance.name}")
-        elif waited > _GIVE_UP_AFTER:
+        elif scene.t - self._moved_at > _GIVE_UP_AFTER:
             self.failure = self.reason = f"gave up after {_GIVE_UP_AFTER:.0f} s of {self.reason}"
         return hindrance.stop_s

@@ -16,7 +16,7 @@ from kerbline.roads.loading import load_map
 from kerbline.roads.model import SignalKind
 from kerbline.roads.routing import Waypoint, plan_route
 from kerbline.scene.actors import Actor, ActorKind, Actors
-from kerbline.scene.geometry import Pose
+from kerbline.scene.geometry import Pose, box_gap
 from kerbline.scene.scene import LightState
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.simulator.world import BuiltinWorld
@@ -176,6 +176,25 @@ def test_pulls_out_only_after_a_car_that_will_not_brake(town, speed, distance):
     assert stage.said("waiting for a vehicle")
     assert scene.actors.find(car).x > scene.ego.x
     assert abs(scene.ego.y - 108.25) < 0.3 and abs(scene.ego.yaw) < 0.2 and scene.ego.speed > 1
+
+
+@pytest.mark.parametrize("speed", [8.0, 13.0])
+def test_pushes_into_an_endless_stream_that_can_brake(town, speed):
+    stage = Stage(town, (185.0, 105.25), start=lambda goal: goal)
+    stream = [[205.0 - 3.4 * speed * place, speed] for place in range(16)]
+
+    def flow(scene, _):
+        body = CAR.body(scene.ego.pose).corners()
+        obstacle = body[:, 0].min() if body[:, 1].max() > 107.0 else math.inf
+        for ahead, car in zip([[math.inf], *stream], stream, strict=False):
+            room = min(ahead[0] - 2.3, obstacle if obstacle > car[0] else math.inf) - car[0] - 4.0
+            car[1] = max(min(math.sqrt(6.0 * max(room, 0.0)), speed, car[1] + 0.1), car[1] - 7.0 * 0.05)
+            car[0] += car[1] * 0.05
+        cars = [Actor(900 + i, ActorKind.VEHICLE, x, 108.25, 0.0, 2.3, 0.95, vx=v) for i, (x, v) in enumerate(stream)]
+        assert all(box_gap(*car.box, *CAR.body(scene.ego.pose)) > 0.1 for car in cars)
+        return replace(scene, actors=Actors.of([*scene.actors, *cars]))
+
+    assert 8 < stage.leave((185, 108.25, 0.0), (222, 108.25, 0.0), script=flow).t < 38
 
 
 def test_joining_a_lane_does_not_run_its_red_light(town):

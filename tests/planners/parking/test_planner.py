@@ -54,7 +54,9 @@ def test_the_heuristics_save_nodes():
 
 def test_smoothing_calms_the_steering_and_keeps_the_cusp():
     rough, smooth = (solve(campus()["in backwards"], smooth=on) for on in (False, True))
-    assert np.square(np.diff(smooth.curvature)).sum() < 0.3 * np.square(np.diff(rough.curvature)).sum()
+    # At a cusp the wheels turn while the car stands, which is no roughness.
+    jolts = [sum(np.square(np.diff(path.curvature)).sum() for path, _ in plan.pieces()) for plan in (rough, smooth)]
+    assert jolts[1] < 0.3 * jolts[0]
     cusps = [plan.pieces()[1][0].pose_at(0.0) for plan in (rough, smooth)]
     assert cusps[0] == pytest.approx(cusps[1], abs=1e-3)
 
