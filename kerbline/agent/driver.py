@@ -1,5 +1,6 @@
 """The tick pipeline: scene, prediction, behaviour, path, speed, safety check, control."""
 
+import gc
 import logging
 import math
 from dataclasses import replace
@@ -48,6 +49,9 @@ class Driver:
         if guides and kind not in _rehearsed:
             _rehearsed.add(kind)
             self._rehearse(mission, guides)
+            # A full collection of everything imported takes longer than a tick; frozen objects are passed over.
+            gc.collect()
+            gc.freeze()
         self._reset(mission, guides)
 
     def set_max_speed(self, speed: float) -> None:
@@ -83,13 +87,14 @@ class Driver:
             step = self._halt(scene, fault)
         self._last_fault, self._handed_over, self._command = fault, step.trajectory, step.command
         watch.lap("control")
-        return replace(step, latency_ms=sum(watch.stage_ms.values()), stage_ms=watch.stage_ms)
+        step.stage_ms.update(watch.stage_ms)
+        return Step(**vars(step) | {"latency_ms": sum(watch.stage_ms.values())})
 
     def _drive(self, scene: Scene, watch: Stopwatch) -> Step:
         machine, lag = self._machine, self.settings.lag
         seen = self._delay.scene_to_plan_from(scene, self._handed_over) if machine.on_road else scene
-        tracks = self._tracker.update(seen)
-        forecast = self._predictor.predict(seen, tracks)
+        tracks, last = self._tracker.update(seen), self._planning.previous
+        forecast = self._predictor.predict(seen, tracks, last.path if last and last.path.length > 30.0 else None)
         watch.lap("predict")
         context = self._context = self._context or Context(
             self.road_map, self.vehicle, self.settings, self._mission, self._guides, seen

@@ -1,7 +1,7 @@
 """The local goal that each state on the road issues."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from kerbline.behaviour.situation import Situation
 from kerbline.planners.speed.search import FIRM_BRAKING
 from kerbline.roads.reference import SPACING, Beside
 from kerbline.scene.geometry import Array
-from kerbline.scene.plan import LocalGoal, Trajectory
+from kerbline.scene.plan import LocalGoal, Path, Trajectory
 
 LAST_CHANGE = 12.0
 """A car that has found no gap waits this far before its lane change closes."""
@@ -140,8 +140,7 @@ def _order(
 ) -> Order:
     now, guide = context.now, context.now.guide
     rows = _window(now)
-    reference = guide.path[rows]
-    reference = replace(reference, **{name: values.copy() for name, values in vars(reference).items()})
+    reference = Path(*(values[rows].copy() for values in vars(guide.path).values()))
     s = reference.s
     if now.shift:
         centre = now.shift.offsets(s)

@@ -7,12 +7,14 @@ from kerbline.behaviour.situation import Situation
 from kerbline.behaviour.surroundings import Neighbour
 from kerbline.planners.speed.occupancy import STEPS
 from kerbline.planners.speed.planner import Hazards
-from kerbline.scene.actors import HALF_WIDTH, KIND, ActorKind, X
+from kerbline.scene.actors import HALF_WIDTH, ID, KIND, ActorKind, X
 from kerbline.scene.geometry import Array
 from kerbline.scene.plan import LocalGoal
 
 _MARGINS = np.array([0.25, 0.45, 0.6, 0.1])
 """By `ActorKind`, for those that move."""
+_OUT_OF_REACH = 0.9
+"""No path comes near what stands this far beyond the road's edges."""
 _STILL_MARGINS = np.array([0.1, 0.2, 0.35, 0.08])
 
 
@@ -25,11 +27,13 @@ def _standing(now: Situation, goal: LocalGoal) -> list[Neighbour]:
 def obstacles_to_pass(now: Situation, goal: LocalGoal) -> Array:
     """Boxes of the standing actors that the goal leads past. The others are stopped behind, not steered round."""
     rows = []
-    for actor in _standing(now, goal):
-        ours = float(np.interp(max(actor.back + 1.0, now.s), goal.reference.s, goal.centre))
-        if not actor.overlaps(ours, now.half_width):
+    standing, s = _standing(now, goal), goal.reference.s
+    places = np.array([max(actor.back + 1.0, now.s) for actor in standing])
+    left, right = float(goal.left.max()) + _OUT_OF_REACH, float(goal.right.min()) - _OUT_OF_REACH
+    for actor, ours in zip(standing, np.interp(places, s, goal.centre).tolist(), strict=True):
+        if actor.right < left and actor.left > right and not actor.overlaps(ours, now.half_width):
             rows.append(actor.row)
-    return now.tracks.actors.boxes[rows]
+    return now.tracks.actors.table[rows, X : HALF_WIDTH + 1]
 
 
 def followers(now: Situation) -> list[Neighbour]:
@@ -73,4 +77,4 @@ def find_hazards(now: Situation, goal: LocalGoal, forecast: Forecast, give_way: 
     standoff = np.where(kinds == ActorKind.WALKER, 2.0, now.driving.standstill_gap)
     weight = np.concatenate([forecast.weights[ways], np.ones(len(standing))])
     weight[kinds == ActorKind.WALKER] = 3.0
-    return Hazards(boxes, now.tracks.actors.ids[rows], margin, standoff, weight)
+    return Hazards(boxes, table[rows, ID].astype(np.int64), margin, standoff, weight)

@@ -167,16 +167,22 @@ def _is_lasting(now: Situation, chain: list[Neighbour], at_junction: bool) -> bo
 
 def caution_limits(now: Situation, s: Array, centre: Array, limit: Array) -> None:
     """Lower `limit` beside walkers and standing vehicles, from which someone may step out or pull out."""
+    start, spacing = float(s[0]), float(s[1] - s[0])
+
+    def row(at: float) -> int:
+        return min(max(math.ceil((at - start) / spacing), 0), len(s) - 1)
+
+    caps = None
     for actor in now.around.between(now.nose - 1.0, float(s[-1])):
         if not actor.is_walker and not (actor.still and actor.front - actor.back > 2.0):
             continue
-        ours = float(centre[min(int(np.searchsorted(s, actor.back)), len(s) - 1)])
+        ours = float(centre[row(actor.back)])
         clearance = max(actor.right - ours, ours - actor.left) - now.half_width
         if 0.0 < clearance < (3.0 if actor.is_walker else 1.8):
-            first, last = np.searchsorted(
-                s, (actor.back - now.vehicle.front - 8.0, actor.front - now.vehicle.front + 1.0)
-            )
-            cap = 6.0 + 2.5 * clearance if actor.is_walker else 6.5 + 3.5 * clearance
-            # What is seen late is slowed for in comfort: this is caution, not a rule.
-            reachable = np.sqrt(np.maximum(now.speed**2 - 2 * now.driving.braking * (s[first:last] - now.s), cap**2))
-            limit[first:last] = np.minimum(limit[first:last], reachable)
+            caps = np.full(len(s), np.inf) if caps is None else caps
+            beside = caps[row(actor.back - now.vehicle.front - 8.0) : row(actor.front - now.vehicle.front + 1.0)]
+            np.minimum(beside, 6.0 + 2.5 * clearance if actor.is_walker else 6.5 + 3.5 * clearance, out=beside)
+    if caps is not None:
+        # What is seen late is slowed for in comfort: this is caution, not a rule.
+        reachable = np.sqrt(np.maximum(now.speed**2 - 2 * now.driving.braking * (s - now.s), 0.0))
+        np.minimum(limit, np.maximum(caps, reachable), out=limit)

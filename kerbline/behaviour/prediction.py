@@ -1,16 +1,18 @@
 """Predict vehicles along their possible lanes and walkers along their heading."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from kerbline.behaviour.lane_following import Network, roll_out_actors
 from kerbline.behaviour.tracking import STILL, Tracks
-from kerbline.planners.speed.occupancy import STEPS, TIMES
+from kerbline.planners.speed.occupancy import STEP, STEPS, TIMES
 from kerbline.roads.model import LaneKind, RoadMap, SignalKind, StopLine
-from kerbline.scene.actors import YAW, X, Y, Z
+from kerbline.scene.actors import ID, KIND, YAW, ActorKind, X, Y, Z
 from kerbline.scene.geometry import Array
-from kerbline.scene.plan import Prediction
+from kerbline.scene.plan import Path, Prediction
 from kerbline.scene.scene import LightState, Scene
 
 _DRIVEN = (LaneKind.DRIVING, LaneKind.BIKING)
@@ -42,20 +44,21 @@ class Predictor:
                 halt[line.lane] = line.s
         self._network = Network(*(getattr(table, name) for name in Network._fields[:-1]), halt)  # type: ignore[call-arg,arg-type]
         self._red: set[str] = set()
+        self._lights: dict[str, LightState] = {}
 
-    def predict(self, scene: Scene, tracks: Tracks) -> Forecast:
-        self._note_lights(scene)
+    def predict(self, scene: Scene, tracks: Tracks, course: Path | None) -> Forecast:
+        """Only actors that could reach the car's `course`, which is its last path, are predicted."""
+        if scene.lights != self._lights:
+            self._note_lights(scene)
         ego, table = scene.ego, tracks.actors.table
-        distance = np.hypot(table[:, X] - ego.x, table[:, Y] - ego.y)
-        reach = 15.0 + TIMES[-1] * (tracks.speed + abs(ego.speed) + 6.0)
-        level = np.abs(table[:, Z] - ego.z) < 3.0 + 0.12 * distance
-        rows = np.flatnonzero((tracks.speed >= STILL) & (distance < reach) & level)
+        x, y = (course.x, course.y) if course else (np.full(1, float(ego.x)), np.full(1, float(ego.y)))
+        rows, places = _within_reach(table, tracks.speed, x, y, float(ego.z), 10.0 if course else 80.0)
         if not len(rows):
             return _NOTHING
-        moving = table[rows]
-        matches = self._map.match_lanes(moving[:, [X, Y, Z, YAW]], _DRIVEN, margin=0.1)
-        boxes, owners, weights = roll_out_actors(self._network, moving, tracks.acceleration[rows], matches)
-        return Forecast(Prediction(TIMES, boxes, tracks.actors.ids[rows[owners]]), rows[owners], weights)
+        matches = self._map.match_lanes(places, _DRIVEN, margin=0.1)
+        boxes, owners, weights = roll_out_actors(self._network, table[rows], tracks.acceleration[rows], matches)
+        rows = rows[owners]
+        return Forecast(Prediction(TIMES, boxes, table[rows, ID].astype(np.int64)), rows, weights)
 
     def _note_lights(self, scene: Scene) -> None:
         red = LightState.RED
@@ -64,3 +67,24 @@ class Predictor:
             for line in self._lines.get(key, ()):
                 self._network.halt[line.lane] = line.s if key in now else np.inf
         self._red = now
+        self._lights = dict(scene.lights)
+
+
+@njit(cache=True)
+def _within_reach(table: Array, speed: Array, x: Array, y: Array, z: float, slack: float) -> tuple[Array, Array]:
+    """The rows of moving actors that can get near the points within the horizon, and their x, y, z and yaw."""
+    rows, places, count = np.empty(len(table), dtype=np.int64), np.empty((len(table), 4)), 0
+    for row in range(len(table)):
+        actor = table[row]
+        if speed[row] < STILL or abs(actor[Z] - z) > 3.0 + 0.12 * math.hypot(actor[X] - x[0], actor[Y] - y[0]):
+            continue
+        gaining = 0.0 if actor[KIND] == ActorKind.WALKER.value else 15.0
+        reach = slack + gaining + STEP * STEPS * speed[row]
+        for i in range(0, len(x), 8):
+            if (actor[X] - x[i]) ** 2 + (actor[Y] - y[i]) ** 2 < reach**2:
+                rows[count] = row
+                places[count, 0], places[count, 1], places[count, 2] = actor[X], actor[Y], actor[Z]
+                places[count, 3] = actor[YAW]
+                count += 1
+                break
+    return rows[:count], places[:count]

@@ -1,7 +1,6 @@
 """Actors as seen from a guide line: how far along it, how far to its left, and how they move relative to it."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, ID, KIND, SIR
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import inner_kernel
 
+_WALKER = ActorKind.WALKER.value
 _BEHIND = 100.0
 _ASIDE = 10.0
 _CLEARANCE = 2.3
@@ -44,7 +44,7 @@ class Neighbour(NamedTuple):
 
     @property
     def is_walker(self) -> bool:
-        return self.kind == ActorKind.WALKER
+        return self.kind == _WALKER
 
     def overlaps(self, offset: float, half_width: float) -> bool:
         return self.right < offset + half_width and self.left > offset - half_width
@@ -56,8 +56,8 @@ class Surroundings:
 
     near: list[Neighbour]
 
-    def between(self, first: float, last: float) -> Iterator[Neighbour]:
-        return (actor for actor in self.near if actor.front > first and actor.back < last)
+    def between(self, first: float, last: float) -> list[Neighbour]:
+        return [actor for actor in self.near if actor.front > first and actor.back < last]
 
 
 def survey(guide: Guide, s: float, tracks: Tracks) -> Surroundings:

@@ -34,6 +34,8 @@ def occupy(path: Path, vehicle: VehicleSpec, boxes: Array, margins: Array) -> Oc
     """Project (rows, STEPS, 5) boxes onto `path`, each grown by its margin."""
     low, high = np.full((len(boxes), STEPS), np.inf), np.full((len(boxes), STEPS), -np.inf)
     speed, leads = np.zeros(low.shape), np.zeros(low.shape, dtype=np.bool_)
+    if not len(boxes):
+        return Occupancy(low, high, speed, leads, np.zeros(0, dtype=np.int64))
     cos, sin = np.cos(path.yaw), np.sin(path.yaw)
     x, y = path.x + vehicle.centre_ahead * cos, path.y + vehicle.centre_ahead * sin
     touched = np.zeros(len(boxes), dtype=np.bool_)
