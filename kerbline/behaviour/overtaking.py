@@ -111,7 +111,7 @@ def lane_stays_free(now: Situation, shift: Shift, strictness: float = 1.0) -> bo
     # After a long wait the car counts on oncoming drivers lifting off, as a person would.
     left = strictness * left * (1.0 - 0.2 * min(now.waited / 40.0, 1.0)) + now.driving.time_gap * (1.0 - now.impatience)
     for actor in in_lane(now, shift.height):
-        if actor.overlaps(0.0, now.half_width + 0.3) and actor.along > -1.0 and actor.back > now.s:
+        if actor.along > -1.0 and actor.overlaps(0.0, now.half_width + 0.3 if actor.back > now.s else 0.2):
             continue
         if actor.along > 1.0:
             if actor.front > now.tail - 3.0 * actor.along and actor.back < now.nose + 10.0:
