@@ -1,12 +1,13 @@
 """How numba kernels are compiled."""
 
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from numba import njit
 from numba.core import event
 
-inner_kernel = njit(cache=True, _nrt=False, error_model="numpy")
+inner_kernel: Callable[[Any], Any] = njit(cache=True, _nrt=False, error_model="numpy")  # type: ignore[call-overload]
 """For kernels that allocate nothing. Without reference counts, passing a tuple of arrays costs nothing."""
 
 

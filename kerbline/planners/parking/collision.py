@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from kerbline.planners.parking.kernel import kernel
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 CELL = 0.2
 """Metres a cell of the obstacle distance map."""
@@ -42,7 +42,7 @@ class ObstacleMap(NamedTuple):
     """(1,) counts what the kernels do, in units of roughly 10 ns."""
 
 
-@kernel
+@inner_kernel
 def drive(x: float, y: float, yaw: float, curvature: float, length: float) -> tuple[float, float, float]:
     """The pose after an arc; a negative length is driven in reverse."""
     half = curvature * length / 2
@@ -50,7 +50,7 @@ def drive(x: float, y: float, yaw: float, curvature: float, length: float) -> tu
     return x + chord * math.cos(yaw + half), y + chord * math.sin(yaw + half), yaw + 2 * half
 
 
-@kernel
+@inner_kernel
 def map_distance(distance: Array, x: float, y: float) -> float:
     """Metres from a point to the nearest obstacle, as the map has it; 0 off the map."""
     row, column = int(y / CELL + 0.5), int(x / CELL + 0.5)
@@ -59,7 +59,7 @@ def map_distance(distance: Array, x: float, y: float) -> float:
     return 0.0
 
 
-@kernel
+@inner_kernel
 def _edge_gap(ax: float, ay: float, bx: float, by: float, length: float, width: float) -> float:
     """Distance from a segment to the box of these half sizes about the origin."""
     dx, dy = bx - ax, by - ay
@@ -78,7 +78,7 @@ def _edge_gap(ax: float, ay: float, bx: float, by: float, length: float, width: 
     return math.sqrt(squared)
 
 
-@kernel
+@inner_kernel
 def clearance(area: ObstacleMap, x: float, y: float, yaw: float) -> float:
     """Metres between the body and the nearest outline; 0 on contact."""
     cos, sin, length, width = math.cos(yaw), math.sin(yaw), area.half_length, area.half_width
@@ -107,7 +107,7 @@ def clearance(area: ObstacleMap, x: float, y: float, yaw: float) -> float:
     return gap
 
 
-@kernel
+@inner_kernel
 def free_length(area: ObstacleMap, x: float, y: float, yaw: float, curvature: float, length: float) -> float:
     """How much of an arc can be driven, with the sign of `length`.
 

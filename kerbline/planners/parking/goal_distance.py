@@ -8,8 +8,8 @@ import numpy as np
 from kerbline.config.errors import NoPathError
 from kerbline.planners.parking.collision import CELL, ObstacleMap, map_distance
 from kerbline.planners.parking.heap import new_heap, pop, push
-from kerbline.planners.parking.kernel import kernel
 from kerbline.scene.geometry import Array, Pose
+from kerbline.scene.kernels import inner_kernel
 
 _POOL = 3
 GOAL_CELL = _POOL * CELL
@@ -39,7 +39,7 @@ def goal_distances(area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None
     return np.where(cells == _SETTLED, metres, metres[target] * _DETOUR + _DETOUR_METRES).reshape(state.shape)
 
 
-@kernel
+@inner_kernel
 def _flood(distance: Array, state: Array, columns: int, metres: Array, corner: Array, heap: Array, target: int) -> bool:
     """One slice of Theta*: a cell measures straight from the last corner that it can see. True if there is more."""
     target_row, target_column = divmod(target, columns)

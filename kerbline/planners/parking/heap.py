@@ -5,8 +5,8 @@ Row 0 holds the count.
 
 import numpy as np
 
-from kerbline.planners.parking.kernel import kernel
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 
 def new_heap(capacity: int, first_item: int) -> Array:
@@ -15,7 +15,7 @@ def new_heap(capacity: int, first_item: int) -> Array:
     return heap
 
 
-@kernel
+@inner_kernel
 def push(heap: Array, priority: float, item: int) -> None:
     heap[0, 0] += 1
     at = int(heap[0, 0])
@@ -25,7 +25,7 @@ def push(heap: Array, priority: float, item: int) -> None:
     heap[at, 0], heap[at, 1] = priority, item
 
 
-@kernel
+@inner_kernel
 def pop(heap: Array) -> int:
     item, last = int(heap[1, 1]), int(heap[0, 0])
     heap[0, 0] -= 1

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from kerbline.planners.parking.kernel import kernel
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 _SHAPES = ("LSL", "LSR", "LRL", "LRLR", "LRLR", "LRSLR", "LRSL", "LRSR", "LSRL", "RSRL")
 _STEER = np.array([["RSL".index(letter) - 1.0 for letter in shape.ljust(5, "S")] for shape in _SHAPES])
@@ -20,17 +20,17 @@ WORDS = len(TURNS)
 _QUARTER = math.pi / 2
 
 
-@kernel
+@inner_kernel
 def wrap(angle: float) -> float:
     return angle - math.tau * math.floor(angle / math.tau + 0.5)
 
 
-@kernel
+@inner_kernel
 def _put(parts: Array, row: int, gear: float, a: float, b: float, c: float, d: float) -> None:
     parts[row, 0], parts[row, 1], parts[row, 2], parts[row, 3] = gear * a, gear * b, gear * c, gear * d
 
 
-@kernel
+@inner_kernel
 def solve_words(x: float, y: float, yaw: float, parts: Array) -> None:
     """Fill `parts` (WORDS, 5) with the signed lengths that lead from the origin to a pose; inf where a word cannot."""
     for row in range(WORDS):
@@ -85,7 +85,7 @@ def solve_words(x: float, y: float, yaw: float, parts: Array) -> None:
                 _put(parts, row + 4, gear, first, middle, middle, wrap(first - turn))
 
 
-@kernel
+@inner_kernel
 def fill_lengths(table: Array, cell: float, parts: Array) -> None:
     """Fill `table` (x, y, heading) with the length of the shortest curve from the origin."""
     for i in range(table.shape[0]):

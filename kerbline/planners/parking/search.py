@@ -7,9 +7,9 @@ from kerbline.planners.parking.collision import EXACT_WITHIN, ObstacleMap, clear
 from kerbline.planners.parking.goal_distance import GOAL_CELL
 from kerbline.planners.parking.heap import pop, push
 from kerbline.planners.parking.heuristic_table import TABLE_CELL
-from kerbline.planners.parking.kernel import kernel
 from kerbline.planners.parking.shots import Shooter, move_cost, shoot
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 STEP = 1.41
 """Metres of a move in the open, where a cell is 1 m and 10 degrees."""
@@ -48,7 +48,7 @@ class Tree(NamedTuple):
     refinement: int
 
 
-@kernel
+@inner_kernel
 def _estimate(tree: Tree, target: Array, curvature: float, x: float, y: float, yaw: float) -> float:
     """Equation 3. An empty map or table is left out."""
     dx, dy = x - target[X], y - target[Y]
@@ -66,7 +66,7 @@ def _estimate(tree: Tree, target: Array, curvature: float, x: float, y: float, y
     return metres
 
 
-@kernel
+@inner_kernel
 def _slot(tree: Tree, root: Array, level: int, x: float, y: float, yaw: float, length: float) -> int:
     """The slot of a pose's cell, on the grid that has been halved `level` times. A new one is the next node's row."""
     scale, cos, sin = 1 << level, math.cos(root[YAW]), math.sin(root[YAW])
@@ -86,7 +86,7 @@ def _slot(tree: Tree, root: Array, level: int, x: float, y: float, yaw: float, l
     return slot
 
 
-@kernel
+@inner_kernel
 def grow(area: ObstacleMap, tree: Tree, other: Tree, shooter: Shooter, until: int) -> int:
     """Expand nodes until the map's work count reaches `until`, or no node can better the best path."""
     nodes, heap, counts, target, reach = tree.nodes, tree.heap, tree.counts, other.nodes[0], shooter.costs

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kerbline.planners.parking.collision import ObstacleMap, drive, free_length
-from kerbline.planners.parking.kernel import kernel
 from kerbline.planners.parking.problem import ParkingOptions
 from kerbline.planners.parking.reeds_shepp import TURNS, WORDS, solve_words
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 NO_LENGTH = 1e-4
 _WORDS_TRIED = 4
@@ -33,14 +33,14 @@ def new_shooter(options: ParkingOptions, curvature: float, forwards: float = 1.0
     return Shooter(curvature, *rules, forwards, np.zeros((WORDS, 5)), np.zeros(WORDS), np.zeros((5, 2)))
 
 
-@kernel
+@inner_kernel
 def move_cost(shooter: Shooter, length: float, before: float) -> float:
     """The cost of a signed length that follows the signed length `before`."""
     cost = abs(length) * (1.0 + shooter.reverse_penalty if length * shooter.forwards < 0 else 1.0)
     return cost + shooter.gear_change_penalty if length * before < 0 else cost
 
 
-@kernel
+@inner_kernel
 def shoot(area: ObstacleMap, shooter: Shooter, a: Array, b: Array, before: float, after: float, limit: float) -> float:
     """The cost of the cheapest free curve from pose `a` to `b`, or inf if there is none under `limit`.
 

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from kerbline.planners.parking.collision import CELL, CIRCLES, ObstacleMap
-from kerbline.planners.parking.kernel import kernel
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner_kernel
 
 _WANTED_ROOM = 0.55
 """Beside the body, which puts the paper's 1.5 m round a circle's centre."""
@@ -28,7 +28,7 @@ class Chain(NamedTuple):
     max_curvature: float
 
 
-@kernel
+@inner_kernel
 def smoothing_cost(area: ObstacleMap, chain: Chain, points: Array, gradient: Array) -> float:
     """The cost of (n, 2) points, adding its gradient to `gradient`.
 
@@ -90,7 +90,7 @@ def smoothing_cost(area: ObstacleMap, chain: Chain, points: Array, gradient: Arr
     return cost
 
 
-@kernel
+@inner_kernel
 def descend(area: ObstacleMap, chain: Chain, points: Array, scratch: Array) -> None:
     """Move the free points by Polak and Ribière's conjugate gradient. `scratch` is (4, n, 2) zeros."""
     gradient, direction, trial, trial_gradient = scratch[0], scratch[1], scratch[2], scratch[3]
