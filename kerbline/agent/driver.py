@@ -35,6 +35,10 @@ _rehearsed: set[tuple[str, str]] = set()
 class Driver:
     """Give it a mission with `start`, then call `step` with each tick's scene until `done` or `failure`."""
 
+    _context: Context | None
+    _handed_over: Trajectory | None
+    _last_fault: str
+
     def __init__(self, road_map: RoadMap, vehicle: VehicleSpec | None = None, settings: Settings | None = None) -> None:
         self.road_map, self.vehicle, self.settings = road_map, vehicle or VehicleSpec(), settings or load_settings()
         self._predictor = Predictor(road_map)
@@ -87,8 +91,7 @@ class Driver:
             step = self._halt(scene, fault)
         self._last_fault, self._handed_over, self._command = fault, step.trajectory, step.command
         watch.lap("control")
-        step.stage_ms.update(watch.stage_ms)
-        return Step(**vars(step) | {"latency_ms": sum(watch.stage_ms.values())})
+        return replace(step, latency_ms=sum(watch.stage_ms.values()), stage_ms=watch.stage_ms)
 
     def _drive(self, scene: Scene, watch: Stopwatch) -> Step:
         machine, lag = self._machine, self.settings.lag
@@ -141,12 +144,12 @@ class Driver:
     def _reset(self, mission: Mission, guides: list[Guide]) -> None:
         self._mission, self._guides = mission, list(guides)
         self._machine = StateMachine()
-        self._context: Context | None = None
+        self._context = None
 
     def _forget_the_car(self) -> None:
         self._tracker, self._delay = Tracker(), DelayLine(self.settings.lag)
         self._planning, self._controller = RoadPlanning(self.vehicle, self.settings), Controller(self.vehicle)
-        self._handed_over: Trajectory | None = None
+        self._handed_over = None
         self._command, self._last_fault = Command(), ""
 
     def _rehearse(self, mission: Mission, guides: list[Guide]) -> None:
