@@ -1,6 +1,6 @@
 """Whether the evaluator plans the same routes on a cropped town as on the whole one, and what each costs it.
 
-It takes the first route of each scenario type, and needs CARLA's `agents` package on PYTHONPATH.
+It takes the first route of each scenario type in each town, and needs CARLA's `agents` package on PYTHONPATH.
 """
 
 import time
@@ -11,7 +11,7 @@ from lxml import etree
 
 from benchmarks.common import data_folder, print_table
 from kerbline.carla_scenarios.official.cropping import Atlas, places_on
-from kerbline.carla_scenarios.route_files import read_route_file
+from kerbline.carla_scenarios.route_files import read_route_files
 from kerbline.roads.loading import map_text
 
 MARGIN = 400.0
@@ -34,7 +34,8 @@ def _trace(router: Any, route: Any) -> list[tuple[Any, ...]]:
 
 
 def main() -> None:
-    entries = [read_route_file(path)[0] for path in sorted((data_folder() / "routes" / "scenarios").glob("*.xml"))]
+    everything = read_route_files([data_folder() / "routes" / "scenarios"])
+    entries = {(entry.source, entry.town): entry for entry in reversed(everything)}.values()
     rows = []
     for town in sorted({entry.town for entry in entries}):
         text = map_text(town, data_folder() / "maps")

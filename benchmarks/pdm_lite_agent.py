@@ -26,12 +26,24 @@ def _import_pdm_lite() -> Any:
     for name in ("torch", "ujson", "rdp"):  # imported for training and logging only
         if importlib.util.find_spec(name) is None:
             sys.modules.update({module: MagicMock() for module in (name, f"{name}.nn", f"{name}.nn.functional")})
-    np.__dict__["float"] = float
+    np.__dict__.update(float=float, float_=np.float64)
     autoagents.autonomous_agent_local = autonomous_agent
     CarlaDataProvider.active_scenarios = []
     autopilot = importlib.import_module("autopilot")
     autopilot.PrivilegedRoutePlanner.compute_speed_limits = _speed_limits_from_map
+    _with_plain_speed(autopilot.LateralPIDController, "step", 2)
+    _with_plain_speed(autopilot.KinematicBicycleModel, "forecast_ego_vehicle", 3)
     return autopilot.AutoPilot
+
+
+def _with_plain_speed(owner: type, name: str, at: int) -> None:
+    """It passes speeds as arrays of one element, which numpy no longer takes for numbers."""
+    method = getattr(owner, name)
+
+    def plain(*arguments: Any, **named: Any) -> Any:
+        return method(*arguments[:at], np.ravel(arguments[at])[0], *arguments[at + 1 :], **named)
+
+    setattr(owner, name, plain)
 
 
 def _speed_limits_from_map(planner: Any, town: Any) -> None:

@@ -1,7 +1,7 @@
 """The part of an OpenDRIVE map around a route.
 
 For every route the evaluator parses the whole town several times and builds three road graphs of it, which on a
-large town costs far more than the drive. A crop keeps each of its roads exactly as it was, but for links that leave.
+large town costs far more than the drive. A crop keeps its roads as they were, and ends in unlit junctions.
 """
 
 from typing import Any, NamedTuple
@@ -23,6 +23,8 @@ class _Road(NamedTuple):
     junction: str
     neighbours: list[str]
     """The roads that its ends name."""
+    junctions: list[str]
+    """The junctions that its ends name."""
     signals: list[str]
     references: list[str]
 
@@ -50,6 +52,12 @@ class Atlas:
             self._members[junction.get("id")].update(
                 junction.xpath("connection/@incomingRoad|connection/@linkedRoad", smart_strings=False)
             )
+        controls = {name: signals for name, signals, _ in self._controllers}
+        self._light_junction = {
+            signal: controller.getparent().get("id")
+            for controller in root.iterfind("junction/controller")
+            for signal in controls.get(controller.get("id"), ())
+        }
         self._signal_road = {signal: name for name, road in self._roads.items() for signal in road.signals}
         pieces = root.findall("road/planView/geometry")
         self._piece_roads = np.array([piece.getparent().getparent().get("id") for piece in pieces])
@@ -61,13 +69,17 @@ class Atlas:
         near = np.zeros(len(x), dtype=bool)
         for point_x, point_y in points:
             near |= np.hypot(x - point_x, y - point_y) - length <= margin
-        roads, junctions = self._closed(set(self._piece_roads[near].tolist()))
-        signals = {signal for name in roads for signal in self._roads[name].signals}
+        inner, whole = self._closed(set(self._piece_roads[near].tolist()))
+        roads, junctions = self._run_out(inner, whole)
+        held = (signal for name in roads for signal in self._roads[name].signals)
+        signals = {
+            signal for signal in held if signal not in self._light_junction or self._light_junction[signal] in whole
+        }
         controllers = {name: xml for name, controls, xml in self._controllers if signals.issuperset(controls)}
         parts = [
-            *(_unlinked(road.xml, roads, junctions) for name, road in self._roads.items() if name in roads),
+            *(_unlinked(road.xml, roads, junctions, signals) for name, road in self._roads.items() if name in roads),
             *controllers.values(),
-            *(_with_controllers(xml, set(controllers)) for name, xml in self._junctions.items() if name in junctions),
+            *(_trimmed(xml, roads, set(controllers)) for name, xml in self._junctions.items() if name in junctions),
         ]
         return b'<?xml version="1.0" encoding="UTF-8"?>\n<OpenDRIVE>' + self._header + b"".join(parts) + b"</OpenDRIVE>"
 
@@ -88,6 +100,23 @@ class Atlas:
         direct = {name for name, members in self._members.items() if members and members <= roads}
         return roads, junctions | direct
 
+    def _run_out(self, inner: set[str], whole: set[str]) -> tuple[set[str], set[str]]:
+        """Follows every road into its next junction, and ends there.
+
+        ScenarioRunner walks from each light to the next junction, and crashes at a dead end before it.
+        """
+        roads, waiting = set(inner), list(inner)
+        while waiting:
+            further = {name for name in self._roads[waiting.pop()].neighbours if name in self._roads} - roads
+            roads |= further
+            waiting += further
+        rim = {junction for name in roads for junction in self._roads[name].junctions if junction in self._members}
+        members = (name for junction in rim for name in self._members[junction] if name in self._roads)
+        stubs = {
+            name for name in members if self._roads[name].junction in rim and roads & set(self._roads[name].neighbours)
+        }
+        return roads | stubs, whole | rim
+
 
 def places_on(route: Any) -> Array:
     """Every place that a route's XML names, and the straight lines between its waypoints, in the inner frame."""
@@ -100,12 +129,16 @@ def places_on(route: Any) -> Array:
 
 
 def _road(road: Any) -> _Road:
-    paths = ("link/*[@elementType='road']/@elementId", "signals/signal/@id", "signals/signalReference/@id")
+    ends = (f"link/*[@elementType='{kind}']/@elementId" for kind in ("road", "junction"))
+    paths = (*ends, "signals/signal/@id", "signals/signalReference/@id")
     return _Road(etree.tostring(road), road.get("junction"), *(road.xpath(path, smart_strings=False) for path in paths))
 
 
-def _unlinked(xml: bytes, roads: set[str], junctions: set[str]) -> bytes:
+def _unlinked(xml: bytes, roads: set[str], junctions: set[str], signals: set[str]) -> bytes:
     road = etree.fromstring(xml)
+    for signal in road.xpath("signals/signal|signals/signalReference"):
+        if signal.get("id") not in signals:
+            signal.getparent().remove(signal)
     for end, section in zip(_ENDS, ("1", "last()"), strict=True):
         link = road.find(f"link/{end}")
         if link is not None and link.get("elementId") not in (
@@ -116,8 +149,11 @@ def _unlinked(xml: bytes, roads: set[str], junctions: set[str]) -> bytes:
     return etree.tostring(road)
 
 
-def _with_controllers(xml: bytes, controllers: set[str]) -> bytes:
+def _trimmed(xml: bytes, roads: set[str], controllers: set[str]) -> bytes:
     junction = etree.fromstring(xml)
+    for connection in junction.findall("connection"):
+        if not roads.issuperset(connection.xpath("@incomingRoad|@connectingRoad|@linkedRoad")):
+            junction.remove(connection)
     for controller in junction.findall("controller"):
         if controller.get("id") not in controllers:
             junction.remove(controller)

@@ -26,6 +26,18 @@ def test_a_crop_names_nothing_that_it_left_out(atlas):
             assert set(root.xpath(uses)) <= set(root.xpath(declared))
 
 
+def test_roads_end_only_in_junctions(atlas):
+    carla = pytest.importorskip("carla")
+
+    def dead_ends(text):
+        points = carla.Map("town", text).generate_waypoints(2.0)
+        return {(point.road_id, point.lane_id) for point in points if not point.is_junction and not point.next(2.5)}
+
+    known = dead_ends(map_text("Kerbton"))
+    for x, y, _, _ in load_map("Kerbton").spawn_points()[::40]:
+        assert dead_ends(atlas.crop(np.array([[x, y]]), 10.0).decode()) <= known
+
+
 def test_near_the_route_carla_sees_the_same_roads_and_lights(atlas):
     carla = pytest.importorskip("carla")
     signal = next(signal for signal in load_map("Kerbton").signals.values() if signal.kind == 0)
