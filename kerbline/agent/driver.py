@@ -48,7 +48,8 @@ class Driver:
         warm_kernels(road_map)
 
     def start(self, mission: Mission) -> None:
-        guides = build_guides(self.road_map, mission.route, self.settings) if mission.route else []
+        through = mission.drive_through and not mission.park
+        guides = build_guides(self.road_map, mission.route, self.settings, through) if mission.route else []
         kind = (self.settings.planner, self.settings.qp_solver)
         if guides and kind not in _rehearsed:
             _rehearsed.add(kind)
@@ -68,7 +69,7 @@ class Driver:
         if not context:
             return not mission.route and not mission.park
         now = context.situation
-        if mission.drive_through and not mission.park and now and len(now.guides) == 1 and now.s > now.guide.end_s:
+        if mission.drive_through and not mission.park and now and now.left_to_drive < 0.0:
             return True
         return self._machine.state in ("arrived", "parked")
 

@@ -186,13 +186,7 @@ def _edges(now: Situation, rows: slice, centre: Array) -> tuple[Array, Array]:
 
 
 def _slow_for(now: Situation, s: Array, limit: Array, speed: float) -> None:
-    """Come down to `speed` in comfort, and reach a short lane change slowly enough to make it."""
-    change = now.guide.change
-    if change and change.opens < s[-1]:
-        fits = max((change.closes - change.opens + 8.0) / 3.0, 6.0)
-        limit[s > change.opens] = np.minimum(
-            limit[s > change.opens], max(fits, now.speed if now.s > change.opens else 0.0)
-        )
+    """Come down to `speed` in comfort."""
     if speed < limit.max():
         slowed = np.sqrt(np.maximum(now.speed**2 - 2 * 0.9 * now.driving.braking * (s - now.s), speed**2))
         np.minimum(limit, slowed, out=limit)

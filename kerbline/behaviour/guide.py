@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,10 @@ _MAX_SHIFT = 0.2
 _ROOM_FOR_A_CHANGE = 22.0
 _EARLY_CHANGE = 200.0
 """How far before the route's own place a lane change may begin."""
+_RUN_OUT = 60.0
+"""How far past its end a route that is driven through may finish its last lane change."""
+_CHANGE_TIME = 3.0
+_MOST_CHANGES = 5
 _LIGHT_APPROACH = 18.0
 """m/s. Any faster, and there is a stretch from which a 3 s yellow can be neither cleared nor stopped for in comfort."""
 
@@ -92,10 +97,13 @@ class Guide:
         return next((junction for junction in self.junctions if junction.exit > s), None)
 
 
-def build_guides(road_map: RoadMap, route: Route, settings: Settings) -> list[Guide]:
+def build_guides(road_map: RoadMap, route: Route, settings: Settings, drive_through: bool = False) -> list[Guide]:
     guides = [_smoothed(road_map, line, settings) for line in route_legs(road_map, route)]
     for guide, following in zip(guides[-2::-1], guides[:0:-1], strict=True):
-        guide.change = _change_window(guide, following)
+        guide.change = _change_window(guide, following, _RUN_OUT if drive_through else 0.0)
+    for first, guide in enumerate(guides[:-1]):
+        limit = np.minimum(guide.cruise, _pace_for_changes(guides[first : first + _MOST_CHANGES + 1]))
+        guide.cruise = brake_backwards(limit, SPACING, 0.8 * settings.driving.braking)
     return guides
 
 
@@ -144,7 +152,7 @@ def _cruise(path: Path, limit: Array, controls: list[Control], settings: Setting
     return brake_backwards(np.minimum(cruise, bends), SPACING, 0.8 * driving.braking)
 
 
-def _change_window(guide: Guide, following: Guide) -> Change:
+def _change_window(guide: Guide, following: Guide, run_out: float) -> Change:
     """The stretch around the route's own change where the lanes run side by side, within the markings if they allow."""
     here, target = guide.index(guide.end_s), following.path.pose_at(following.start_s)
     sign = 1 if guide.project(target.x, target.y, guide.end_s)[1] > 0 else -1
@@ -153,13 +161,29 @@ def _change_window(guide: Guide, following: Guide) -> Change:
     opens, closes = _run_around(beside & side.may_cross, here)
     if closes - opens < _ROOM_FOR_A_CHANGE:
         opens, closes = _run_around(beside, here)
-    last = following.change.closes - _ROOM_FOR_A_CHANGE if following.change else following.end_s
+    last = following.change.closes - _ROOM_FOR_A_CHANGE if following.change else following.end_s + run_out
     closes = min(closes, guide.end_s + last - following.start_s)
     opens = min(max(opens, guide.end_s - _EARLY_CHANGE), closes - _ROOM_FOR_A_CHANGE)
     length = max(4.0 * float(guide.cruise[here]), 40.0)
-    next_due = following.change.due if following.change else following.end_s
-    due = min(guide.end_s - 0.5 * length, closes - length - 50.0, guide.end_s + next_due - following.start_s - length)
+    next_due = following.change.due if following.change else following.end_s + run_out
+    due = min(
+        guide.end_s - 0.5 * length,
+        closes - length - max(50.0, length**2 / 120.0),
+        guide.end_s + next_due - following.start_s - length,
+    )
     return Change(sign, opens, max(due, opens), closes)
+
+
+def _pace_for_changes(guides: list[Guide]) -> Array:
+    """Along the first guide, the speed at which each of the coming lane changes still fits before it closes."""
+    first = guides[0]
+    assert first.change
+    start, pace, shifted = np.maximum(first.path.s, first.change.opens), np.full(len(first.z), np.inf), 0.0
+    for count, (guide, following) in enumerate(pairwise(guides), 1):
+        assert guide.change
+        pace = np.minimum(pace, (guide.change.closes + shifted + 8.0 - start) / (count * _CHANGE_TIME))
+        shifted += guide.end_s - following.start_s
+    return np.maximum(pace, 7.0)
 
 
 def _run_around(mask: Array, row: int) -> tuple[float, float]:

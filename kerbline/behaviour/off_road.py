@@ -41,8 +41,7 @@ def park(context: Context) -> Order:
 def begin_joining(context: Context) -> None:
     route = context.mission.route
     assert route
-    legs_ahead = sum(guide.end_s - guide.start_s for guide in context.guides[1:])
-    near_s = max(route.length - legs_ahead - (context.now.guide.end_s - context.now.s), 0.0)
+    near_s = max(route.length - context.now.left_to_drive, 0.0)
     context.manoeuvre = Manoeuvre.to_lane(
         context.road_map, context.vehicle, route, context.scene, context.settings, near_s
     )

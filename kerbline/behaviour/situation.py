@@ -63,6 +63,10 @@ class Situation:
         return self.vehicle.width / 2
 
     @property
+    def left_to_drive(self) -> float:
+        return self.guide.end_s - self.s + sum(guide.end_s - guide.start_s for guide in self.guides[1:])
+
+    @property
     def speed_limit(self) -> float:
         return float(self.guide.speed_limit[self.guide.index(self.s)])
 
