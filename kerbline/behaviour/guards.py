@@ -125,7 +125,10 @@ def _change_may_begin(context: Context, lead: float) -> bool:
         return False
     if now.s > change.due - lead:
         return True
-    return any(abs(actor.back - now.s) < 70.0 and not actor.still for actor in in_lane(now, now.next_guide_offset()))
+    target = now.next_guide_offset()
+    # A lane that is only just opening holds no traffic of its own yet.
+    near = (actor for actor in in_lane(now, target) if abs(actor.back - now.s) < 70.0 and not actor.still)
+    return abs(target) > 2.6 and any(abs(actor.offset - target) < 1.0 for actor in near)
 
 
 def change_is_due(context: Context) -> str:
