@@ -8,6 +8,7 @@ import numpy as np
 
 from kerbline.behaviour.parking.ground import OVERHANG, ROOM, drivable_ground
 from kerbline.behaviour.parking.lookout import first_contacts, footprints, nearby, outlines
+from kerbline.behaviour.tracking import STILL
 from kerbline.config.errors import NoPathError
 from kerbline.planners.parking.planner import ParkingSearch
 from kerbline.planners.parking.problem import ParkingOptions, ParkingPlan, ParkingProblem
@@ -57,9 +58,20 @@ def plan_from_here(road_map: RoadMap, vehicle: VehicleSpec, goals: Sequence[Pose
             tried = state
             for goal in free[:_SEARCHES]:
                 try:
-                    return (yield from _search(road_map, vehicle, goal, standing, scene)), goal
+                    plan = yield from _search(road_map, vehicle, goal, standing, scene)
                 except NoPathError as error:
                     why = str(error)
+                    continue
+                scene = yield "planning"
+                moving = scene.actors.ids[scene.actors.speeds >= STILL]
+                if (
+                    not plan.gear_changes
+                    or not np.isin(standing.ids, moving).any()
+                    or scene.t - began > _QUEUE_PATIENCE
+                ):
+                    return plan, goal
+                why = "what the plan shuffles round has moved off"
+                break
         scene = yield f"waiting: {why}"
         if scene.t - began >= _patience(standing if free else blockers):
             raise NoPathError(why)
