@@ -61,7 +61,7 @@ def outlines(actors: Actors, car: Array) -> list[Array]:
 def bodies_along(vehicle: VehicleSpec, x: Array, y: Array, yaw: Array) -> Array:
     """(n, 5) boxes of the car at rear-axle poses."""
     ahead, sizes = vehicle.centre_ahead, np.broadcast_to((vehicle.length / 2, vehicle.width / 2), (len(x), 2))
-    return np.column_stack([x + ahead * np.cos(yaw), y + ahead * np.sin(yaw), yaw, sizes])
+    return np.ascontiguousarray(np.column_stack([x + ahead * np.cos(yaw), y + ahead * np.sin(yaw), yaw, sizes]))
 
 
 def look_out(scene: Scene, vehicle: VehicleSpec, path: Path, s: float, pushing_in: bool) -> Hindrance | None:
@@ -105,7 +105,7 @@ def _with_sweeps(actors: Actors) -> Array:
         np.column_stack([boxes[:, :2] + table[:, VX : VY + 1] * t / 2, heading, length + actors.speeds * t / 2, width])
         for t in _HORIZONS
     ]
-    return np.concatenate([boxes, *sweeps])
+    return np.ascontiguousarray(np.concatenate([boxes, *sweeps]))
 
 
 @njit(cache=True)

@@ -58,22 +58,15 @@ def plan_from_here(road_map: RoadMap, vehicle: VehicleSpec, goals: Sequence[Pose
             tried = state
             for goal in free[:_SEARCHES]:
                 try:
-                    plan = yield from _search(road_map, vehicle, goal, standing, scene)
+                    restart = scene.t - began < _QUEUE_PATIENCE
+                    if plan := (yield from _search(road_map, vehicle, goal, standing, scene, restart)):
+                        return plan, goal
+                    why, tried = "something nearby has moved off", None
+                    break
                 except NoPathError as error:
                     why = str(error)
-                    continue
-                scene = yield "planning"
-                moving = scene.actors.ids[scene.actors.speeds >= STILL]
-                if (
-                    not plan.gear_changes
-                    or not np.isin(standing.ids, moving).any()
-                    or scene.t - began > _QUEUE_PATIENCE
-                ):
-                    return plan, goal
-                why = "what the plan shuffles round has moved off"
-                break
         scene = yield f"waiting: {why}"
-        if scene.t - began >= _patience(standing if free else blockers):
+        if (tried or not free) and scene.t - began >= _patience(standing if free else blockers):
             raise NoPathError(why)
 
 
@@ -87,14 +80,17 @@ def _standing_on(goal: Pose, vehicle: VehicleSpec, standing: Actors) -> Actors:
 
 
 def _search(
-    road_map: RoadMap, vehicle: VehicleSpec, goal: Pose, standing: Actors, scene: Scene
-) -> Generator[str, Scene, ParkingPlan]:
+    road_map: RoadMap, vehicle: VehicleSpec, goal: Pose, standing: Actors, scene: Scene, restart: bool
+) -> Generator[str, Scene, ParkingPlan | None]:
+    """With `restart`, None as soon as one of the obstacles moves off, since the plan would go round it for nothing."""
     start = scene.ego.pose
     ground = drivable_ground(road_map, vehicle, start, goal, scene.ego.z)
     problem = ParkingProblem(start, goal, outlines(standing, np.array(vehicle.body(start))), vehicle, ground)
     curvature = min(vehicle.curvature_at(_STEERING_USED, 0.0), _TIGHTEST)
     search = ParkingSearch(problem, replace(_OPTIONS, max_curvature=curvature))
     while True:
-        yield "planning"
+        actors = (yield "planning").actors
+        if restart and np.isin(actors.ids[actors.speeds >= STILL], standing.ids).any():
+            return None
         if (plan := search.advance()) is not None:
             return plan
