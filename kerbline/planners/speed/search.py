@@ -28,6 +28,8 @@ NEVER = 99.0
 _PREVIEW = 0.8
 _EASE_OFF = 0.45
 """Seconds; the time constant of a stop's last metre."""
+_LAST_SPEED, _LAST_BRAKING = 2.0, 0.85 * FIRM_BRAKING
+"""A stop sheds its last m/s no harder than this, so a hard one leaves room for that."""
 _RUN_UP = 4.0
 _RELEASES = np.array([0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, NEVER])
 _BRAKINGS = np.array([0.0, 1.0, 2.0, FIRM_BRAKING, 5.5, HARD_BRAKING])
@@ -85,8 +87,11 @@ def _stopping(closing: float, room: float, braking: float, acceleration: float) 
     ideal = math.sqrt(2.0 * braking * max(room - 0.1 * closing * max(acceleration, 0.0), 0.0) + ease * ease) - ease
     tracking = 1.4 * (ideal - closing) - closing * braking / (max(ideal, closing) + ease)
     needed = closing * closing / (2.0 * max(room, 0.02))
-    if closing < 2.0:
-        needed = min(needed, 0.85 * FIRM_BRAKING)
+    if closing <= _LAST_SPEED:
+        needed = min(needed, _LAST_BRAKING)
+    elif needed > _LAST_BRAKING:
+        before_last = max(room - _LAST_SPEED**2 / (2.0 * _LAST_BRAKING), 0.02)
+        needed = min((closing * closing - _LAST_SPEED**2) / (2.0 * before_last), 1.3 * needed)
     if closing < ideal:
         return tracking
     return -max(needed, min(-tracking, 1.3 * needed, max(braking, 0.9 * FIRM_BRAKING)))
