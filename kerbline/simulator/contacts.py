@@ -5,7 +5,7 @@ import math
 from numba import njit
 
 from kerbline.scene.geometry import Array, box_gap
-from kerbline.simulator.bodies import DOOR_REACH, WALKER, Record, box_centre, is_obstacle, underside
+from kerbline.simulator.bodies import DOOR_REACH, PROP, WALKER, Record, box_centre, is_obstacle, underside
 from kerbline.simulator.compiling import inner
 
 Rectangle = tuple[float, float, float, float, float]
@@ -66,10 +66,12 @@ def _overlap(a: Record, b: Record, dt: float) -> tuple[float, float, float]:
 
 @njit(cache=True)
 def is_taken(bodies: Array, row: int) -> bool:
-    """Whether the body in `row` overlaps another."""
+    """Whether the body in `row` overlaps another. A walker fits under a prop's canopy, which its box takes in."""
     body = bodies[row]
     for i in range(len(bodies) if is_obstacle(body) else 0):
         other = bodies[i]
+        if body.kind == WALKER and other.kind == PROP:
+            continue
         near = max(abs(other.x - body.x), abs(other.y - body.y)) < _reach(body) + _reach(other)
         if near and i != row and is_obstacle(other) and _overlap(body, other, 0.0)[2] > 0:
             return True

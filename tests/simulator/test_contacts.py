@@ -87,3 +87,14 @@ def test_two_free_cars_share_their_momentum(kerbton):
     (contact,) = simulation.contacts
     assert {contact.first, contact.second} == {behind, ahead} and abs(contact.impulse_x) > 8000
     assert simulation.bodies["vx"] == pytest.approx([5.0, 5.0], abs=0.2)
+
+
+def test_a_walker_spawns_inside_a_props_box_and_is_moved_out(world):
+    stall = START.moved(30.0, 0.0)
+    cart = world.spawn("static.prop.foodcart", stall, 0.0)
+    walker = world.spawn("walker.pedestrian.0001", stall.moved(0.0, 1.7), 0.0)
+    assert walker is not None
+    for _ in range(5):
+        world.tick()
+    boxes = {actor.id: Polygon(actor.box.corners()) for actor in world.observe().actors}
+    assert boxes[cart].intersection(boxes[walker]).area < 1e-3
