@@ -14,6 +14,8 @@ from kerbline.scene.geometry import Array
 
 WIDE_BERTH = 0.75
 _CYCLIST_BERTH = 0.9
+_RIDER_BERTH = 1.5
+"""A riding cyclist may wobble, and gets this much where the lane has room."""
 _SLOW = 0.45
 _CRAWL = 6.0
 """A vehicle under this share of the cruising speed, and this speed, is worth overtaking."""
@@ -75,25 +77,33 @@ def _berth(now: Situation, actor: Neighbour) -> float:
     return now.driving.side_margin + 0.05
 
 
+def _rides_along(actor: Neighbour) -> bool:
+    return actor.kind == ActorKind.CYCLIST and actor.along > 1.0 and abs(actor.heading) < 0.6
+
+
 def find_intruders(now: Situation) -> tuple[list[Nudge], Blockage | None]:
     nudges, blockers = [], []
     for actor in now.around.between(now.tail - 1.0, now.nose + 55.0 + 4.5 * now.speed):
-        berth = _berth(now, actor)
-        if not actor.overlaps(0.0, now.half_width + max(berth, WIDE_BERTH)):
+        berth, riding = _berth(now, actor), _rides_along(actor)
+        wanted = _RIDER_BERTH if riding else max(berth, WIDE_BERTH)
+        if not actor.overlaps(0.0, now.half_width + wanted):
             continue
         oncoming = actor.along < -1.0 and abs(actor.heading) > 2.6 and not _in_junction(now, actor.back)
-        if not oncoming and not _is_slow(now, actor):
+        alongside = riding and actor.back < now.nose
+        if not (oncoming or alongside or _is_slow(now, actor)):
             continue
         sign = 1 if actor.offset < 0.0 else -1
         touching = now.half_width + (actor.left if sign > 0 else -actor.right)
         free = room(now, actor.back, sign)
-        height = sign * min(touching + max(berth, WIDE_BERTH), free)
+        height = sign * min(touching + wanted, free)
         if oncoming:
             nudges.append(Nudge(now.s + 0.25 * (actor.back - now.s), actor.front, height, actor.id))
-        elif touching + berth <= free and not (now.still_for > 8.0 and touching > 0.0 and now.waited > 8.0):
+        elif (alongside and touching < 0.0) or (
+            touching + berth <= free and not (now.still_for > 8.0 and touching > 0.0 and now.waited > 8.0)
+        ):
             drift = 0.0 if actor.still else 3.0 * actor.along
             nudges.append(Nudge(actor.back - now.vehicle.front, actor.front + drift + 1.5, height, actor.id))
-        elif actor.front > now.nose - 1.0:
+        elif actor.front > now.nose - 1.0 and _is_slow(now, actor):
             blockers.append(actor)
     if not blockers:
         return nudges, None
