@@ -51,6 +51,8 @@ class Context:
     retreat: Trajectory | None = None
     recovered_at: float = -math.inf
     """When the car last backed out or pulled out, which it does not do again at once."""
+    held_at: float = -math.inf
+    """When a line last held the car."""
     entered_at: float = 0.0
     cause_seen_at: float = 0.0
     begun: bool = False
@@ -84,6 +86,8 @@ class Context:
         if not on_road and self.begun:
             return
         self.stop = self.rules.stop(now)
+        if self.stop.s <= now.s + 3.0:
+            self.held_at = scene.t
         self.nudges, self.blockage = find_intruders(now)
         self._count_waiting(dt)
         self._judge_urgency()

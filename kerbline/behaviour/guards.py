@@ -240,7 +240,7 @@ def stuck(context: Context) -> str:
         if blockage
         else bool(pace and pace.leader_gap < 4.0) or not now.guide.change
     )
-    return "stuck" if no_queue and now.still_for > 30.0 and now.waited > 30.0 and context.stop.s > now.s + 3.0 else ""
+    return "stuck" if no_queue and min(now.still_for, now.waited, context.scene.t - context.held_at) > 30.0 else ""
 
 
 def backed_out(context: Context) -> str:

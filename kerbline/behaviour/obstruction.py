@@ -21,6 +21,7 @@ _CRAWL = 6.0
 """A vehicle under this share of the cruising speed, and this speed, is worth overtaking."""
 _CHAIN_GAP = 24.0
 """Obstacles closer together than this are passed in one move."""
+_QUEUE_GAP = 12.0
 
 
 class Nudge(NamedTuple):
@@ -42,7 +43,7 @@ class Blockage(NamedTuple):
     lasting: bool
     """It is not expected to clear by itself."""
     queueing: bool
-    """It stands at a junction or a signal."""
+    """It stands at a junction or a signal, or is itself held up by traffic."""
 
 
 def room(now: Situation, s: float, sign: int) -> float:
@@ -150,29 +151,35 @@ def _blockage(now: Situation, blockers: list[Neighbour]) -> Blockage:
     front = max(actor.front for actor in chain)
     junction = now.guide.junction_after(first.back - 12.0)
     lines = [control.line for control in now.guide.controls if control.line > first.back - 2.0]
-    queueing = min([junction.entry if junction else math.inf, *lines]) < front + 12.0
+    queueing = min([junction.entry if junction else math.inf, *lines]) < front + 12.0 or _follows_traffic(now, first)
     return Blockage(
         first.back, front, min(actor.right for actor in chain), max(actor.left for actor in chain),
         max(max(actor.along for actor in chain), 0.0), first.id, _is_lasting(now, chain, queueing), queueing,
     )  # fmt: skip
 
 
-def _is_lasting(now: Situation, chain: list[Neighbour], at_junction: bool) -> bool:
+def _follows_traffic(now: Situation, actor: Neighbour) -> bool:
+    ahead = now.around.between(actor.front + 0.1, actor.front + _QUEUE_GAP)
+    return is_traffic(now, actor) and any(is_traffic(now, other) and other.overlaps(0.0, 0.5) for other in ahead)
+
+
+def _is_lasting(now: Situation, chain: list[Neighbour], queueing: bool) -> bool:
     tracks, first = now.tracks, chain[0]
     if any(actor.is_walker for actor in chain):
         return all(min(tracks.still_for[actor.row], now.blocked_for) > 15.0 for actor in chain)
     if not first.still:
         steady = all(abs(tracks.acceleration[actor.row]) < 0.6 for actor in chain)
-        return steady and not at_junction and (first.kind == ActorKind.CYCLIST or now.blocked_for > 1.0)
-    if first.kind == ActorKind.PROP or (not at_junction and any(actor.kind == ActorKind.PROP for actor in chain)):
+        crawls_on = now.blocked_for > 1.0 and tracks.acceleration[first.row] < 0.2
+        return steady and not queueing and (first.kind == ActorKind.CYCLIST or bool(crawls_on))
+    if first.kind == ActorKind.PROP or (not queueing and any(actor.kind == ActorKind.PROP for actor in chain)):
         return True
     standing = min(float(tracks.still_for[actor.row]) for actor in chain)
     drove = any(is_traffic(now, actor) for actor in chain)
     abandoned = not is_traffic(now, first) and abs(first.offset) > 0.6
-    if abandoned and min(float(tracks.still_for[first.row]), now.blocked_for if at_junction else math.inf) > 1.0:
+    if abandoned and min(float(tracks.still_for[first.row]), now.blocked_for if queueing else math.inf) > 1.0:
         return True
     # The head of a queue at a junction may be waiting out a whole cycle of the lights.
-    return min(standing, now.blocked_for) > (60.0 if at_junction else 13.0 if drove else 2.0)
+    return min(standing, now.blocked_for) > (60.0 if queueing else 13.0 if drove else 2.0)
 
 
 def caution_limits(now: Situation, s: Array, centre: Array, limit: Array) -> None:
