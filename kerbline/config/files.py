@@ -4,6 +4,7 @@ import codecs
 import difflib
 import os
 import re
+import unicodedata
 import uuid
 import zlib
 from collections.abc import Iterable
@@ -88,5 +89,6 @@ def cache_folder() -> Path:
 
 def did_you_mean(name: str, valid: Iterable[str]) -> str:
     """The end of an error message that offers the valid name nearest to a mistyped one."""
-    nearest = difflib.get_close_matches(name, list(valid), n=1, cutoff=0.0)
-    return f"; did you mean '{nearest[0]}'?" if nearest else ""
+    folded = {each.casefold(): each for each in valid}
+    nearest = difflib.get_close_matches(unicodedata.normalize("NFKC", name).casefold(), list(folded), n=1, cutoff=0.0)
+    return f"; did you mean '{folded[nearest[0]]}'?" if nearest else ""

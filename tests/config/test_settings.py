@@ -51,3 +51,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(TypeError):
         write_atomically(tmp_path / "results", None)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_the_nearest_name_is_found_in_any_letter_case():
+    with pytest.raises(InputError, match="did you mean 'cautious'"):
+        load_settings(overrides=["profile=CAUTIOUS"])
