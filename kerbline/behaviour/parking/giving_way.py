@@ -20,6 +20,7 @@ _SPACING = 0.25
 _INTRUSION = 0.35
 """A corner this far over a lane's edge is in the way of its traffic."""
 _SETBACK = 0.6
+_CLEARING_SPEED = 1.5
 _SECONDS_A_SPEED = 0.2
 """Faster traffic takes longer to slow down for us, and we take longer to match it."""
 PATIENT_FOR = 8.0
@@ -111,8 +112,10 @@ def lights_passed(road_map: RoadMap, vehicle: VehicleSpec, path: Path, z: float)
     return sorted(found)
 
 
-def red_light(scene: Scene, lights: list[tuple[float, str]], s: float) -> Hindrance | None:
+def red_light(scene: Scene, vehicle: VehicleSpec, lights: list[tuple[float, str]], s: float) -> Hindrance | None:
+    """A car that only creeps is held until its rear axle is over the line, since it would not clear it in time."""
+    astride = vehicle.front if scene.ego.speed < _CLEARING_SPEED else 0.0
     for line_s, signal_id in lights:
-        if line_s > s and scene.lights.get(signal_id) in (LightState.RED, LightState.YELLOW):
+        if line_s + astride > s and scene.lights.get(signal_id) in (LightState.RED, LightState.YELLOW):
             return Hindrance(line_s - _SETBACK, "red light")
     return None

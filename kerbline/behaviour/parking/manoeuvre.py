@@ -196,7 +196,7 @@ class Manoeuvre:
             self._entries = [entry for entry in self._entries if entry.s > s + _COMMITTED]
         if (traffic or (near and near.patience == math.inf)) and abs(scene.ego.speed) < _CREEPING:
             self._waited += scene.t - self._t
-        found = near, traffic, red_light(scene, self._lights, s)
+        found = near, traffic, red_light(scene, self._vehicle, self._lights, s)
         hindrance = min(filter(None, found), default=None)
         if hindrance is None or hindrance.patience == math.inf or abs(scene.ego.speed) >= _AT_REST:
             self._free_at = scene.t

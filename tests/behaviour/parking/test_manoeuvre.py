@@ -8,6 +8,7 @@ import shapely
 from benchmarks.parking_closed_loop import drive, park_neighbours, route_past, run_bay
 from kerbline.agent.driver import Driver, Mission
 from kerbline.behaviour.parking.bays import bay_in
+from kerbline.behaviour.parking.giving_way import red_light
 from kerbline.behaviour.parking.ground import spaces_near
 from kerbline.behaviour.parking.manoeuvre import Manoeuvre
 from kerbline.config.settings import load_settings
@@ -17,7 +18,7 @@ from kerbline.roads.model import SignalKind
 from kerbline.roads.routing import Waypoint, plan_route
 from kerbline.scene.actors import Actor, ActorKind, Actors
 from kerbline.scene.geometry import Pose, box_gap
-from kerbline.scene.scene import LightState
+from kerbline.scene.scene import CarState, LightState, Scene
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.simulator.world import BuiltinWorld
 
@@ -209,6 +210,15 @@ def test_joining_a_lane_does_not_run_its_red_light(town):
 
     stage.leave(at_line.moved(-7.0), beyond.pose_at(beyond.length - 1), script=switch)
     assert stage.said("red light")
+
+
+def test_a_car_that_stands_astride_the_line_waits_out_the_red():
+    def held(speed, s):
+        return red_light(Scene(0.0, CarState(0, 0, 0, speed), lights={"a": LightState.RED}), CAR, [(5.0, "a")], s)
+
+    assert held(0.0, 6.0).stop_s < 6.0
+    assert not held(3.0, 6.0)
+    assert not held(0.0, 5.1 + CAR.front)
 
 
 def test_parks_and_leaves_through_the_real_client():
