@@ -23,6 +23,8 @@ from kerbline.scene.vehicle import VehicleSpec
 
 _BAY_SEARCH = 90.0
 """A bay is chosen this far before the route's end."""
+_SIGN_PATIENCE = 15.0
+"""Seconds. Standing longer before a stop sign is being held up by something else."""
 
 
 @dataclass
@@ -52,7 +54,7 @@ class Context:
     recovered_at: float = -math.inf
     """When the car last backed out or pulled out, which it does not do again at once."""
     held_at: float = -math.inf
-    """When a line last held the car."""
+    """When a light or a full exit last held the car."""
     entered_at: float = 0.0
     cause_seen_at: float = 0.0
     begun: bool = False
@@ -86,7 +88,7 @@ class Context:
         if not on_road and self.begun:
             return
         self.stop = self.rules.stop(now)
-        if self.stop.s <= now.s + 3.0:
+        if self.stop.s <= now.s + 3.0 and self.stop.cause != Cause.SIGN:
             self.held_at = scene.t
         self.nudges, self.blockage = find_intruders(now)
         self._count_waiting(dt)
@@ -100,7 +102,8 @@ class Context:
 
     def _count_waiting(self, dt: float) -> None:
         now = self.now
-        at_signal = self.stop.cause in (Cause.LIGHT, Cause.SIGN) and not (self.blockage and not self.blockage.queueing)
+        at_sign = self.stop.cause == Cause.SIGN and now.still_for < _SIGN_PATIENCE
+        at_signal = (at_sign or self.stop.cause == Cause.LIGHT) and not (self.blockage and not self.blockage.queueing)
         crawling = self.blockage and self.blockage.back < now.nose + 25.0 and now.speed < 0.5 * now.cruise
         close = self.blockage and self.blockage.back < now.nose + 20.0 and now.speed < self.blockage.speed + 1.5
         now.blocked_for = now.blocked_for + (0.0 if at_signal else dt) if close else 0.0
