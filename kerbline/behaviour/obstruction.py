@@ -22,6 +22,9 @@ _CRAWL = 6.0
 _CHAIN_GAP = 24.0
 """Obstacles closer together than this are passed in one move."""
 _QUEUE_GAP = 12.0
+_LANE_FOR_A_CAR = 2.9
+_SWING = 15.0
+"""How far before an obstacle a driver begins to steer round it."""
 
 
 class Nudge(NamedTuple):
@@ -82,9 +85,24 @@ def _rides_along(actor: Neighbour) -> bool:
     return actor.kind == ActorKind.CYCLIST and actor.along > 1.0 and abs(actor.heading) < 0.6
 
 
+def _room_for_oncoming(now: Situation, prop: Neighbour) -> list[Nudge]:
+    """Where a prop narrows the oncoming lane, its traffic will come over the line, from a little way before it."""
+    guide, sign = now.guide, 1 if prop.offset > 0.0 else -1
+    i = guide.index(prop.back)
+    left_open = min(abs(prop.left), abs(prop.right)) - float(guide.half_width[i])
+    if guide.side(sign).use[i] != Beside.ONCOMING or not 0.5 < left_open < _LANE_FOR_A_CAR:
+        return []
+    height = min(_LANE_FOR_A_CAR - left_open, room(now, prop.back, -sign))
+    return [Nudge(prop.back - now.vehicle.front, prop.front + _SWING, -sign * height, prop.id)]
+
+
 def find_intruders(now: Situation) -> tuple[list[Nudge], Blockage | None]:
     nudges, blockers = [], []
-    for actor in now.around.between(now.tail - 1.0, now.nose + 55.0 + 4.5 * now.speed):
+    horizon = now.nose + 55.0 + 4.5 * now.speed
+    for actor in now.around.between(now.tail - _SWING, horizon):
+        if actor.kind == ActorKind.PROP:
+            nudges += _room_for_oncoming(now, actor)
+    for actor in now.around.between(now.tail - 1.0, horizon):
         berth, riding = _berth(now, actor), _rides_along(actor)
         wanted = _RIDER_BERTH if riding else max(berth, WIDE_BERTH)
         if not actor.overlaps(0.0, now.half_width + wanted):
