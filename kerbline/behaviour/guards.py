@@ -3,6 +3,7 @@
 from kerbline.behaviour.context import Context
 from kerbline.behaviour.gaps import gap_is_open, in_lane
 from kerbline.behaviour.goals import route_end
+from kerbline.behaviour.guide import SLOW_CHANGE
 from kerbline.behaviour.off_road import room_behind
 from kerbline.behaviour.overtaking import TIGHTEST, lane_stays_free
 from kerbline.behaviour.rules import Cause
@@ -123,7 +124,8 @@ def _change_may_begin(context: Context, lead: float) -> bool:
     now, change = context.now, context.now.guide.change
     if not change or now.s < change.opens - lead:
         return False
-    if now.s > change.due - lead:
+    fast = min(max(now.speed - SLOW_CHANGE, 0.0) / max(0.8 * now.cruise - SLOW_CHANGE, 0.1), 1.0)
+    if now.s > change.due_slowly + fast * (change.due - change.due_slowly) - lead:
         return True
     target = now.next_guide_offset()
     # A lane that is only just opening holds no traffic of its own yet.

@@ -23,6 +23,8 @@ _EARLY_CHANGE = 200.0
 _RUN_OUT = 60.0
 """How far past its end a route that is driven through may finish its last lane change."""
 _CHANGE_TIME = 3.0
+SLOW_CHANGE = 10.0
+"""m/s. No less road is set aside for a lane change than it takes at this speed."""
 _MOST_CHANGES = 5
 _LIGHT_APPROACH = 18.0
 """m/s. Any faster, and there is a stretch from which a 3 s yellow can be neither cleared nor stopped for in comfort."""
@@ -53,7 +55,9 @@ class Change(NamedTuple):
     side: int
     opens: float
     due: float
-    """Where the move begins if there is no traffic to find a gap in."""
+    """Where the move begins at cruising speed, if there is no traffic to find a gap in."""
+    due_slowly: float
+    """The same for a slow car, which needs less road."""
     closes: float
 
 
@@ -164,14 +168,15 @@ def _change_window(guide: Guide, following: Guide, run_out: float) -> Change:
     last = following.change.closes - _ROOM_FOR_A_CHANGE if following.change else following.end_s + run_out
     closes = min(closes, guide.end_s + last - following.start_s)
     opens = min(max(opens, guide.end_s - _EARLY_CHANGE), closes - _ROOM_FOR_A_CHANGE)
-    length = max(4.0 * float(guide.cruise[here]), 40.0)
-    next_due = following.change.due if following.change else following.end_s + run_out
-    due = min(
-        guide.end_s - 0.5 * length,
-        closes - length - max(50.0, length**2 / 120.0),
-        guide.end_s + next_due - following.start_s - length,
-    )
-    return Change(sign, opens, max(due, opens), closes)
+
+    def due(speed: float, next_due: float) -> float:
+        length = 4.0 * max(speed, SLOW_CHANGE)
+        latest = closes - length - max(50.0, length**2 / 120.0)
+        return max(min(guide.end_s - 0.5 * length, latest, guide.end_s + next_due - following.start_s - length), opens)
+
+    after, end = following.change, following.end_s + run_out
+    fast = due(float(guide.cruise[here]), after.due if after else end)
+    return Change(sign, opens, fast, due(SLOW_CHANGE, after.due_slowly if after else end), closes)
 
 
 def _pace_for_changes(guides: list[Guide]) -> Array:
