@@ -169,7 +169,7 @@ def _blockage(now: Situation, blockers: list[Neighbour]) -> Blockage:
     front = max(actor.front for actor in chain)
     junction = now.guide.junction_after(first.back - 12.0)
     lines = [control.line for control in now.guide.controls if control.line > first.back - 2.0]
-    queueing = min([junction.entry if junction else math.inf, *lines]) < front + 12.0 or _follows_traffic(now, first)
+    queueing = min([junction.entry if junction else math.inf, *lines]) < front + 12.0 or _is_queue(now, chain)
     return Blockage(
         first.back, front, min(actor.right for actor in chain), max(actor.left for actor in chain),
         max(max(actor.along for actor in chain), 0.0), first.id, _is_lasting(now, chain, queueing), queueing,
@@ -179,6 +179,13 @@ def _blockage(now: Situation, blockers: list[Neighbour]) -> Blockage:
 def _follows_traffic(now: Situation, actor: Neighbour) -> bool:
     ahead = now.around.between(actor.front + 0.1, actor.front + _QUEUE_GAP)
     return is_traffic(now, actor) and any(is_traffic(now, other) and other.overlaps(0.0, 0.5) for other in ahead)
+
+
+def _is_queue(now: Situation, chain: list[Neighbour]) -> bool:
+    """Vehicles that hold each other up, unless they are a convoy at one speed with a clear road beyond."""
+    speeds = [actor.along for actor in chain]
+    convoy = min(speeds) > max(1.0, max(speeds) - 0.5) and not _follows_traffic(now, chain[-1])
+    return _follows_traffic(now, chain[0]) and not convoy
 
 
 def _is_lasting(now: Situation, chain: list[Neighbour], queueing: bool) -> bool:

@@ -13,7 +13,9 @@ CASES = sorted(Path(__file__).with_name("hard_cases").glob("*.yaml"))
 
 
 @pytest.mark.parametrize(
-    "case", [*CASES, "roadworks", "pull-out", "lane-change-fast-behind"], ids=lambda case: Path(case).stem
+    "case",
+    [*CASES, "roadworks", "pull-out", "lane-change-fast-behind", "overtake-abort"],
+    ids=lambda case: Path(case).stem,
 )
 def test_the_agent_passes(case):
     file = load_scenario(case)
