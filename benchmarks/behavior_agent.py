@@ -23,4 +23,7 @@ class Baseline(AutonomousAgent):
         self._agent.set_global_plan([(town.get_waypoint(place.location), turn) for place, turn in self._dense_plan])
 
     def run_step(self, input_data: Any, timestamp: float) -> Any:
-        return self._agent.run_step()
+        # It raises once its plan is used up, which can be a few metres before the evaluator ends the route.
+        if not self._agent.done():
+            self._control = self._agent.run_step()
+        return self._control
