@@ -100,7 +100,7 @@ class Lights:
         return float(self._elapsed[group]) if self._active(group)[0] == controller else 0.0
 
     def table(self) -> Array:
-        """A row for each light: its `times`, `elapsed` and `is_frozen`."""
+        """A row for each light: its `times`, `elapsed` and whether it is frozen."""
         groups, controllers = self._places.T
         elapsed = self._elapsed[groups] * (self._controller_now[groups] == controllers)
         return np.column_stack([self._stage_times[controllers], elapsed, 1 - self._running[groups]])
@@ -108,9 +108,6 @@ class Lights:
     def freeze(self, light: int | None, on: bool) -> None:
         """Stop or restart the clock of a light's group, or with None of all groups."""
         self._running[self._groups_of(light)] = 0.0 if on else 1.0
-
-    def is_frozen(self, light: int) -> bool:
-        return not self._running[self._place[light][0]]
 
     def reset(self, light: int | None) -> None:
         """Start the cycle of a light's group afresh, or with None of all groups."""

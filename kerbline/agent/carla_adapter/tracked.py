@@ -53,8 +53,10 @@ class Tracked:
         self.doors_read_at = self.read_at
 
     def _read_box(self) -> None:
-        """A call to the server in 0.9.16, which raises RuntimeError if the actor is gone."""
+        """A call to the server in 0.9.16, which gives an empty box of no actor if this one is gone."""
         box = self.actor.bounding_box
+        if getattr(box, "actor_id", self.id) == 0 and box.extent.length() == 0.0:
+            raise RuntimeError(f"actor {self.id} is gone")
         centre, extent = box.location, (box.extent.x, box.extent.y, box.extent.z)
         self._centre = (centre.x, flip_side(centre.y), centre.z)
         self._turn = from_carla(0.0, 0.0, box.rotation.yaw)[2]

@@ -59,11 +59,11 @@ def test_a_hidden_actor_is_seen_from_the_tick_it_comes_up_and_has_no_speed(stage
     assert (seen.id, seen.kind, seen.speed) == (walker.id, ActorKind.WALKER, 0) and seen.z == pytest.approx(0, abs=0.01)
 
 
-def test_actors_come_and_go_on_the_same_tick(stage):
+def test_actors_come_and_go_on_the_same_tick(stage, client):
     old = stage.put("vehicle.audi.a2", START.moved(20.0))
     assert stage.look().actors.ids.tolist() == [old.id]
     for _ in range(40):
-        stage.put("static.prop.barrel", START.moved(30.0)).destroy()
+        client.apply_batch_sync([carla.command.DestroyActor(stage.put("static.prop.barrel", START.moved(30.0)))])
     old.destroy()
     new = stage.put("vehicle.audi.a2", START.moved(40.0))
     assert stage.look().actors.ids.tolist() == [new.id]

@@ -42,13 +42,14 @@ def test_a_car_drives_and_positive_steer_turns_right(carla, spawn, run):
     assert 0 < left < right
 
 
-def test_every_blueprint_has_its_real_size(data, spawn):
+def test_every_blueprint_has_its_real_size(data, spawn, world):
     with (data / "vehicle/blueprints.csv").open() as file:
         for row in csv.DictReader(file):
             actor = spawn(row["id"], up=1.0)
             extent = actor.bounding_box.extent
             assert [extent.x, extent.y, extent.z] == pytest.approx([float(row[f"extent_{a}"]) for a in "xyz"], abs=1e-3)
             assert actor.attributes.get("base_type", "") == row["base_type"]
+            world.tick()  # the client may take an actor that it has never seen in a snapshot for dead
             assert actor.destroy()
 
 
@@ -182,6 +183,14 @@ def test_a_batch_gives_each_command_its_outcome(carla, client, world, spawn):
     assert "not found" in absent.error
     assert "does not support ApplyTorque" in torque.error
     assert world.tick() == frame + 2
+
+
+def test_an_actor_that_is_gone_has_an_empty_box(spawn, world):
+    actor = spawn("vehicle.audi.a2", up=1.0)
+    assert actor.bounding_box.extent.x > 1.0
+    world.tick()
+    assert world.get_actor(actor.id).destroy()
+    assert actor.bounding_box.extent.length() == 0.0
 
 
 def test_ground_projection(carla, world, spawn):

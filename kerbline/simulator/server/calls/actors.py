@@ -7,7 +7,7 @@ from kerbline.scene.frames import from_carla
 from kerbline.simulator.server import library
 from kerbline.simulator.server.calls.table import call
 from kerbline.simulator.server.host import Host
-from kerbline.simulator.server.wire import Packed, Refusal, number, read_place, read_vector
+from kerbline.simulator.server.wire import Packed, Refusal, number, read_place, read_vector, write_box
 
 TOP_SPEED = 150.0
 """In m/s. Anything faster could cross another body within a step."""
@@ -30,7 +30,9 @@ def get_actors_by_id(host: Host, actors: list[int]) -> list[Any]:
 
 @call
 def get_actor_bounding_box(host: Host, actor: int) -> list[Any]:
-    return host.episode.entry(actor).box
+    """As in CARLA, an actor that is gone has an empty box: its own agents ask about cars destroyed in the same tick."""
+    entry = host.episode.entries.get(actor)
+    return entry.box if entry else write_box((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
 
 
 @call
