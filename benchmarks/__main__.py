@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 QUICK = ("agent", "qp", "planners", "parking", "traffic", "observer", "reports", "vehicle_replay", "maps")
-LONG = ("growth", "trips", "scenarios", "parking_closed_loop", "routes", "map_crop")
+LONG = ("growth", "trips", "scenarios", "parking_closed_loop", "routes", "map_crop", "official_step")
 
 
 def main() -> None:

@@ -1,0 +1,45 @@
+"""An agent's step under the official evaluator, in CPU time: ours and the baselines', on the same routes.
+
+It needs the set-up and the baselines of docs/leaderboard.md.
+"""
+
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.common import data_folder, print_table
+
+ROUTES = range(0, 186, 20)
+TICKS = 400
+AGENTS = {
+    "Kerbline": [],
+    "BehaviorAgent": ["--agent", str(Path(__file__).with_name("behavior_agent.py"))],
+    "PDM-Lite": ["--agent", str(Path(__file__).with_name("pdm_lite_agent.py"))],
+}
+
+
+def step_ms(route: int, agent: list[str]) -> float:
+    """The median step over the start of one route."""
+    with tempfile.TemporaryDirectory() as out:
+        command = [sys.executable, "-c", "from kerbline.cli.app import main; main()", "leaderboard"]
+        inputs = [str(data_folder() / "routes" / "scenarios"), "--maps", str(data_folder() / "maps")]
+        options = ["--routes-subset", str(route), "--max-ticks", str(TICKS), "--no-record", "--out", out]
+        ran = subprocess.run([*command, *inputs, *options, *agent], check=False, capture_output=True, text=True)
+        for file in Path(out).glob("*/measures.json"):
+            if steps := json.loads(file.read_text(encoding="utf-8")).get("step_cpu_ms"):
+                return float(steps["p50"])
+    raise SystemExit(f"route {route} gave no step times:\n{ran.stdout}{ran.stderr}")
+
+
+def main() -> None:
+    times = [[step_ms(route, agent) for agent in AGENTS.values()] for route in ROUTES]
+    rows: list[list[object]] = [[route, *row] for route, row in zip(ROUTES, times, strict=True)]
+    medians = [statistics.median(column) for column in zip(*times, strict=True)]
+    print_table(["route", *(f"{name}, ms" for name in AGENTS)], [*rows, ["median", *medians]])
+
+
+if __name__ == "__main__":
+    main()
