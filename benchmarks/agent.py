@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-from benchmarks.common import data_folder, print_table
+from benchmarks.common import KERBLINE, data_folder, print_table
 from kerbline.agent.driver import Mission
 from kerbline.carla_scenarios.records import OURS, Record
 from kerbline.carla_scenarios.seeded_trips import seeded_route
@@ -67,7 +67,7 @@ def main() -> None:
         ("work", "measured"),
         [
             ("world, agent and criteria with 50 cars, times real time", pace),
-            ("`kerbline --help`, s", _wall_seconds("-c", "from kerbline.cli.app import main; main()", "--help")),
+            ("`kerbline --help`, s", _wall_seconds(*KERBLINE, "--help")),
             ("a warm start to the first tick, s", _wall_seconds("-c", FIRST_TICK)),
         ],
     )

@@ -8,6 +8,8 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+KERBLINE = ("-c", "from kerbline.cli.app import main; main()")  # the arguments that make Python the `kerbline` command
+
 
 def data_folder() -> Path:
     """The public data: `KERBLINE_DATA`, or `shared/data` beside the checkout."""

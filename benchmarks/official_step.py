@@ -10,7 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import data_folder, print_table
+from benchmarks.common import KERBLINE, data_folder, print_table
+from kerbline.carla_scenarios.official.order import MEASURES_FILE
 
 ROUTES = range(0, 186, 20)
 TICKS = 400
@@ -24,11 +25,11 @@ AGENTS = {
 def step_ms(route: int, agent: list[str]) -> float:
     """The median step over the start of one route."""
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-c", "from kerbline.cli.app import main; main()", "leaderboard"]
+        command = [sys.executable, *KERBLINE, "leaderboard"]
         inputs = [str(data_folder() / "routes" / "scenarios"), "--maps", str(data_folder() / "maps")]
         options = ["--routes-subset", str(route), "--max-ticks", str(TICKS), "--no-record", "--out", out]
         ran = subprocess.run([*command, *inputs, *options, *agent], check=False, capture_output=True, text=True)
-        for file in Path(out).glob("*/measures.json"):
+        for file in Path(out).glob(f"*/{MEASURES_FILE}"):
             if steps := json.loads(file.read_text(encoding="utf-8")).get("step_cpu_ms"):
                 return float(steps["p50"])
     raise SystemExit(f"route {route} gave no step times:\n{ran.stdout}{ran.stderr}")
