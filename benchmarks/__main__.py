@@ -23,6 +23,7 @@ LONG = (
     "growth",
     "replanning",
     "trips",
+    "mileage",
     "scenarios",
     "search",
     "parking_closed_loop",
