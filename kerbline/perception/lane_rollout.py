@@ -22,6 +22,10 @@ _RUNS_THROUGH = 4.0
 _MOST_LANES = 24
 _FADING, _STRAIGHTENING = np.exp(-TIMES / 2.0), np.exp(-TIMES / 0.8)
 """The shares of an acceleration and of a yaw rate that are left at each step."""
+_FIRM, _GAINING, _SETTING_OFF = 1.0, 3.5, 5.0
+"""m/s2: what counts as firm, and the most that is expected of a driver alone and of one who joins a stream."""
+_CATCHING_UP = 1.0
+"""m/s over the stream's speed."""
 _CORNERING = 4.5
 """m/s2; the most that a driver is expected to turn with."""
 _OBEYING = 3.2
@@ -50,12 +54,18 @@ class Network(NamedTuple):
 
 
 @inner_kernel
-def _travel(speed: float, acceleration: float, out: Array) -> None:
-    """Distance at each step. Braking lasts to a stop if it is firm; anything else fades."""
-    out[0] = 0.0
+def _travel(speed: float, acceleration: float, stream: float, out: Array) -> None:
+    """Distance at each step. `stream` is the speed of the traffic that the actor is catching up with, or 0.
+
+    Firm braking lasts to a stop, and firm acceleration until the stream's speed. Anything else fades.
+    """
+    out[0], top = 0.0, max(stream, speed) + _CATCHING_UP
     for k in range(1, STEPS):
-        faded = acceleration if acceleration < -1.0 else acceleration * _FADING[k]
-        after = max(speed + min(faded, 3.5) * STEP, 0.0)
+        if stream > 0.0 and acceleration > _FIRM:
+            after = min(speed + min(acceleration, _SETTING_OFF) * STEP, top)
+        else:
+            faded = acceleration if acceleration < -_FIRM else acceleration * _FADING[k]
+            after = max(speed + min(faded, _GAINING) * STEP, 0.0)
         out[k] = out[k - 1] + 0.5 * (speed + after) * STEP
         speed = after
 
@@ -206,7 +216,7 @@ def _misfit(net: Network, actor: Array, match: Array) -> float:
 
 @kernel
 def roll_out_actors(
-    net: Network, actors: Array, acceleration: Array, matches: Array, t: float
+    net: Network, actors: Array, acceleration: Array, streams: Array, matches: Array, t: float
 ) -> tuple[Array, Array, Array]:
     """Boxes, the actor's row and a weight for each way. `matches` is `RoadMap.match_lanes` of the actors."""
     most = 2 * MOST_WAYS * len(actors)
@@ -220,7 +230,7 @@ def roll_out_actors(
         while end < len(matches) and matches[end, 0] == row:
             end += 1
         walker = actor[KIND] == ActorKind.WALKER.value
-        _travel(math.hypot(actor[VX], actor[VY]), 0.0 if walker else acceleration[row], travel)
+        _travel(math.hypot(actor[VX], actor[VY]), 0.0 if walker else acceleration[row], streams[row], travel)
         forwards = actor[VX] * math.cos(actor[YAW]) + actor[VY] * math.sin(actor[YAW]) > 0.0
         best = math.inf
         for m in range(first, end):

@@ -8,7 +8,7 @@ import numpy as np
 from kerbline.perception.lane_rollout import Network, roll_out_actors
 from kerbline.perception.tracking import STILL, Tracks
 from kerbline.roads.model import LaneKind, RoadMap, SignalKind, StopLine
-from kerbline.scene.actors import ID, KIND, YAW, ActorKind, X, Y, Z
+from kerbline.scene.actors import ID, KIND, VX, VY, YAW, ActorKind, X, Y, Z
 from kerbline.scene.geometry import Array
 from kerbline.scene.horizon import STEP, STEPS, TIMES
 from kerbline.scene.kernels import inner_kernel, kernel
@@ -17,6 +17,12 @@ from kerbline.scene.scene import LightState, Scene
 
 _DRIVEN = (LaneKind.DRIVING, LaneKind.BIKING)
 _OUR_WAY = math.cos(math.radians(45.0))
+_STREAM_WITHIN, _STREAM_SPEED = 60.0, 4.0
+"""m and m/s: how near and how fast a vehicle ahead must be to set the pace."""
+_JUST_PASSED, _MUCH_FASTER = 18.0, 4.0
+"""m ahead of the rear axle, and m/s."""
+_IN_LINE, _BENDING = 1.5, 0.03
+"""m to the side, and more for each metre ahead, within which it is in the same lane."""
 
 
 @dataclass(frozen=True)
@@ -59,8 +65,8 @@ class Predictor:
             return _NOTHING
         matches = self._map.match_lanes(places, _DRIVEN, margin=0.1)
         actors, acceleration = table[rows], tracks.acceleration[rows]
-        _doubt_braking_behind(actors, acceleration, *map(float, ego.pose))
-        boxes, owners, weights = roll_out_actors(self._network, actors, acceleration, matches, float(scene.t))
+        streams = _expect(actors, acceleration, *map(float, ego.pose), float(ego.speed))
+        boxes, owners, weights = roll_out_actors(self._network, actors, acceleration, streams, matches, float(scene.t))
         rows = rows[owners]
         return Forecast(Prediction(TIMES, boxes, table[rows, ID].astype(np.int64)), rows, weights)
 
@@ -75,12 +81,35 @@ class Predictor:
 
 
 @inner_kernel
-def _doubt_braking_behind(actors: Array, acceleration: Array, x: float, y: float, yaw: float) -> None:
-    """Whoever comes up from behind may let go of the brake, so no gap is taken on the strength of it."""
+def _stream_ahead(actors: Array, row: int) -> float:
+    """The speed of the nearest vehicle that drives ahead of this one in its lane; 0 for none."""
+    actor, nearest, speed = actors[row], _STREAM_WITHIN, 0.0
+    cos, sin = math.cos(actor[YAW]), math.sin(actor[YAW])
+    for other in actors:
+        dx, dy, along = other[X] - actor[X], other[Y] - actor[Y], other[VX] * cos + other[VY] * sin
+        ahead = dx * cos + dy * sin
+        if 0.0 < ahead < nearest and abs(dy * cos - dx * sin) < _IN_LINE + _BENDING * ahead and along > _STREAM_SPEED:
+            nearest, speed = ahead, math.hypot(other[VX], other[VY])
+    return speed
+
+
+@kernel
+def _expect(actors: Array, acceleration: Array, x: float, y: float, yaw: float, speed: float) -> Array:
+    """The speed of the stream that each actor is catching up with; 0 for the car's leaders, who may not get on.
+
+    Two kinds of braking are taken out of `acceleration`. Whoever comes up from behind may let go of the brake. One
+    who has just passed, much faster, often only dabs it, and there is time to see if it means to stop.
+    """
+    streams = np.zeros(len(actors))
     for row in range(len(actors)):
         ahead = (actors[row, X] - x) * math.cos(yaw) + (actors[row, Y] - y) * math.sin(yaw)
-        if ahead < 0.0 and math.cos(actors[row, YAW] - yaw) > _OUR_WAY:
+        behind, our_way = ahead < 0.0, math.cos(actors[row, YAW] - yaw) > _OUR_WAY
+        passing = ahead < _JUST_PASSED and math.hypot(actors[row, VX], actors[row, VY]) > speed + _MUCH_FASTER
+        if our_way and (behind or passing):
             acceleration[row] = max(acceleration[row], 0.0)
+        if acceleration[row] > 0.0 and (behind or not our_way):
+            streams[row] = _stream_ahead(actors, row)
+    return streams
 
 
 @kernel
