@@ -9,7 +9,7 @@ from kerbline.config.settings import Driving
 from kerbline.planners.speed.occupancy import Occupancy, occupy
 from kerbline.planners.speed.rollout import FIRM_BRAKING, Option, StPlane, Style, brake_backwards, roll_out
 from kerbline.planners.speed.search import DT, SAMPLES, choose, entry_of, risk
-from kerbline.planners.speed.windows import SPACING, time_windows
+from kerbline.planners.speed.windows import SPACING, slow_and_short_of_the_path, time_windows
 from kerbline.scene.explanation import StGraph
 from kerbline.scene.geometry import Array
 from kerbline.scene.horizon import HORIZON, STEPS, TIMES
@@ -27,7 +27,7 @@ _BOOST_LATERAL = (4.2, 6.2)
 """m/s2 forwards and sideways while taking a gap, from no urgency to full."""
 _BOOST_COST = (250.0, 10.0)
 """Metres of progress that it must gain, likewise."""
-_TIGHTEST_GAP = 0.3
+_TIGHTEST_GAP = 0.21
 """The share of `time_gap` that is left at full urgency."""
 _CLOSE_HEADWAY = 0.2
 """The share of the headway that is kept by a car in a hurry."""
@@ -122,11 +122,12 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
     if problem.overtakes:
         taken.leads[np.isin(ids, problem.overtakes)] = False
     joining = _joining(taken, ids, problem.streams)
+    enter, leave = time_windows(problem.path, vehicle, hazards.boxes, hazards.margin, taken)
     plane = StPlane(
         *_envelopes(problem, driving, max(joining.values(), default=0.0)), float(problem.stop_s), problem.keep_clear,
-        taken.low, taken.high, taken.speed, taken.leads,
-        *time_windows(problem.path, vehicle, hazards.boxes, hazards.margin, taken),
+        taken.low, taken.high, taken.speed, taken.leads, enter, leave,
         hazards.standoff[taken.source], hazards.weight[taken.source],
+        slow_and_short_of_the_path(hazards.boxes, taken.source, enter),
     )  # fmt: skip
     style = _style(problem, driving)
     speed, acceleration = max(float(problem.speed), 0.0), float(problem.acceleration)

@@ -52,6 +52,8 @@ class StPlane(NamedTuple):
     """The same as `time_windows`."""
     standoff: Array
     weight: Array
+    can_wait: Array
+    """As `slow_and_short_of_the_path`."""
 
 
 class Style(NamedTuple):

@@ -21,8 +21,16 @@ CLOSE_CALL = 600.0
 _CONTACT = 30000.0
 _CONTACT_FADES = 1.5
 """s. A far contact may never come, so one that cannot be avoided is at least put off."""
+_GRAZE, _FULL_HIT = 0.1, 0.25
+"""A contact costs this share if it only enters the actor's margin, and all from this many seconds inside its window.
+A car that is nearly through a gap must not brake in it."""
+_UNLESS_IT_WAITS = 1500.0
+"""The cost of contact with a car that is only setting off. It is more than any emergency stop, but less than
+standing in the way of traffic that cannot stop."""
 _AFTER_CROSSING, _AFTER_LEADER = 0.45, 0.5
 """The share of the time gap that is kept behind an actor; the whole is kept ahead of it."""
+_LEAST_AFTER = 0.18
+"""s behind an actor at any urgency. A shift of gear can put the car half that ahead of its plan."""
 _SETTLED = 2.5
 """s after cutting in from which the car may slow down in front of the follower; half if it is the faster."""
 _SAME_PACE = 0.7
@@ -62,18 +70,22 @@ def _must_adapt(
 def _row_risk(plane: StPlane, style: Style, states: Array, row: int) -> float:
     enter, leave = plane.enter[row], plane.leave[row]
     least, met_at, fastest, i = 1.0, math.inf, 0.0, 0
+    contact = depth = 0.0
     for step in range(1, SAMPLES):
         s, before, v = states[0, step], states[0, step - 1], states[1, step]
         fastest, reached = max(fastest, v), min(int(s / SPACING + 0.5), len(enter) - 1)
         for station in range(min(i + 1, reached), reached + 1):
             if enter[station] == math.inf:
                 continue
-            t = step * DT - (max(s - station * SPACING, 0.0) / (s - before) * DT if reached > i else 0.0)
+            # The nearest station may lie a little ahead, and is then reached a little after this step.
+            t = DT * (step - (max((s - station * SPACING) / (s - before), -0.5) if reached > i else 0.0))
             k = min(int(enter[station] / STEP) + 1, STEPS - 1)
             met_at = min(met_at, t)
-            if t > leave[station]:
+            if contact > 0.0:
+                depth = max(depth, min(t - enter[station], leave[station] - t))
+            elif t > leave[station]:
                 share = _AFTER_LEADER if plane.leads[row, k] else _AFTER_CROSSING
-                least = min(least, (t - leave[station]) / (share * style.time_gap))
+                least = min(least, (t - leave[station]) / max(share * style.time_gap, _LEAST_AFTER))
             elif (
                 plane.leads[row, k]
                 and plane.low[row, k] < s - 1.0
@@ -82,12 +94,17 @@ def _row_risk(plane: StPlane, style: Style, states: Array, row: int) -> float:
                 return CLOSE_CALL * (1.0 - least) ** 2
             elif t < enter[station]:
                 least = min(least, (enter[station] - t) / style.time_gap)
+            elif plane.can_wait[row]:
+                return CLOSE_CALL + _UNLESS_IT_WAITS
             else:
                 impact = 1.0 + 0.1 * abs(v - max(plane.speed[row, k], 0.0))
-                return CLOSE_CALL + _CONTACT * impact * math.exp(-t / _CONTACT_FADES)
+                contact = _CONTACT * impact * math.exp(-t / _CONTACT_FADES)
+                depth = min(t - enter[station], leave[station] - t)
         i = reached
-        if s > SPACING * len(enter):
+        if s > SPACING * len(enter) or depth > _FULL_HIT:
             break
+    if contact > 0.0:
+        return CLOSE_CALL + contact * min(_GRAZE + depth / _FULL_HIT, 1.0)
     return CLOSE_CALL * (1.0 - least) ** 2
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from kerbline.planners.speed.occupancy import Occupancy
 from kerbline.scene.geometry import Array, axes_gap
 from kerbline.scene.horizon import STEP, STEPS
-from kerbline.scene.kernels import inner_kernel
+from kerbline.scene.kernels import inner_kernel, kernel
 from kerbline.scene.plan import Path, pose_on
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -19,6 +19,10 @@ SPACING = 0.5
 """m between stations."""
 _BETWEEN_SAMPLES = 6.0
 """m by which a stretch between two samples may reach beyond both of theirs."""
+_SLOW, _REACTION, _STOPPING = 5.0, 0.3, 3.0
+"""m/s, s and m/s2 of a driver who can still wait."""
+_HALF_A_CAR = 0.65
+"""m of half width. Anything narrower is a rider or a walker."""
 
 
 def time_windows(
@@ -48,6 +52,19 @@ def time_windows(
             leave,
         )
     return enter, leave
+
+
+@kernel
+def slow_and_short_of_the_path(boxes: Array, source: Array, enter: Array) -> Array:
+    """For each row of `enter`, whether it is a slow car that could stop in comfort before it reaches the path."""
+    slow = np.zeros(len(source), dtype=np.bool_)
+    for row in range(len(source)):
+        way, reaches = boxes[source[row]], math.inf
+        for station in range(enter.shape[1]):
+            reaches = min(reaches, enter[row, station])
+        speed = math.hypot(way[1, 0] - way[0, 0], way[1, 1] - way[0, 1]) / STEP
+        slow[row] = speed < _SLOW and way[0, 4] > _HALF_A_CAR and _REACTION + speed / (2.0 * _STOPPING) < reaches
+    return slow
 
 
 @inner_kernel

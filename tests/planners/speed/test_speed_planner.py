@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from kerbline.config.settings import load_settings
 from kerbline.planners.speed.planner import Hazards, SpeedProblem, plan_speed
 from kerbline.planners.speed.safety import braking_trajectory, find_danger
+from kerbline.planners.speed.search import CLOSE_CALL
 from kerbline.scene.horizon import TIMES
 from kerbline.scene.plan import Path, SpeedProfile, Trajectory
 from kerbline.scene.scene import CarState
@@ -110,3 +111,17 @@ def test_a_braking_trajectory_always_exists(speed, curvature):
     assert trajectory.profile.speed[-1] == 0.0
     assert trajectory.profile.s[-1] < trajectory.path.length
     assert trajectory.path.pose_at(0.0) == pytest.approx((1.0, 2.0, 0.5))
+
+
+def test_a_car_that_is_nearly_through_a_gap_does_not_brake_in_it():
+    """Going on only enters the crossing car's margin; a stop would end squarely in its way."""
+    result = plan(8.0, limit=8.0, hazards=cars((4.0, -10.4, math.pi / 2, 10.0)), committed=True)
+    assert result.risk > CLOSE_CALL and not result.emergency
+    assert np.interp(0.8, result.profile.t, result.profile.speed) > 7.5
+
+
+def test_it_does_not_stop_in_a_streams_way_for_a_car_that_is_setting_off():
+    stream, setting_off = (5.0, -30.0, math.pi / 2, 13.0), (9.0, 7.5, -math.pi / 2, 3.0)
+    result = plan(6.0, limit=6.0, hazards=cars(stream, setting_off), committed=True)
+    assert result.risk_from == 1 and result.profile.speed[:40].min() > 5.5
+    assert plan(6.0, limit=6.0, hazards=cars(setting_off)).yields_to == 0
