@@ -213,3 +213,15 @@ def test_control_loss_disturbs_the_steering_on_each_patch():
     rehearsal.drive(10)
     assert {round((s - TRIGGER - 14) / 30) for s, _ in steering} == {0, 1, 2}
     assert all(0.0 < abs(steer) < 0.12 for _, steer in steering)
+
+
+@pytest.mark.parametrize(("kind", "way"), [("BlockedIntersection", LEFT_TURN), ("InvadingTurn", STREET)])
+def test_background_cars_are_kept_off_the_route_ahead_as_in_scenario_runner(kind, way):
+    rehearsal = Rehearsal(kind, way, traffic=150, distance=40)
+    rehearsal.drive(1.6)
+    on_the_route = 0
+    for _ in range(10):
+        background = [car for car in rehearsal.drive(1.0, 0.0) if car.id in rehearsal.world.traffic_ids()]
+        places = [rehearsal.path.project(car.x, car.y) for car in background]
+        on_the_route += sum(TRIGGER + 12.0 < s < TRIGGER + 65.0 and abs(offset) < 0.5 for s, offset in places)
+    assert on_the_route == 0

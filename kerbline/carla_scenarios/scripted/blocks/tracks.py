@@ -202,6 +202,10 @@ class Track:
             found += [(lane_start + line.s, line) for line in self.road_map.stop_lines_on(lane)]
         return [(s, line) for s, line in found if 0.0 <= s <= self.length]
 
+    def between(self, first: float, last: float) -> "Track":
+        rows = slice(self.row_at(first), self.row_at(last) + 1)
+        return Track(self.road_map, self.path[rows], self.z[rows], self.lanes[rows], self.lane_s[rows])
+
     def row_at(self, s: float) -> int:
         return min(max(int(np.searchsorted(self.path.s, s, side="right")) - 1, 0), len(self.z) - 1)
 

@@ -111,6 +111,7 @@ def invading_turn(scenario: TriggeredScenario) -> Script:
     source = scenario.here.ahead(distance + 30.0).oncoming()
     towards_us = scenario.given.number("offset", 0.25) + scenario.here.oncoming().width / 2 - 0.7
     yield from scenario.triggered()
+    scenario.clear_route(scenario.s + distance + 30.0)
     for cone in range(math.ceil(distance / 10.0)):
         spot = source.ahead(15.0 + 5.0 * cone)
         scenario.put("cone", spot.shifted(RIGHT * 0.4 * spot.width), needed=False)
@@ -122,7 +123,7 @@ def invading_turn(scenario: TriggeredScenario) -> Script:
 def blocked_junction(scenario: TriggeredScenario) -> Script:
     spot = scenario.junction.exit.ahead(5.0)
     yield from scenario.triggered()
-    scenario.clear_lane(spot.ahead(-20.0), 20.0)
+    scenario.clear_route(scenario.junction.exit_s + 5.0)
     scenario.put("car", spot)
     yield from scenario.about_to_reach(spot, 0.0, 13.0)
     yield from scenario.wait(10.0)

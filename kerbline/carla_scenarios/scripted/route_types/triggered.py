@@ -123,6 +123,10 @@ class TriggeredScenario(BasicScenario):
         """Keep background cars off a stretch of lane until the scenario ends."""
         self.add_script(self.keep_clear(start.track(length)))
 
+    def clear_route(self, until: float) -> None:
+        """The same for the ego's route, from the trigger point to `until` metres along it."""
+        self.add_script(self.keep_clear(self.ego.route.between(self.s, until)))
+
     def green_for(self, junction: Junction, *sides: str) -> None:
         """Hold the junction's lights, if it has any: green for some sides, and red for the rest."""
         for side in sorted(("ego", "left", "oncoming", "right"), key=lambda side: side in sides):
