@@ -13,6 +13,9 @@ from kerbline.scene.plan import LocalGoal, Path
 
 _SIDESTEP = 1.2
 """m/s2 sideways with which a bound closes in."""
+_EASING_DOWN = 0.35
+"""The share of comfortable braking at which a proposal's speed comes down. The speed planner aims at each drop of a
+limit some seconds early, and so brakes nearly three times as hard."""
 _LEAST_SLACK = 0.12
 """m by which bounds leave the corridor wider than the car."""
 
@@ -32,7 +35,7 @@ def local_goal(
         limit = np.maximum(limit, np.minimum(ceiling, max(stream.speed for stream in constraints.streams)))
     caps = [(cap.first + shift, cap.last + shift, cap.speed, cap.braking) for cap in constraints.caps]
     if proposal.speed < math.inf:
-        caps.append((-math.inf, math.inf, proposal.speed, 0.9 * driving.braking))
+        caps.append((-math.inf, math.inf, proposal.speed, _EASING_DOWN * driving.braking))
     for first, last, speed, braking in caps:
         part = slice(int(s.searchsorted(first)), int(s.searchsorted(last)) + 1)
         slowed = np.sqrt(np.maximum(frame.speed**2 - 2 * braking * (s[part] - frame.s), speed**2))

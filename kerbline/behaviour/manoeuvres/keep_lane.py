@@ -6,7 +6,7 @@ from kerbline.behaviour.constraints import Stop
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.hazards import is_follower
 from kerbline.behaviour.manoeuvres.base import PATIENCE, RoadManoeuvre, Situation, Wish
-from kerbline.behaviour.obstacles import WALKER
+from kerbline.behaviour.obstacles import WALKER, Obstacle
 from kerbline.behaviour.proposal import (
     Blend,
     Proposal,
@@ -42,6 +42,7 @@ class KeepLane(RoadManoeuvre):
         self.offset = 0.0
         """Where in the lane the user wants the car, in metres to the left of its middle."""
         self._waited = self._free_for = 0.0
+        self._queued_behind: set[int] = set()
 
     def propose(self, frame: Frame, wishes: list[Wish]) -> Proposal:
         # A blockage stays in view while the car slows down for it.
@@ -55,7 +56,7 @@ class KeepLane(RoadManoeuvre):
             "keep lane", "the lane is clear", frame, rows, corridor, blend=self._beside_the_middle(frame),
             stop_s=min([_behind_the_blockage(frame), *(wish.stop_s for wish in wishes)]),
             speed=min((wish.speed for wish in wishes), default=math.inf),
-            targets=(junction.exit,) if junction else (), urgency=self._urgency(frame), hurry=_is_chased(frame),
+            targets=(junction.exit,) if junction else (), urgency=self._urgency(frame), hurry=self._is_chased(frame),
         )  # fmt: skip
 
     def _beside_the_middle(self, frame: Frame) -> Blend | None:
@@ -76,6 +77,17 @@ class KeepLane(RoadManoeuvre):
             self._free_for += frame.dt
             self._waited = self._waited if self._free_for < _CALM_AFTER else 0.0
         return min(self._waited / PATIENCE, 1.0)
+
+    def _is_chased(self, frame: Frame) -> bool:
+        """Whether a follower closes in without braking, while the car is free to get up to the speed limit sooner.
+
+        One that has stood behind the car has shown that it minds it, however briskly it sets off.
+        """
+        followers = [each for each in frame.between(-math.inf, frame.s) if is_follower(frame, each, frame.offset)]
+        self._queued_behind = {each.id for each in followers if each.still or each.id in self._queued_behind}
+        if not frame.last or frame.last.trajectory.profile.acceleration[1] < 0.5 * frame.driving.acceleration:
+            return False
+        return any(_bears_down(frame, each) for each in followers if each.id not in self._queued_behind)
 
     # The guards of its phases, which differ only in what they tell the user.
 
@@ -152,17 +164,7 @@ def _stop_in_view(situation: Situation) -> Stop:
     )
 
 
-def _is_chased(frame: Frame) -> bool:
-    """Whether a follower closes in without braking, while the car is free to get up to the speed limit sooner."""
-    if not frame.last or frame.last.trajectory.profile.acceleration[1] < 0.5 * frame.driving.acceleration:
-        return False
-    for obstacle in frame.between(-math.inf, frame.s):
-        closing = obstacle.along - frame.speed
-        unheeding = closing > _CLOSING and obstacle.acceleration > -_BRAKES and not obstacle.siren
-        if (
-            unheeding
-            and frame.tail - obstacle.front < _REACHES_US * closing
-            and is_follower(frame, obstacle, frame.offset)
-        ):
-            return True
-    return False
+def _bears_down(frame: Frame, follower: Obstacle) -> bool:
+    closing = follower.along - frame.speed
+    unheeding = closing > _CLOSING and follower.acceleration > -_BRAKES and not follower.siren
+    return unheeding and frame.tail - follower.front < _REACHES_US * closing

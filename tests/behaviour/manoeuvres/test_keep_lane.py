@@ -8,7 +8,20 @@ from kerbline.behaviour.constraints import Constraints, Stop
 from kerbline.behaviour.manoeuvres.base import PATIENCE, Wish
 from kerbline.behaviour.manoeuvres.keep_lane import KeepLane
 from kerbline.behaviour.rules import stop_sign, traffic_light
-from tests.behaviour.frames import CAR, LANE, SETTINGS, blocked, car, in_lane, later, planned, situation, street, walker
+from tests.behaviour.frames import (
+    CAR,
+    LANE,
+    SETTINGS,
+    blocked,
+    car,
+    in_lane,
+    judged,
+    later,
+    planned,
+    situation,
+    street,
+    walker,
+)
 
 
 def test_the_corridor_is_the_lane_and_takes_in_a_car_that_is_astray():
@@ -101,3 +114,19 @@ def test_what_stands_just_inside_a_junction_is_waited_for_before_the_lights_line
     frame = blocked(road.frame(across, nose=nose, speed=5.0), lasting=False)
     frame = replace(frame, blockage=frame.blockage._replace(queueing=True))
     assert road.control.line - 2.0 < KeepLane().propose(frame, []).stop_s + frame.vehicle.front < road.control.line
+
+
+@pytest.mark.parametrize("stood_behind", [False, True])
+def test_the_car_hurries_ahead_of_a_fast_follower_unless_that_one_has_queued_behind_it(stood_behind):
+    road, keep = street("two-way"), KeepLane()
+    keep.propose(road.frame(car(-12.0, speed=0.0 if stood_behind else 6.0)), [])
+    frame = planned(road.frame(car(-12.0, speed=6.0), speed=2.0))
+    profile = frame.last.trajectory.profile
+    profile.acceleration[:] = frame.driving.acceleration
+    assert keep.propose(frame, []).hurry != stood_behind
+
+
+def test_it_comes_down_to_a_wished_speed_in_comfort():
+    frame = street("two-way").frame(speed=13.0)
+    profile = judged(KeepLane().propose(frame, [Wish("a gap", speed=4.0)])).plan.trajectory.profile
+    assert -1.1 * frame.driving.braking < profile.acceleration.min() < -1.0
