@@ -92,6 +92,7 @@ def build_graph() -> nx.DiGraph:
             edge(name, other, owner, guard, after_hold=other_rank > rank)
     for name in ("lane_change", "aborting"):
         edge(name, "lane_keeping", ChangeLane, ChangeLane.in_lane)
+    edge("making_way", "lane_keeping", MakeWay, MakeWay.stranded)
     for name in passing:
         edge(name, "lane_keeping", Overtake, Overtake.passed)
     for name in ("backing_out", "pulling_out", "u_turn"):

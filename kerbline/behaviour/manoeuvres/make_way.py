@@ -7,7 +7,7 @@ from kerbline.behaviour.assessor import Verdict
 from kerbline.behaviour.carriageway import Carriageway, Ground
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Wish
+from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Situation, Wish
 from kerbline.behaviour.manoeuvres.change_lane import CHANGE, LAST_CHANGE, along_blend, as_offer, move_to
 from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap
 from kerbline.behaviour.obstacles import CYCLIST, Obstacle
@@ -35,6 +35,8 @@ _ROAD_LEFT, _ROAD_LEFT_TIME = 15.0, 2.0
 """m and s before the car must be back in its lane."""
 _BRISK = 2.0
 """m/s2 sideways"""
+_STRANDED = 20.0
+"""s of standing"""
 _SEEK_WITHIN = 150.0
 """m"""
 
@@ -125,6 +127,11 @@ class MakeWay(RoadManoeuvre):
         return replace(
             proposal, stop_s=min(proposal.stop_s, stop_s), speed=self._speed(frame, self._blend), urgency=1.0
         )
+
+    def stranded(self, situation: Situation) -> str:
+        """Lane keeping has the means to get round what bars the way back, or to give up."""
+        assert situation.frame
+        return "the way back is blocked" if situation.frame.still_for > _STRANDED else ""
 
     def _speed(self, frame: Frame, blend: Blend) -> float:
         """In a lane of its own the car drives on. At the kerb it all but stops."""

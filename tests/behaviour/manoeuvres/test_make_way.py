@@ -4,7 +4,7 @@ from kerbline.behaviour.carriageway import Carriageway
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.manoeuvres.change_lane import CHANGE
 from kerbline.behaviour.manoeuvres.make_way import MakeWay
-from tests.behaviour.frames import LANE, car, judged, oncoming, planned, street
+from tests.behaviour.frames import LANE, car, judged, later, oncoming, planned, situation, street
 
 
 def wishing(thing, road="avenue"):
@@ -54,3 +54,11 @@ def test_the_car_goes_back_only_once_the_siren_has_passed():
     make_way.wished = make_way.wish(past, Constraints(), True)
     offer = make_way.offer(past)
     assert (make_way.wished.side, offer.name, offer.blend.target) == (-1, CHANGE, 0.0)
+
+
+def test_it_hands_over_to_lane_keeping_when_the_way_back_stays_blocked():
+    make_way, frame = wishing(car(-35.0, speed=16.0, siren=True))
+    make_way.hear(judged(make_way.offer(frame)), True)
+    aside = street("avenue").frame(car(-2.0), nose=frame.nose + 30.0, offset=LANE)
+    make_way.wished = make_way.wish(aside, Constraints(), True)
+    assert [bool(make_way.stranded(situation(later(aside, seconds)))) for seconds in (5.0, 30.0)] == [False, True]
