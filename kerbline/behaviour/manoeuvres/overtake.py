@@ -11,6 +11,7 @@ from kerbline.behaviour.hazards import meeting
 from kerbline.behaviour.manoeuvres.base import PATIENCE, RoadManoeuvre, Situation, Wish
 from kerbline.behaviour.manoeuvres.change_lane import ABORT, move_to
 from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap, urgency_before
+from kerbline.behaviour.manoeuvres.next_lane import OUR_WAY, is_busy, is_caught_from_behind, is_outpaced
 from kerbline.behaviour.manoeuvres.passing_room import (
     CHAIN_GAP,
     IN_SIGHT,
@@ -18,6 +19,7 @@ from kerbline.behaviour.manoeuvres.passing_room import (
     Width,
     bars_the_way_back,
     chain,
+    crawls_in_lane,
     far_end,
     has_road_for,
     room_to_return,
@@ -25,6 +27,7 @@ from kerbline.behaviour.manoeuvres.passing_room import (
     way_back,
     widths_beside,
 )
+from kerbline.behaviour.manoeuvres.widening import Widening
 from kerbline.behaviour.proposal import (
     RUN_UP,
     Blend,
@@ -66,8 +69,8 @@ _SIDEWAYS, _SLOWEST_BLEND = 1.8, 6.0
 """m/s2, and the least speed in m/s that the move into the next lane is laid out for."""
 _SHARPLY = 3.5
 """m/s2 sideways, to get out of the way of oncoming traffic."""
-_OUR_WAY = 0.9
-"""rad"""
+_STAYS_OUT = 2.0
+"""s by which a return that is refused is put off."""
 _FORGOTTEN = 3.0
 """s without a blockage after which the wait for it is forgotten."""
 _NEVER_MIND_QUEUE = 20.0
@@ -75,65 +78,64 @@ _NEVER_MIND_QUEUE = 20.0
 
 
 class Overtake(RoadManoeuvre):
-    """It offers the narrowest corridor first, and a wider one each time that the planners find no way through."""
-
     def __init__(self, carriageway: Carriageway) -> None:
-        self._road = carriageway
+        self._road, self._widening = carriageway, Widening()
         self._width = self._trying = Width(Ground.SAME_WAY)
         self._name = OVERTAKE
-        self._tried = self._turn = 0
         self._until = self._first = self._front = self._blocked_at = -math.inf
         self._blend: Blend | None = None
         self._overtakes: tuple[int, ...] = ()
         self._blocker: int | None = None
         self._waited, self._running, self._looked, self._short_of_time = 0.0, False, False, False
-        self._in_lane_for, self._queued = 0.0, False
-        self._widths: list[Width] = []
+        self._in_lane_for = 0.0
+        self._asks_for_room = self._goes_on = False
         self._running_out = 0.0
         """The urgency of a change into the next lane, from the road that was left for it."""
-        self.exhausted = False
-        """The planners have found no way past the present blockage in any corridor."""
+
+    @property
+    def exhausted(self) -> bool:
+        return self._widening.exhausted
 
     def wish(self, frame: Frame, constraints: Constraints, running: bool) -> Wish | None:
         blockage, self._running = frame.blockage, running
         self._short_of_time &= running
+        self._asks_for_room &= running and abs(frame.offset) < frame.half_lane + frame.half_width
         if not blockage or not blockage.lasting or not _is_in_the_way(frame, constraints, blockage):
-            self._tried, self.exhausted = 0, False
+            self._widening.forget()
             if not running and frame.scene.t - self._blocked_at > _FORGOTTEN:
                 self._waited, self._looked = 0.0, False
             return None
         self._blocked_at = frame.scene.t
         self._blocker = blockage.obstacle.id if blockage.obstacle else None
-        self._widths = widths_beside(frame, self._road, blockage)
-        if not self._widths:
+        widths = widths_beside(frame, self._road, blockage)
+        if not widths:
             return None
         gap, closing = blockage.back - frame.nose, frame.speed - blockage.speed
-        near = gap < RUN_UP + _LOOKING_PLACE + _LOOKING_TIME * blockage.speed
+        # A stop line may keep the car further back than its run-up.
+        place = RUN_UP if frame.still_for > 0.0 else _LOOKING_PLACE
+        near = gap < RUN_UP + place + _LOOKING_TIME * blockage.speed
         looks = closing < _LOOKING_SPEED if blockage.speed else frame.still_for > _LOOKING_FOR
         in_view = blockage.obstacle and all(
             each.still and each.height < _SEEN_OVER for each in chain(frame, blockage.obstacle, CHAIN_GAP)
         )
         self._looked = bool(in_view and gap < IN_SIGHT / 2) or (near and (self._looked or looks))
         self._waited += frame.dt * (self._looked and near)
-        self._tried %= len(self._widths)
-        width = self._widths[self._tried]
+        width = self._widening.next_of(widths)
         if (
             width.ground != Ground.SAME_WAY
             and blockage.obstacle
             and not self._looked
             and not (running and self._width.ground != Ground.SAME_WAY)
         ):
-            self._tried, width = 0, self._widths[0]
+            width = self._widening.narrowest()
         sides = sides_with_a_lane(frame, self._road, blockage.back)
         # Among traffic the car changes lanes while there is a gap: a late swerve would bet on one that is yet to open.
         # Alone, it need not go further out than it must.
-        busy = any(
-            not each.still and each.along > 0.0 and abs(each.offset) > frame.half_lane
-            for each in frame.between(frame.s - IN_SIGHT / 2, blockage.front)
-        )
+        busy = is_busy(frame, blockage.front)
         changing = sides if busy and blockage.obstacle and not running and width == Width(Ground.SAME_WAY) else []
-        turns = changing if changing and not near else [*changing, 0]
-        self._trying = width._replace(side=turns[self._turn % len(turns)])
+        self._trying = width._replace(
+            side=self._widening.side_of(changing if changing and not near else [*changing, 0])
+        )
         ready = width.ground == Ground.SAME_WAY or self._looked or not blockage.obstacle or running
         ready &= blockage.speed == 0.0 or gap < RUN_UP + _CATCH_UP + _CATCH_UP_TIME * max(closing, 0.0)
         last_s = blockage.back + 6.0 * blockage.speed - RUN_UP - frame.vehicle.front
@@ -156,7 +158,7 @@ class Overtake(RoadManoeuvre):
         )
         front, until = self._extent(frame, self._trying, overtakes)
         if blockage.speed > 0.0 and not has_road_for(frame, until, self._trying):
-            self._turn += 1
+            self._widening.pass_turn(impassable=True)
             return None
         name = OVERTAKE if blockage.obstacle or (self._running and self._name == OVERTAKE) else SWING_WIDE
         blend = _blend_out(frame, blockage, self._trying.side)
@@ -174,17 +176,15 @@ class Overtake(RoadManoeuvre):
             self._front, self._until = self._extent(frame, self._width, self._overtakes)
             self._blend = verdict.proposal.blend
             self._first = frame.blockage.back if frame.blockage else frame.s
-            self._tried, self.exhausted = 0, False
+            self._widening.forget()
             return
         blocker = frame.find(refusal.actor) if refusal else None
-        queue = bool(blocker and blocker.is_traffic and blocker.id != self._blocker and abs(blocker.heading) < _OUR_WAY)
+        queue = bool(blocker and blocker.is_traffic and blocker.id != self._blocker and abs(blocker.heading) < OUR_WAY)
         waits = queue and self._waited < _NEVER_MIND_QUEUE
         if refusal and refusal.impassable and not waits and not self._trying.side:
-            self._tried, self._turn, self._queued = self._tried + 1, 0, queue or (self._queued and self._tried > 0)
-            self.exhausted |= self._tried == len(self._widths) and not self._queued
+            self._widening.widen(by_a_queue=queue)
         else:
-            self._turn += 1
-            self.exhausted &= bool(refusal and refusal.impassable)
+            self._widening.pass_turn(bool(refusal and refusal.impassable))
 
     def propose(self, frame: Frame, wishes: list[Wish]) -> Proposal:
         ahead = filter(None, map(frame.find, self._overtakes))
@@ -199,7 +199,8 @@ class Overtake(RoadManoeuvre):
             self._overtakes += tuple(
                 each.id
                 for each in frame.between(frame.tail, self._until)
-                if each.id not in self._overtakes and bars_the_way_back(frame, each)
+                if each.id not in self._overtakes
+                and (bars_the_way_back(frame, each) or (each.back < self._front and crawls_in_lane(frame, each)))
             )
         for obstacle in filter(None, map(frame.find, self._overtakes)):
             self._front = max(self._front, meeting(frame, obstacle)[1])
@@ -209,10 +210,29 @@ class Overtake(RoadManoeuvre):
         return self._proposal(self._name, frame, self._width, self._front, self._until, self._overtakes, self._blend)
 
     def review(self, verdict: Verdict) -> None:
-        self._short_of_time |= bool(verdict.refusal and verdict.proposal.hurry)
+        """Among traffic that goes our way, a refusal changes the next proposal before it ends the move."""
+        frame, same_way = verdict.proposal.frame, self._width.ground == Ground.SAME_WAY
+        self._short_of_time |= bool(verdict.refusal and verdict.proposal.hurry and not same_way)
+        self._goes_on = False
+        if not verdict.refusal or not same_way:
+            return
+        if (
+            abs(frame.offset) > frame.half_lane + frame.half_width / 2
+            and verdict.plan
+            and not verdict.refusal.impassable
+        ):
+            # The car has a lane of its own, and need not leave it until the way back is free.
+            middle, self._goes_on = math.copysign(2 * frame.half_lane, frame.offset), True
+            self._blend = Blend(frame.s, 1.0, middle, middle)
+            self._front = max(self._front, frame.nose + _STAYS_OUT * frame.speed)
+            self._until = max(self._until, self._front + way_back(frame))
+        elif not self._asks_for_room and is_caught_from_behind(verdict):
+            self._asks_for_room = self._goes_on = True
 
     def fall_back(self, frame: Frame) -> Proposal | None:
         """Back into the lane behind what was to be passed, or if it is too late for that, sharply in front of it."""
+        if self._goes_on:
+            return None
         moving = [each for each in map(frame.find, self._overtakes) if each]
         back = min((each.back for each in moving), default=self._first)
         if back < frame.nose:
@@ -269,8 +289,10 @@ class Overtake(RoadManoeuvre):
             name, "passing", frame, rows, lane.widened(wide, s, until), lane, resting if name == OVERTAKE else None,
             stop_s=short_of_blockage(frame), preference=_WANTED, overtakes=overtakes, borrows=True,
             squeeze=width.squeeze, urgency=urgency,
-            blend=blend, way_back=back, courtesy=_COURTESY * min(self._waited // _ZIPPER_AFTER, 2.0),
-            hurry=hurry, finishing=hurry and (self._short_of_time or self._waited > PATIENCE),
+            blend=blend, way_back=back,
+            courtesy=_COURTESY * min(max(self._waited // _ZIPPER_AFTER, self._asks_for_room), 2.0),
+            hurry=hurry or self._asks_for_room or (width.ground == Ground.SAME_WAY and is_outpaced(frame)),
+            finishing=hurry and (self._short_of_time or self._waited > PATIENCE),
         )  # fmt: skip
 
     def _is_out(self, frame: Frame, until: float) -> bool:

@@ -85,6 +85,10 @@ def bars_the_way_back(frame: Frame, obstacle: Obstacle) -> bool:
     return in_lane and closing > 0.0 and closing**2 > 2 * frame.driving.braking * gap
 
 
+def crawls_in_lane(frame: Frame, obstacle: Obstacle) -> bool:
+    return is_slow(frame, obstacle) and obstacle.overlaps(0.0, frame.half_width + frame.driving.side_margin)
+
+
 def chain(frame: Frame, first: Obstacle, gap: float) -> list[Obstacle]:
     """`first`, and the obstacles in the lane that follow it closely and will not move on either."""
     found, last = [first], first.front

@@ -110,3 +110,41 @@ def test_it_is_over_once_the_car_is_past_and_back_in_lane(under_way, driven, off
     overtake, at = under_way
     frame = at(driven, offset)
     assert bool(overtake.passed(situation(frame, judged(overtake.propose(frame, []))))) == over
+
+
+def test_a_blockage_beyond_the_run_up_is_passed_by_a_car_that_has_to_wait_there():
+    assert wish(*behind(car(22.0), still_for=3.0)).ready
+
+
+def test_it_gathers_speed_at_once_ahead_of_a_much_faster_driver():
+    for pace, hurry in ((12.0, True), (3.0, False)):
+        overtake, frame = behind(car(15.0), car(-45.0, LANE, pace), road="avenue", still_for=3.0)
+        wish(overtake, frame)
+        assert overtake.offer(frame).hurry == hurry
+
+
+def refused_on_the_avenue(other, offset):
+    """An overtake in a lane that goes our way, whose plan is refused for `other` when the car is at `offset`."""
+    overtake, frame = behind(car(60.0), road="avenue", speed=10.0)
+    assert offer(overtake, frame).refusal is None
+    frame = street("avenue").frame(car(45.0), other, nose=frame.nose + 15.0, offset=offset, speed=10.0)
+    overtake.wish(frame, Constraints(), True)
+    refused = judged(overtake.propose(frame, []))._replace(refusal=Refusal("too close", 2))
+    overtake.review(refused)
+    return overtake, frame, refused
+
+
+def test_a_driver_who_speeds_up_behind_is_expected_to_ease_off_only_once_the_car_is_over_the_line():
+    overtake, frame, _ = refused_on_the_avenue(car(-18.0, LANE, 12.0), offset=0.2)
+    assert overtake.fall_back(frame).name == ABORT
+    overtake, frame, refused = refused_on_the_avenue(car(-18.0, LANE, 12.0), offset=1.2)
+    assert overtake.fall_back(frame) is None and overtake.propose(frame, []).courtesy > 0.0
+    overtake.review(refused)
+    assert overtake.fall_back(frame).name == ABORT
+
+
+def test_a_car_that_has_a_lane_of_its_own_stays_there_until_the_way_back_is_free():
+    overtake, frame, _ = refused_on_the_avenue(car(-12.0, 0.0, 16.0), offset=LANE)
+    assert overtake.fall_back(frame) is None
+    sweep = judged(overtake.propose(frame, [])).plan.sweep
+    assert sweep.offset[sweep.s < frame.s + 40.0].min() > LANE - 0.5
