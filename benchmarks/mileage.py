@@ -16,7 +16,11 @@ from kerbline.config.settings import load_settings
 from kerbline.roads.model import RoadMap
 from kerbline.roads.routing import Route, Waypoint, plan_route
 
-TOWNS = (*(f"Town0{number}" for number in range(1, 8)), "Town10HD", "Town11", "Town12", "Town13", "Town15")
+TOWNS = {
+    "Town01": 1, "Town02": 1, "Town03": 2, "Town04": 4, "Town05": 2, "Town06": 4, "Town07": 1, "Town10HD": 1,
+    "Town11": 4, "Town12": 4, "Town13": 4, "Town15": 4,
+}  # fmt: skip
+"""Each town's share of the distance. A small town has less road that is new."""
 CARS, WALKERS = 40, 20
 TOUR_LENGTH = 3000.0  # m
 MOST_LEGS = 20
@@ -25,9 +29,8 @@ HEADER = ("town", "tours", "km", "hours", "at-fault collisions", "infractions", 
 
 def main(arguments: Sequence[str] = ()) -> None:
     options = _parse(arguments)
-    towns = options.towns.split(",")
-    folder = options.out and Path(options.out)
-    driven = {town: list(_tours(town, options.km / len(towns), options.seed, folder)) for town in towns}
+    km = options.km / sum(TOWNS.values())
+    driven = {town: list(_tours(town, km * TOWNS[town], options.seed, options.out)) for town in options.towns}
     driven["all"] = [record for records in driven.values() for record in records]
     print(f"\nBuilt-in world, {CARS} cars, {WALKERS} walkers, seeds from {options.seed}\n")
     print_table(HEADER, [_row(town, records) for town, records in driven.items()])
@@ -92,10 +95,10 @@ def _row(town: str, records: list[Record]) -> list[object]:
 
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--km", type=float, default=1000.0, help="shared equally among the towns")
-    parser.add_argument("--towns", default=",".join(TOWNS), help="separated by commas")
+    parser.add_argument("--km", type=float, default=1000.0, help="over all 12 towns")
+    parser.add_argument("--towns", nargs="+", choices=TOWNS, default=TOWNS, help="drive only these towns' shares")
     parser.add_argument("--seed", type=int, default=0, help="the seed of the first tour in each town")
-    parser.add_argument("--out", help="a folder for each tour's ticks and recording")
+    parser.add_argument("--out", type=Path, help="a folder for each tour's ticks and recording")
     return parser.parse_args(arguments)
 
 
