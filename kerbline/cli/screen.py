@@ -11,7 +11,8 @@ from types import TracebackType
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, Task, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.text import Text
 
 from kerbline.carla_scenarios.batch.runner import Listener
 from kerbline.carla_scenarios.records import OURS, Record
@@ -29,6 +30,11 @@ def say(text: str) -> None:
     print("".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text), flush=True)
 
 
+class _Percentage(TaskProgressColumn):
+    def render(self, task: Task) -> Text:
+        return super().render(task) if task.fields["is_known"] else Text()
+
+
 class Screen(Listener):
     """While it is open, SIGTERM ends the work as Ctrl-C does, so that servers are cleaned up."""
 
@@ -36,7 +42,7 @@ class Screen(Listener):
         self._folder, self._resumable = folder, resumable
         console = Console(stderr=True)
         self._live = console.is_terminal
-        columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+        columns = BarColumn(), _Percentage(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
         self._bar = Progress(
             *columns,
             console=console,
@@ -45,7 +51,7 @@ class Screen(Listener):
             redirect_stdout=sys.stdout.isatty(),
             disable=not self._live,
         )
-        self._task = self._bar.add_task("starting", total=1)
+        self._task = self._bar.add_task("starting", total=1, is_known=True)
         self._done, self._total = 0, 1
         self._logged = time.monotonic()
         self._stack = ExitStack()
@@ -70,23 +76,33 @@ class Screen(Listener):
     def started(self, done: int, total: int) -> None:
         self._done, self._total = done, total
         say(f"{total} run{'s' * (total != 1)}{f', {done} already done' if done else ''}; writing to {self._folder}")
-        self._bar.update(self._task, total=total, completed=done, description=f"{done} of {total} done")
+        self._show_count()
 
-    def progress(self, name: str, share: float, text: str) -> None:
-        self._bar.update(self._task, completed=self._done + share, description=f"{name} {text}")
-        if not self._live and time.monotonic() - self._logged > LOG_SECONDS:
-            self._logged = time.monotonic()
-            print(f"{name}: {share:.0%} {text}", file=sys.stderr, flush=True)
+    def progress(self, name: str, share: float | None, text: str) -> None:
+        completed = self._done + (share or 0.0)
+        self._bar.update(self._task, completed=completed, description=f"{name} {text}", is_known=share is not None)
+        self._log(f"{name}: {text}" if share is None else f"{name}: {share:.0%} {text}")
 
     def finished(self, record: Record) -> None:
         self._done += 1
         self._logged = time.monotonic()
-        self._bar.update(self._task, completed=self._done, description=f"{self._done} of {self._total} done")
+        self._show_count()
         for line in run_lines(record):
             say(line)
 
     def note(self, text: str) -> None:
         say(text)
+
+    def _show_count(self) -> str:
+        text = f"{self._done} of {self._total} done"
+        self._bar.update(self._task, total=self._total, completed=self._done, description=text, is_known=True)
+        return text
+
+    def _log(self, line: str) -> None:
+        """Where there is no terminal to redraw, write a line now and then."""
+        if not self._live and time.monotonic() - self._logged > LOG_SECONDS:
+            self._logged = time.monotonic()
+            print(line, file=sys.stderr, flush=True)
 
 
 def conclude(folder: Path, results: Results, report: bool) -> None:

@@ -1,13 +1,10 @@
 """A search's progress on the terminal: one bar over all its batches, and a line only for a failure."""
 
-import sys
-import time
-
 from kerbline.carla_scenarios.records import OURS, Record
 from kerbline.carla_scenarios.search.campaign import SearchListener
 from kerbline.carla_scenarios.search.causes import Cause
 from kerbline.carla_scenarios.search.jobs import notes
-from kerbline.cli.screen import LOG_SECONDS, Screen, say
+from kerbline.cli.screen import Screen, say
 
 
 class SearchScreen(Screen, SearchListener):
@@ -18,7 +15,7 @@ class SearchScreen(Screen, SearchListener):
     def started(self, done: int, total: int) -> None:
         self._count(done)
 
-    def progress(self, name: str, share: float, text: str) -> None:
+    def progress(self, name: str, share: float | None, text: str) -> None:
         """A case is over too soon for its own progress to be read."""
 
     def finished(self, record: Record) -> None:
@@ -29,8 +26,4 @@ class SearchScreen(Screen, SearchListener):
 
     def _count(self, more: int) -> None:
         self._done += more
-        text = f"{self._done} of {self._total} done"
-        self._bar.update(self._task, total=self._total, completed=self._done, description=text)
-        if not self._live and time.monotonic() - self._logged > LOG_SECONDS:
-            self._logged = time.monotonic()
-            print(text, file=sys.stderr, flush=True)
+        self._log(self._show_count())

@@ -4,11 +4,8 @@ import csv
 import json
 import shlex
 import socket
-import sys
 
 import pytest
-
-from kerbline.cli.app import main
 
 ENDS = ("--from", "-200,111.75", "--to", "-165,111.75")
 ROUTES = """<routes>
@@ -20,19 +17,9 @@ ROUTES = """<routes>
 </routes>"""
 
 
-@pytest.fixture
-def kerbline(tmp_path, monkeypatch, capsys):
-    """Runs a command line in an empty folder that holds routes.xml; returns its exit code and all that it printed."""
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def routes_file(tmp_path):
     (tmp_path / "routes.xml").write_text(ROUTES)
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["kerbline", *words])
-        with pytest.raises(SystemExit) as leaving:
-            main()
-        return leaving.value.code or 0, "".join(capsys.readouterr())
-
-    return run
 
 
 @pytest.fixture

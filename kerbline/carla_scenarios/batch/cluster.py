@@ -212,7 +212,7 @@ class _Task:
         except KeyboardInterrupt:
             return WorkerLost("it was interrupted")
 
-    def _poll(self, share: float, text: str) -> None:
+    def _poll(self, share: float | None, text: str) -> None:
         if time.monotonic() >= self._next_poll:
             self._next_poll = time.monotonic() + POLL_SECONDS
             if Event(self._stop_name).is_set():

@@ -23,8 +23,8 @@ class Site:
     carla: str | None = None
     """A server that this job has to itself."""
     copies: Mapping[Path, Path] = field(default_factory=dict)
-    progress: Callable[[float, str], None] = lambda share, text: None
-    """Takes the share done and a short text. Call it often: it raises KeyboardInterrupt once the batch is stopped."""
+    progress: Callable[[float | None, str], None] = lambda share, text: None
+    """Takes the share done, if known, and a short text. Call it often: it raises KeyboardInterrupt to stop the job."""
 
     def file(self, path: Path) -> Path:
         """This machine's copy of one of the job's `files`."""

@@ -31,7 +31,7 @@ class Pool(Protocol):
 
 
 class InlinePool:
-    def __init__(self, folder: Path, progress: Callable[[str, float, str], None]) -> None:
+    def __init__(self, folder: Path, progress: Callable[[str, float | None, str], None]) -> None:
         self._folder, self._progress = folder, progress
         self._waiting: list[tuple[Job, str | None]] = []
 

@@ -27,8 +27,8 @@ class Listener:
     def started(self, done: int, total: int) -> None:
         """`done` jobs were finished by an earlier run."""
 
-    def progress(self, name: str, share: float, text: str) -> None:
-        """From a job that runs in this process."""
+    def progress(self, name: str, share: float | None, text: str) -> None:
+        """From a job that runs in this process. `share` is None if the job cannot tell how far it is."""
 
     def finished(self, record: Record) -> None:
         """A job has its record, and the record is on disk."""

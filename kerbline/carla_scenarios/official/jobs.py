@@ -7,6 +7,7 @@ import shlex
 import subprocess
 import sys
 import threading
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,8 +27,8 @@ _NURSERY = "kerbline.carla_scenarios.official.nursery"
 _worker = threading.local()
 
 
-def route_job(route: RouteEntry, order: Order, maps: Path | None, on_carla: bool) -> Job:
-    """`order` holds what is the same for every route."""
+def route_job(route: RouteEntry, order: Order, maps: Path | None, on_carla: bool, words: Sequence[str] = ()) -> Job:
+    """`order` holds what is the same for every route. `words` are added to the command that repeats this one."""
     if etree.fromstring(route.xml).find("route/waypoints/position") is None:
         raise InputError(
             f"{route.source}: route {route.id} is not in the Leaderboard 2 layout; try `kerbline evaluate`"
@@ -40,7 +41,7 @@ def route_job(route: RouteEntry, order: Order, maps: Path | None, on_carla: bool
         files.append(find_map(route.town, maps))
         order = order.model_copy(update={"map_file": str(files[-1].resolve())})
     chosen = order.model_dump(exclude_defaults=True, exclude={"map_file", "record"})
-    options = [f"--{name.replace('_', '-')}={value}" for name, value in chosen.items()]
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in chosen.items()] + list(words)
     details = {
         "map": route.town,
         "seed": order.seed,
@@ -110,7 +111,7 @@ def _carry_out(order: Order, site: Site) -> Ending:
             if "error" in message:
                 kinds = {kind.exit_code: kind for kind in (InputError, ServerError)}
                 raise kinds.get(message["exit_code"], KerblineError)(message["error"])
-            site.progress(0.0, message["progress"])
+            site.progress(None, message["progress"])
     except BaseException:
         nursery.kill()
         nursery.wait()
