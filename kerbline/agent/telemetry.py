@@ -1,7 +1,6 @@
-"""`ticks.csv`, a row a tick in CARLA's frame, and the summary of latency and deviation."""
+"""`ticks.csv`, a row a tick in CARLA's frame, and percentiles of a run's values."""
 
 import csv
-from array import array
 from pathlib import Path
 from types import TracebackType
 from typing import Any
@@ -34,10 +33,7 @@ class TickLog:
         self._writer.writerow(COLUMNS)
         self._file.flush()
         self._said = ("", "")
-        self._latency, self._deviation = array("f"), array("f")
-        self._old_plan, self._old_deviation = OldPlan(), array("f")
-        self._stitch_resets = self._faults = 0
-        self._first_fault: list[str] = []
+        self._old_plan, self._rows = OldPlan(), 0
 
     def write(self, step: Step) -> None:
         ego, command = step.scene.ego, step.command
@@ -60,25 +56,9 @@ class TickLog:
             FORMAT_VERSION, f"{old_deviation:.3f}", int(step.stitch_reset),
             *map(as_cell, (step.speed_planner, step.waiting_for, step.over_limit)),
         ])  # fmt: skip
-        self._latency.append(step.latency_ms)
-        self._deviation.append(step.deviation_m)
-        self._old_deviation.append(old_deviation)
-        self._stitch_resets += step.stitch_reset
-        if step.fault:
-            self._faults += 1
-            self._first_fault = self._first_fault or [f"{step.scene.t:.1f} s: {step.fault}"]
-        if len(self._latency) % _FLUSH_EVERY == 0:
+        self._rows += 1
+        if self._rows % _FLUSH_EVERY == 0:
             self._file.flush()
-
-    def summary(self) -> dict[str, Any]:
-        return {
-            "latency_ms": percentiles(self._latency),
-            "deviation_m": percentiles(self._deviation),
-            "deviation_1s_m": percentiles(self._old_deviation),
-            "stitch_resets": self._stitch_resets,
-            "faults": self._faults,
-            "fault_messages": self._first_fault,
-        }
 
     def close(self) -> None:
         self._file.close()

@@ -17,7 +17,7 @@ _BEHIND = 280.0
 _BEYOND = 250.0
 """Metres that a leg runs on, to see traffic there and to leave room for a late lane change."""
 _WEAVE = 300.0
-_PAVED = ("PARKING", "SHOULDER", "BIKING", "BIDIRECTIONAL", "STOP", "RESTRICTED")
+_PAVED = (LaneKind.PARKING, LaneKind.SHOULDER, LaneKind.BIKING, LaneKind.BIDIRECTIONAL, LaneKind.STOP)
 
 
 class Beside(IntEnum):
@@ -172,7 +172,7 @@ def _sample(road_map: RoadMap, lane: Lane, s: Array) -> Array:
             width = np.interp((1.0 - share if oncoming else share) * other.length, other.s, other.width)
             if other.kind == LaneKind.DRIVING:
                 use = Beside.ONCOMING if oncoming else Beside.SAME_WAY
-            elif other.kind.name in _PAVED:
+            elif other.kind in _PAVED:
                 use = Beside.PAVED
         columns += [np.full(len(s), index), np.full(len(s), use), width, may_cross[row], marking[row]]
     return np.array(columns, dtype=float)

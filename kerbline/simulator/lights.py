@@ -83,10 +83,6 @@ class Lights:
         self._held[light] = state is not None
         self.states[light] = self._cycle_states[light] if state is None else state
 
-    def times(self, light: int) -> tuple[float, ...]:
-        """Seconds of green, yellow and red."""
-        return tuple(self._stage_times[self._place[light][1]].tolist())
-
     def set_time(self, light: int, state: int, seconds: float) -> None:
         group, controller = self._place[light]
         stage = STAGES.index(LightState(state))
@@ -94,13 +90,11 @@ class Lights:
         if self._active(group) == (controller, stage):
             self._due[group] = seconds
 
-    def elapsed(self, light: int) -> float:
-        """Seconds in the present stage; 0 while another controller has its turn."""
-        group, controller = self._place[light]
-        return float(self._elapsed[group]) if self._active(group)[0] == controller else 0.0
-
     def table(self) -> Array:
-        """A row for each light: its `times`, `elapsed` and whether it is frozen."""
+        """A row for each light: its green, yellow and red times, the time in its stage, and whether it is frozen.
+
+        Times are in seconds. The time in the stage is 0 while another controller has its turn.
+        """
         groups, controllers = self._places.T
         elapsed = self._elapsed[groups] * (self._controller_now[groups] == controllers)
         return np.column_stack([self._stage_times[controllers], elapsed, 1 - self._running[groups]])

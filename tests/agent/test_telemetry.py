@@ -6,6 +6,7 @@ import pytest
 
 from kerbline.agent.step import Step
 from kerbline.agent.telemetry import TickLog
+from kerbline.carla_scenarios.measures.basics import Basics
 from kerbline.scene.plan import Command, Path, SpeedProfile, Trajectory
 from kerbline.scene.scene import CarState, Scene
 
@@ -18,10 +19,13 @@ def sliding(t, **said):
 
 
 def logged(folder, steps):
+    """The rows of ticks.csv, and the measures that a record gets from the same steps."""
+    basics = Basics()
     with TickLog(folder / "ticks.csv") as log:
         for step in steps:
             log.write(step)
-    return list(csv.DictReader((folder / "ticks.csv").read_text("utf-8").splitlines())), log.summary()
+            basics.add(step, step.scene, 0.0, math.nan)
+    return list(csv.DictReader((folder / "ticks.csv").read_text("utf-8").splitlines())), basics.summary()
 
 
 @pytest.mark.parametrize("dt", [0.02, 0.05, 0.1])

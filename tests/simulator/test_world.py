@@ -46,7 +46,7 @@ def test_lights_can_be_frozen_retimed_and_reset(kerbton):
     assert shown(lights, 30)[-1][light] == LightState.YELLOW
     assert lights.table()[light] == pytest.approx([1, 3, 2, 0.5, 0])
     lights.reset(light)
-    assert lights.states[light] == LightState.GREEN and lights.elapsed(light) == 0
+    assert lights.states[light] == LightState.GREEN and lights.table()[light] == pytest.approx([1, 3, 2, 0, 0])
 
 
 def test_a_held_light_ignores_its_cycle_until_given_back(world):
