@@ -3,7 +3,6 @@
 It needs the set-up of docs/leaderboard.md, and should run in a network namespace as that page shows.
 """
 
-import socket
 import subprocess
 import sys
 import tempfile
@@ -13,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.common import KERBLINE, data_folder, print_table
+from kerbline.agent.carla_adapter.addresses import free_port
 from kerbline.carla_scenarios.results import read_results
 
 KILL_AFTER = 9.0
@@ -31,8 +31,7 @@ def batches() -> dict[str, list[str]]:
 @contextmanager
 def cluster() -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
     """The scheduler's address, and one of its workers."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
     worker = [*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local]

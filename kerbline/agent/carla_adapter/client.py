@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from kerbline.agent.carla_adapter.addresses import split_address
 from kerbline.agent.carla_adapter.versions import check_versions
-from kerbline.config.errors import InputError, ServerError
+from kerbline.config.errors import ServerError
 from kerbline.roads.loading import find_map, map_from_text, map_text
 from kerbline.roads.model import RoadMap
 
@@ -27,26 +28,15 @@ __all__ = [
     "loading",
     "open_map",
     "read_map",
-    "split_address",
     "talking_to",
 ]
 
 ANSWER_TIME, LOADING_TIME = 30.0, 300.0
 _CONNECT_TIME, _GREETING_TIME = 2.0, 4.0
-_DEFAULT_PORT = 2000
 _ADVICE = "start CARLA (CarlaUE4.sh) or `kerbline serve`, check the host and port, or leave out --carla"
 
 # Freeing a client while its server streams to it can abort the process, so clients are kept and used again.
 _clients: dict[tuple[str, int], list[Any]] = {}
-
-
-def split_address(address: str) -> tuple[str, int]:
-    parts = re.fullmatch(r"([\w.-]+)(?::(\d{1,5}))?", address.strip(), re.ASCII)
-    if not parts or not 0 < int(parts[2] or _DEFAULT_PORT) < 65535:
-        raise InputError(f"'{address}' is not a server's address; write HOST:PORT, such as localhost:2000")
-    if parts[1].isdigit() and not parts[2]:
-        raise InputError(f"'{address}' names no host; write localhost:{parts[1]}")
-    return parts[1], int(parts[2] or _DEFAULT_PORT)
 
 
 def _answers(client: Any) -> bool:

@@ -1,12 +1,12 @@
 """Background traffic on a server: cars under CARLA's Traffic Manager, and walkers."""
 
 import math
-import socket
 import time
 from typing import Any
 
 import numpy as np
 
+from kerbline.agent.carla_adapter.addresses import free_port
 from kerbline.agent.carla_adapter.client import ANSWER_TIME, LOADING_TIME, carla
 from kerbline.agent.carla_adapter.convert import pose_of, transform_of
 from kerbline.agent.carla_adapter.traffic_process import TrafficProcess
@@ -21,12 +21,6 @@ _EGO_CLEARANCE, _EGO_AHEAD, _EGO_BESIDE = 15.0, 50.0, 8.0
 _RANGE = 1000.0  # m from the ego
 _WALKERS_TURN_EVERY = 0.5  # s
 _FRAME_POLL = 0.0005  # s
-
-
-def _free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
 
 
 def _may_appear(x: float, y: float, ego: Pose | None) -> bool:
@@ -74,7 +68,7 @@ class ServerTraffic:
                 if car := self._spawn(model, transform_of(Pose(x, y, yaw), z + DROP_HEIGHT)):
                     cars.append(car.id)
         self.car_ids += cars
-        self._started().ask("drive", cars, seed % (1 << 32), self._port or _free_port(), patience=LOADING_TIME)
+        self._started().ask("drive", cars, seed % (1 << 32), self._port or free_port(), patience=LOADING_TIME)
 
     def _started(self) -> TrafficProcess:
         self._process = self._process or TrafficProcess(self._address)

@@ -14,7 +14,8 @@ from contextlib import suppress
 from typing import Any
 
 from kerbline.agent.carla_adapter import traffic_worker
-from kerbline.agent.carla_adapter.client import ANSWER_TIME, LOADING_TIME, split_address
+from kerbline.agent.carla_adapter.addresses import split_address
+from kerbline.agent.carla_adapter.client import ANSWER_TIME, LOADING_TIME
 
 _GRACE = 5.0  # s for the worker to say that the server gave no answer
 

@@ -120,7 +120,7 @@ def scene_update(t: float, tick: Tick, vehicle: VehicleSpec, light_lines: list[S
     lines = [_line(tick.plan, "plan", 0.4), _line(tick.path, "path"), _line(tick.corridor, "corridor", closed=True)]
     lines += [_line(future, "future") for future in tick.futures]
     if tick.stop:
-        lines.append(_line(np.array([tick.stop.moved(0.0, side)[:2] for side in (-1.0, 1.0)]), "stop", 0.3))
+        lines.append(_line(tick.stop_line, "stop", 0.3))
     for _, points, signal in light_lines:
         if signal in tick.lights and math.dist(points[0], tick.ego[:2]) < SCENE_REACH:
             lines.append(_line(points, LightState(tick.lights[signal]).name, 0.6))

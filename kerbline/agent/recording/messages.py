@@ -170,6 +170,11 @@ class Tick:
         return np.concatenate([centre + normal * left[:, None], (centre + normal * right[:, None])[::-1]])
 
     @property
+    def stop_line(self) -> Array:
+        """(2, 2): the ends of a 2 m line across the place where the car is to stop; empty if there is none."""
+        return np.array([self.stop.moved(0.0, side)[:2] for side in (-1.0, 1.0)] if self.stop else []).reshape(-1, 2)
+
+    @property
     def profile(self) -> Array:
         """(n, 3): seconds from the plan's start, distance along the path, speed."""
         return _unpacked(self._message.get("profile", b""), 3)

@@ -5,13 +5,13 @@ import gc
 import multiprocessing
 import os
 import signal
-import socket
 import sys
 import threading
 import traceback
 from pathlib import Path
 from typing import Any
 
+from kerbline.agent.carla_adapter.addresses import free_port, split_address
 from kerbline.carla_scenarios.official.launcher import load_evaluator
 from kerbline.carla_scenarios.official.order import CHECKPOINT_FILE, LOG_FILE, ROUTE_FILE, Order
 from kerbline.carla_scenarios.official.stalls import Pulse
@@ -35,11 +35,11 @@ def run_server(order: Order, maps: Path, port_pipe: Any) -> None:
 def run_evaluator(order: Order, address: str, pulse: Pulse) -> None:
     _become_child(order)
     folder = Path(order.folder)
-    host, _, port = address.strip().partition(":")
+    host, port = split_address(address)
     options = {
         "host": host,
-        "port": port or 2000,
-        "traffic-manager-port": _free_port(),
+        "port": port,
+        "traffic-manager-port": free_port(),
         "traffic-manager-seed": order.seed,
         "timeout": order.timeout,
         "routes": folder / ROUTE_FILE,
@@ -62,12 +62,6 @@ def run_evaluator(order: Order, address: str, pulse: Pulse) -> None:
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(0)
-
-
-def _free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def _become_child(order: Order) -> None:

@@ -84,7 +84,7 @@ def _draw_plan(image: Array, view: View, tick: Tick) -> None:
         stroke(image, view, path, PALETTE["path"])
         stroke(image, view, tick.plan, PALETTE["stop" if tick.emergency else "plan"], round(view.scale * 0.3) + 1)
     if tick.stop:
-        stroke(image, view, np.array([tick.stop.moved(0.0, side)[:2] for side in (-1.0, 1.0)]), PALETTE["stop"], 2)
+        stroke(image, view, tick.stop_line, PALETTE["stop"], 2)
 
 
 def _draw_actors(image: Array, view: View, tick: Tick, labelled: bool) -> None:

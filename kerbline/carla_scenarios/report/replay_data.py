@@ -102,8 +102,8 @@ def _frame(tick: Tick, lights: set[str]) -> dict[str, Any]:
     )
     why = why_data(tick)
     named = np.isin(table[:, actors.ID], [*why.get("named", ()), *(each[0] for each in why.get("boundaries", ()))])
-    stop = np.array([tick.stop.moved(0.0, side)[:2] for side in (-1.0, 1.0)] if tick.stop else []).reshape(-1, 2)
-    corridor, path, plan, stop_line, *futures = _steps([tick.corridor, tick.path, tick.plan, stop, *tick.futures], ego)
+    lines = [tick.corridor, tick.path, tick.plan, tick.stop_line, *tick.futures]
+    corridor, path, plan, stop_line, *futures = _steps(lines, ego)
     return {
         "t": round(tick.t, 3),
         "ego": [round(value, 2) for value in to_carla(*ego.pose)],

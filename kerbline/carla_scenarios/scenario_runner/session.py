@@ -3,7 +3,6 @@
 import inspect
 import math
 import os
-import socket
 import sys
 import threading
 import traceback
@@ -16,6 +15,7 @@ from srunner.scenariomanager.actorcontrols.actor_control import ActorControl
 from srunner.scenariomanager.scenario_manager import ScenarioManager
 from srunner.scenariomanager.scenarioatomics.atomic_behaviors import ChangeActorControl, ChangeActorWaypoints
 
+from kerbline.agent.carla_adapter.addresses import free_port, split_address
 from kerbline.agent.driver import Mission
 from kerbline.agent.kerbline_control import KerblineControl, settings_with
 from kerbline.agent.recording import Recorder
@@ -127,10 +127,8 @@ def _allow_routes_without_times() -> None:
 
 
 def _options(order: Order) -> list[str]:
-    host, _, port = order.address.strip().partition(":")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        options = {"host": host, "port": port or 2000, "trafficManagerPort": probe.getsockname()[1]}
+    host, port = split_address(order.address)
+    options = {"host": host, "port": port, "trafficManagerPort": free_port()}
     options |= {"timeout": CLIENT_TIMEOUT, "trafficManagerSeed": order.seed}
     options["openscenario" if order.is_openscenario else "scenario"] = order.scenario
     # An OpenSCENARIO file loads its own map, which may be an .xodr file that cannot be loaded by name.
