@@ -1,4 +1,4 @@
-"""A process that imports the evaluator and warms our kernels once, then forks fresh processes for each route.
+"""A fork server: it loads the evaluator and our kernels once, then forks fresh processes for each route.
 
 Routes cannot share an evaluator: it uses up its list of parked cars, so a later route would meet fewer of them.
 Orders arrive as lines of JSON on standard input; progress and outcomes leave the same way.
@@ -6,7 +6,6 @@ Orders arrive as lines of JSON on standard input; progress and outcomes leave th
 
 import contextlib
 import gc
-import importlib
 import json
 import multiprocessing.connection
 import os
@@ -16,23 +15,19 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import psutil
 
 from kerbline.carla_scenarios.official.cropping import Atlas, places_on
-from kerbline.carla_scenarios.official.evaluator import WAITING_MAP, run_evaluator, run_server
-from kerbline.carla_scenarios.official.installation import PIP_COMMAND, import_folders, is_bench2drive
-from kerbline.carla_scenarios.official.launcher import load_evaluator
+from kerbline.carla_scenarios.official.evaluator import run_evaluator, run_server
+from kerbline.carla_scenarios.official.installation import is_bench2drive
 from kerbline.carla_scenarios.official.order import LOG_FILE, ROUTE_FILE, Ending, Order
+from kerbline.carla_scenarios.official.preloading import preload
 from kerbline.carla_scenarios.official.stalls import Pulse, StallWatch
-from kerbline.carla_scenarios.official.timing import OUR_AGENT
-from kerbline.carla_scenarios.official.trip_log import TripLog
 from kerbline.config.errors import InputError, KerblineError, ServerError
 from kerbline.config.xml import read_xml
 from kerbline.roads.loading import map_text
-from kerbline.roads.model import RoadMap
 
 PROGRESS_EVERY = 1.0
 SERVER_PATIENCE = 300.0
@@ -41,55 +36,6 @@ SMALL_TOWN_CHARACTERS = 10_000_000
 
 Tell = Callable[..., None]
 _processes: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-
-
-@cache
-def _warm(ours: bool) -> None:
-    from kerbline.roads.opendrive.build import build_map
-    from kerbline.simulator.server.host import Host
-
-    sys.path[:0] = import_folders()
-    try:
-        load_evaluator()
-        for module in ("kerbline.simulator.server.network", "scipy.signal"):
-            importlib.import_module(module)
-        _import_scenarios()
-    except ImportError as error:
-        raise InputError(f"the evaluator cannot start: {error}; it needs `{PIP_COMMAND}`") from error
-    Host(WAITING_MAP, None)
-    town = build_map(map_text(WAITING_MAP), WAITING_MAP, WAITING_MAP)
-    if ours:
-        _warm_our_agent(town)
-
-
-def _import_scenarios() -> None:
-    """The evaluator imports every scenario's module for each route, and puts their folder on the path itself."""
-    path = list(sys.path)
-    with contextlib.suppress(Exception):  # a fork may do it otherwise, and a broken module fails again in its route
-        sys.modules["leaderboard.scenarios.route_scenario"].RouteScenario.get_all_scenario_classes(None)
-    sys.path[:] = path
-
-
-def _warm_our_agent(town: RoadMap) -> None:
-    from kerbline.agent.driver import Driver, Mission
-    from kerbline.config.settings import load_settings
-    from kerbline.roads.routing import Waypoint, plan_route
-    from kerbline.scene.scene import CarState, Scene
-    from kerbline.scene.vehicle import VehicleSpec
-
-    for module in (OUR_AGENT, "kerbline.agent.carla_adapter.observer", "kerbline.agent.recording"):
-        importlib.import_module(module)
-    route = plan_route(town, [Waypoint(x, y, yaw) for x, y, _, yaw in town.spawn_points()[:2].tolist()])
-    agent = SimpleNamespace(road_map=town, route=route, vehicle=VehicleSpec(), settings=load_settings(), fault="")
-    driver = Driver(town, agent.vehicle, agent.settings)
-    driver.start(Mission(route=route))
-    x, y, z, yaw = route.points[0].tolist()
-    with tempfile.TemporaryDirectory(prefix="kerbline-") as folder:
-        log = TripLog(agent, Path(folder), record=True)
-        for t in (0.0, 3.0):  # long enough for every measure to be taken
-            agent.last_step = driver.step(Scene(t, CarState(x, y, yaw, speed=1.0, z=z)))
-            log.add(t)
-        log.close()
 
 
 @cache
@@ -177,7 +123,7 @@ def main() -> None:
     for line in sys.stdin:
         order = Order.model_validate_json(line)
         try:
-            _warm(not order.agent)
+            preload(with_our_agent=not order.agent)
             tell(ending=_run(order, tell))
         except KerblineError as error:
             tell(error=str(error), exit_code=error.exit_code)
