@@ -30,7 +30,7 @@ def crowded_world(road_map: RoadMap, cars: int, walkers: int, seed: int = 0) -> 
     """The ego stands far off the map, so that it blocks no lane."""
     world = BuiltinWorld(road_map)
     world.spawn_ego(Pose(float(road_map.table.x.max()) + 30, float(road_map.table.y.max()), 0.0), 0.0)
-    world.simulation.set_physics(1, False)
+    world.simulation.set_physics(world.ego_id, False)
     world.add_traffic(cars, walkers, seed)
     return world
 

@@ -1,4 +1,4 @@
-"""On a first run, a second process compiles the kernels that the first will need last. They meet in the disk cache."""
+"""On a first run, a second process compiles the kernels that the first will need last, into the disk cache."""
 
 import os
 import subprocess

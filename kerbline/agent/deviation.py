@@ -1,4 +1,4 @@
-"""Deviation that replanning cannot hide."""
+"""How far the car is from an earlier plan. Unlike its distance from the latest, replanning does not reset this."""
 
 import math
 from collections import deque

@@ -48,7 +48,7 @@ class Driver:
         self._command, self._last_fault = Command(), ""
 
     def start(self, mission: Mission) -> None:
-        """What the driver knows of the actors and the rules is kept. The mission that it is on changes nothing."""
+        """Begin a mission, unless it is the one under way. What the driver knows of actors and rules is kept."""
         behaviour = self._behaviour
         if mission.is_rest_of(behaviour.mission) and not self.done and not self.failure:
             return
@@ -141,7 +141,7 @@ class Driver:
         )  # fmt: skip
 
     def _halt(self, scene: Scene, fault: str, watch: Stopwatch) -> Step:
-        """Brake in full. Steering along the last path is tried, but the last resort needs nothing to work."""
+        """Brake in full, and steer along the last path. If even that raises, the wheel is held where it is."""
         trajectory, command = None, Command(0.0, 1.0, self._command.steer, self._command.reverse)
         try:
             self._behaviour.solver.previous = None

@@ -1,4 +1,4 @@
-"""One trip in either world: the agent drives, the criteria judge and the logs listen."""
+"""Drives one trip in either world, applies the criteria and the measures to it, and writes its logs."""
 
 import logging
 import math
@@ -211,7 +211,7 @@ class _Run:
             world.apply(step.command)
             if lamps:
                 lamps.set_vehicle_lights(step.lights)
-            self._listen(step, scene, judge)
+            self._log_tick(step, scene, judge)
             director.tick(scene)
             world.tick()
             scene = self._observe()
@@ -234,7 +234,7 @@ class _Run:
         self._observe_ms = (time.perf_counter() - began) * 1000
         return scene
 
-    def _listen(self, step: Step, scene: Scene, judge: Judge) -> None:
+    def _log_tick(self, step: Step, scene: Scene, judge: Judge) -> None:
         self._basics.add(step, scene, self._observe_ms, judge.speed_limit)
         self._measure(scene, judge, step)
         self._director.watch(step)

@@ -32,7 +32,7 @@ __all__ = [
 ]
 
 ANSWER_TIME, LOADING_TIME = 30.0, 300.0
-_CONNECT_TIME, _GREETING_TIME = 2.0, 4.0
+_CONNECT_TIME, _FIRST_ANSWER_TIME = 2.0, 4.0
 _ADVICE = "start CARLA (CarlaUE4.sh) or `kerbline serve`, check the host and port, or leave out --carla"
 
 # Freeing a client while its server streams to it can abort the process, so clients are kept and used again.
@@ -40,7 +40,7 @@ _clients: dict[tuple[str, int], list[Any]] = {}
 
 
 def _answers(client: Any) -> bool:
-    client.set_timeout(_GREETING_TIME)
+    client.set_timeout(_FIRST_ANSWER_TIME)
     try:
         client.get_server_version()
     except RuntimeError:

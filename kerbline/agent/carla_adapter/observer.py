@@ -19,9 +19,9 @@ _SOLID = ("vehicle.", "walker.", "static.prop.")
 _SIGNALS = ("traffic.traffic_light", "traffic.stop")
 _FLAT = 0.2  # m: lower props are driven over
 _NEAR = 220.0  # m: what is further away is read less often
-_SIREN_READ, _ROLL_CALL = 0.5, 10.0  # s between reads
+_SIREN_READ, _FULL_LISTING = 0.5, 10.0  # s between reads of the sirens, and of all actors' ids
 _STAGGER = 0.05  # s between the slow reads of one actor and the next, so that they do not fall on one tick
-_ID_GAP = 16
+_ID_GAP = 16  # ids above the highest known one that are tried for new actors
 
 
 class Observer:
@@ -36,7 +36,7 @@ class Observer:
         self._table = Actors.of().table
         self._known: set[int] = set()
         self._last_id = 0
-        self._sirens_due = self._roll_call_due = -math.inf
+        self._sirens_due = self._listing_due = -math.inf
         self._start: float | None = None
 
     def observe(self) -> Scene:
@@ -47,13 +47,13 @@ class Observer:
             raise ServerError("the ego vehicle is gone from the server")
         self._start = now if self._start is None else self._start
         ego = state_of(motion, self.spec)
-        self._meet_new_actors(snapshot, now)
+        self._add_new_actors(snapshot, now)
         if now >= self._sirens_due and self._tracked:
             self._read_sirens()
             self._sirens_due = now + _SIREN_READ
         while gone := self._read_motion(snapshot, ego, now):
             self._forget(gone)
-            self._meet_new_actors(snapshot, now)  # one may have come as another went, and left the count as it was
+            self._add_new_actors(snapshot, now)  # one may have come as another went, and left the count as it was
 
         roadside = self._roadside
         roadside.update(Actor(0, ActorKind.VEHICLE, *self.spec.body(ego.pose), z=ego.z, vx=ego.speed), self._table)
@@ -64,19 +64,19 @@ class Observer:
         actors, doors = Actors(table[~(hidden | flat)]), self._doors.difference(table[hidden, ID].tolist())
         return Scene(now - self._start, ego, actors, roadside.lights(), roadside.stop_signs, doors)
 
-    def _meet_new_actors(self, snapshot: Any, now: float) -> None:
+    def _add_new_actors(self, snapshot: Any, now: float) -> None:
         """A large town has thousands of signs, so the whole snapshot is listed only when the count is in doubt.
 
         Ids rise, so new actors are found just above the highest one known.
         """
         new: list[int] = []
-        if now < self._roll_call_due:
+        if now < self._listing_due:
             while ids := [i for i in range(self._last_id + 1, self._last_id + 1 + _ID_GAP) if snapshot.has_actor(i)]:
                 new, self._last_id = new + ids, ids[-1]
             if len(self._known) + len(new) != len(snapshot):
                 self._forget({i for i in self._tracked if not snapshot.has_actor(i)})
-        if len(self._known) + len(new) != len(snapshot) or now >= self._roll_call_due:
-            self._roll_call_due = now + _ROLL_CALL
+        if len(self._known) + len(new) != len(snapshot) or now >= self._listing_due:
+            self._listing_due = now + _FULL_LISTING
             present = {actor.id for actor in snapshot}
             self._forget(self._known - present)
             new, self._last_id = sorted(present - self._known), max(present)
@@ -87,9 +87,9 @@ class Observer:
                 self._roadside.add(actor, snapshot.find(actor.id).get_transform())
         if new:
             self._known.update(new)  # last, so that a call which fails hides no actor for good
-            self._lay_table()
+            self._rebuild_table()
 
-    def _lay_table(self) -> None:
+    def _rebuild_table(self) -> None:
         rows = self._tracked.values()
         self._doors = frozenset(tracked.id for tracked in rows if tracked.has_doors)
         self._table = np.array([tracked.row for tracked in rows]).reshape(-1, len(Actor._fields))
@@ -102,7 +102,7 @@ class Observer:
             self._tracked.pop(actor_id, None)
             self._roadside.forget(actor_id)
         if ids:
-            self._lay_table()
+            self._rebuild_table()
 
     def _read_motion(self, snapshot: Any, ego: CarState, now: float) -> set[int]:
         """Returns the actors that are no longer there."""

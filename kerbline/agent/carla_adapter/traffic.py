@@ -41,7 +41,7 @@ class ServerTraffic:
         self._client, self._world, self._road_map, self._spawned, self._port = client, world, road_map, spawned, port
         self._address = address
         self._process: TrafficProcess | None = None
-        self._strollers: dict[int, tuple[Lane, float, float]] = {}
+        self._pavement_walkers: dict[int, tuple[Lane, float, float]] = {}
         self._since_turn = math.inf
         self.car_ids: list[int] = []
 
@@ -96,7 +96,7 @@ class ServerTraffic:
             ):
                 walkers.append(walker)
                 if not has_mesh:
-                    self._strollers[walker.id] = (lane, s, random.choice((-1, 1)) * random.uniform(1.0, 1.8))
+                    self._pavement_walkers[walker.id] = (lane, s, random.choice((-1, 1)) * random.uniform(1.0, 1.8))
                 if len(walkers) == count:
                     break
         if has_mesh:
@@ -112,9 +112,9 @@ class ServerTraffic:
     def tick(self, dt: float) -> None:
         """Move the traffic and the world on by a step."""
         self._since_turn += dt
-        if self._strollers and self._since_turn > _WALKERS_TURN_EVERY - dt / 2:
+        if self._pavement_walkers and self._since_turn > _WALKERS_TURN_EVERY - dt / 2:
             self._since_turn = 0.0
-            self._turn_strollers()
+            self._steer_pavement_walkers()
         self._tick_world()
 
     def _tick_world(self) -> None:
@@ -128,16 +128,16 @@ class ServerTraffic:
                 raise RuntimeError(f"frame {frame} did not come in {ANSWER_TIME:.0f} s")
             time.sleep(_FRAME_POLL)
 
-    def _turn_strollers(self) -> None:
+    def _steer_pavement_walkers(self) -> None:
         """Send each walker on a pavement after a mark that goes up and down it."""
         commands = []
-        for walker_id, (lane, s, speed) in self._strollers.items():
+        for walker_id, (lane, s, speed) in self._pavement_walkers.items():
             if walker_id in self._spawned:
                 here, _ = pose_of(self._spawned[walker_id].get_transform())
                 if math.dist(here[:2], lane.pose_at(s)[:2]) < 2.0:
                     speed = speed if 0 < s + speed < lane.length else -speed
                     s += 2 * speed * _WALKERS_TURN_EVERY
-                self._strollers[walker_id] = (lane, s, speed)
+                self._pavement_walkers[walker_id] = (lane, s, speed)
                 mark = lane.pose_at(s).moved(0.0, -math.copysign(0.4, speed))
                 way = carla.Vector3D(*to_carla(mark.x - here.x, mark.y - here.y)[:2], 0.0).make_unit_vector()
                 commands.append(carla.command.ApplyWalkerControl(walker_id, carla.WalkerControl(way, abs(speed))))

@@ -24,12 +24,12 @@ class TrafficProcess:
     """Calls the methods of a `traffic_worker.Worker`. Every failure is a RuntimeError, as the client's own are."""
 
     def __init__(self, address: str) -> None:
-        self._complaints = tempfile.TemporaryFile()  # noqa: SIM115
+        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
             [sys.executable, "-m", traffic_worker.__name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._complaints,
+            stderr=self._stderr,
             bufsize=0,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
@@ -64,14 +64,14 @@ class TrafficProcess:
             raise RuntimeError(f"the Traffic Manager gave no answer in {patience:.0f} s") from None
         except OSError:
             pass
-        self._complaints.seek(0)
-        last_words = self._complaints.read().decode(errors="replace").strip().rpartition("\n")[2].strip()
-        raise RuntimeError(f"the Traffic Manager ended: {last_words or 'it gave no reason'}")
+        self._stderr.seek(0)
+        last_line = self._stderr.read().decode(errors="replace").strip().rpartition("\n")[2].strip()
+        raise RuntimeError(f"the Traffic Manager ended: {last_line or 'it gave no reason'}")
 
     def end(self) -> None:
         assert self._process.stdin
         self._process.kill()
         self._process.wait()
-        self._complaints.close()
+        self._stderr.close()
         with suppress(OSError):
             self._process.stdin.close()

@@ -27,7 +27,7 @@ from kerbline.scene.vehicle import VehicleSpec
 from kerbline.scene.world import EGO_BLUEPRINT, Collision
 
 _SETTLING_TIME = 0.6  # s for the ego to land on its wheels
-_FAREWELL_TIME = 3.0  # s to wait for each answer while closing, when the server may be lost
+_CLOSING_TIME = 3.0  # s to wait for each answer while closing, when the server may be lost
 _STREAM_DISTANCE = 650.0  # m round the ego that a large map keeps loaded and awake, as in the Leaderboard
 _WALKER_DROP = 1.0
 
@@ -61,7 +61,7 @@ class CarlaWorld:
     ) -> None:
         self.address, self.dt = address, dt
         self._spawned: dict[int, Any] = {}
-        self._footings: dict[int, tuple[float, float, float]] = {}  # from a scripted box's base to its actor's origin
+        self._origin_offsets: dict[int, tuple[float, float, float]] = {}  # from the base of a scripted actor's box
         self._moves: dict[int, Any] = {}
         self._held: dict[str, tuple[Any, LightState, Any]] = {}  # the light, the state held, and the cycle's state
         self._hits: deque[Collision] = deque()
@@ -72,7 +72,7 @@ class CarlaWorld:
         self._spectator: Any = None
         self._client = connect(address)
         with talking_to(address):
-            self._found_settings = self._client.get_world().get_settings()
+            self._original_settings = self._client.get_world().get_settings()
             self._world = open_map(self._client, map_name, maps)
             self.road_map = read_map(self._world.get_map())
             self._library = self._world.get_blueprint_library()
@@ -217,20 +217,20 @@ class CarlaWorld:
         self._spawned[actor.id] = actor
         actor.set_simulate_physics(False)
         ((ahead, left, up), extent), _ = measure(actor)
-        self._footings[actor.id] = (-ahead, -left, extent[2] - up if blueprint.startswith("walker.") else 0.0)
+        self._origin_offsets[actor.id] = (-ahead, -left, extent[2] - up if blueprint.startswith("walker.") else 0.0)
         self.move(actor.id, pose, z, 0.0)
         return int(actor.id)
 
     def move(self, actor_id: int, pose: Pose, z: float, speed: float) -> None:
         """The server is told only the pose; observers get the speed from one pose to the next."""
-        if actor_id in self._footings:
-            ahead, left, up = self._footings[actor_id]
+        if actor_id in self._origin_offsets:
+            ahead, left, up = self._origin_offsets[actor_id]
             self._moves[actor_id] = transform_of(pose.moved(ahead, left), z + up)
 
     @_calls_server
     def remove(self, actor_id: int) -> None:
         self._moves.pop(actor_id, None)
-        self._footings.pop(actor_id, None)
+        self._origin_offsets.pop(actor_id, None)
         if self._spawned.pop(actor_id, None):
             self._client.apply_batch([carla.command.DestroyActor(actor_id)])
 
@@ -261,13 +261,13 @@ class CarlaWorld:
     def close(self) -> None:
         """Safe to call twice, and when the server is lost."""
         atexit.unregister(self.close)
-        if self._found_settings is None:
+        if self._original_settings is None:
             return
-        settings, self._found_settings = self._found_settings, None
-        self._client.set_timeout(_FAREWELL_TIME)
+        settings, self._original_settings = self._original_settings, None
+        self._client.set_timeout(_CLOSING_TIME)
         with closing(self._traffic), suppress(RuntimeError):
             self._world.get_settings()  # one call finds out whether the server is still there
-            for tidy in (self._let_go, lambda: self._traffic.stop(_FAREWELL_TIME), self._destroy_spawned):
+            for tidy in (self._let_go, lambda: self._traffic.stop(_CLOSING_TIME), self._destroy_spawned):
                 with suppress(RuntimeError):
                     tidy()
             self._world.apply_settings(settings)

@@ -1,4 +1,4 @@
-"""What a tick shows only beside the ticks before it."""
+"""The values of a recorded tick that need earlier ticks: acceleration, planned speed and deviation."""
 
 import math
 from collections import deque

@@ -1,4 +1,4 @@
-"""A job, and how one is run wherever it lands."""
+"""A job, and one attempt at it, in this process or on a worker."""
 
 import hashlib
 import itertools

@@ -22,7 +22,7 @@ RESTART_SECONDS = 10.0
 
 
 class Listener:
-    """Hears how a batch goes; this one says nothing."""
+    """Is told how a batch goes. The base class ignores it all."""
 
     def started(self, done: int, total: int) -> None:
         """`done` jobs were finished by an earlier run."""

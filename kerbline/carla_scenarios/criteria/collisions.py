@@ -25,8 +25,8 @@ class Collisions(Criterion):
             self._place = None
         if sample.t - self._time > SAME_ACTOR_SECONDS:
             self._other = 0
-        # The official sensor reads the speed from before or after the tick, whichever thread comes first. A blow can
-        # stop the car within one tick, so we take the greater.
+        # The official sensor reads the speed from before or after the tick, whichever thread comes first. A collision
+        # can stop the car within one tick, so we take the greater.
         speed, self._speed_before = max(sample.speed, self._speed_before), sample.speed
         for other in touched:
             if self._place or speed < STANDSTILL or (self._other and other.other_id == self._other):

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 PARKING_REACH = 50.0
 """A car that is to park may leave its route this far before the end."""
 ON_ROUTE, BESIDE_ROUTE, ALIGNED = 1.5, 6.0, math.cos(math.radians(45.0))
+"""m, m and a cosine. An aligned car has joined its route once on it, or if it starts a drive-through beside it."""
 JOINING_POINTS = 200
 AT_REST = 0.5
 

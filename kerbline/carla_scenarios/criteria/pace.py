@@ -17,12 +17,12 @@ from kerbline.scene.kernels import kernel
 
 PARTS = 4
 LAST_PART_COUNTS_FROM = 0.95
-ROLL_CALL_SECONDS = 1.0
+REFRESH_SECONDS = 1.0
 """How often the world is asked which cars are background traffic."""
 REACH, REACH_SECONDS, FADE = 45.0, 1.7, 15.0
 """The Leaderboard's cars stay within 45 m plus 1.7 s of the ego. Ahead, it slows them to a stop over the last 15 m."""
 SAME_LANE, SAME_ROAD, SAME_LEVEL = 1.75, 12.0, 5.0
-"""m to the side, twice, and m of height."""
+"""m to the side within which a car is in the ego's lane and on its road, and m of height for its level."""
 SAME_WAY = math.cos(math.radians(45.0))
 
 
@@ -32,15 +32,15 @@ class MinimumSpeed(Criterion):
     def __init__(self, length: float, traffic_ids: Callable[[], list[int]]) -> None:
         super().__init__()
         self._length, self._traffic_ids = length, traffic_ids
-        self._ids, self._next_roll_call = np.zeros(0), -math.inf
+        self._ids, self._next_refresh = np.zeros(0), -math.inf
         self._part_start = self._ego_sum = self._traffic_sum = 0.0
 
     def update(self, sample: Sample, metres: float) -> None:
         if metres - self._part_start > self._length / PARTS:
             self._close_part(sample)
             self._part_start = metres
-        if sample.t >= self._next_roll_call:
-            self._next_roll_call = sample.t + ROLL_CALL_SECONDS
+        if sample.t >= self._next_refresh:
+            self._next_refresh = sample.t + REFRESH_SECONDS
             self._ids = np.array(self._traffic_ids(), dtype=float)
         ego = (sample.x, sample.y, float(sample.z), float(sample.yaw), float(sample.speed))
         if len(self._ids) and (speed := _company_speed(sample.scene.actors.table, self._ids, *ego)) >= 0.0:

@@ -11,6 +11,7 @@ from kerbline.scene.geometry import Array
 COMPLETE_PERCENT = 99.0
 COMPLETE_DISTANCE = 10.0
 FAR_OFF, OFF, OFF_SHARE = 30.0, 15.0, 0.3
+"""A route ends at the first distance from it, in m, or at the second for more than that share of its length."""
 BLOCKED_SECONDS = 180.0
 BASE_SECONDS = 300.0
 TIMED_SHARE_OF_LIMIT = 0.1

@@ -14,7 +14,7 @@ STANDSTILL = 0.1
 """m/s, under which every criterion takes the car to stand."""
 
 
-class Waypoint(NamedTuple):
+class LanePoint(NamedTuple):
     """The nearest point of a driving lane's centre line."""
 
     lane: Lane
@@ -37,10 +37,10 @@ class Sample:
         self.y = ego.y + vehicle.origin_ahead * math.sin(ego.yaw)
 
     @cached_property
-    def waypoint(self) -> Waypoint | None:
+    def waypoint(self) -> LanePoint | None:
         """Looked up only when asked for, since it costs more than all the criteria together."""
         found = self._map.locate(self.x, self.y, z=self.z)
-        return Waypoint(self._map.lanes[found.lane], found.s, found.distance) if found else None
+        return LanePoint(self._map.lanes[found.lane], found.s, found.distance) if found else None
 
     @property
     def place(self) -> str:

@@ -23,11 +23,13 @@ STOP_SIGHT = 20.0
 STOP_BOX_SCALE = 1.2
 SAME_SIGN = 5.0
 BACKWARDS = -0.17
+"""Below this speed in m/s, or this cosine to the lane's heading, a stop sign does not apply to the car."""
 STEP = 0.5
+"""m between the places at which a lane is followed."""
 
 
 class _Shortlist:
-    """The signals that may be within reach, sifted again only after the car has moved a good way."""
+    """The signals that may be within reach, listed again only after the car has moved a good way."""
 
     SLACK = 10.0
 

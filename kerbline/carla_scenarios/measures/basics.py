@@ -1,4 +1,4 @@
-"""Speed, comfort by the tick, and the agent's own account: latency, deviation, faults and who planned."""
+"""Speed, comfort by the tick, and what the agent reports: latency, deviation, faults and the planner used."""
 
 import math
 from array import array

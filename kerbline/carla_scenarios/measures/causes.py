@@ -35,7 +35,7 @@ def ground_ahead(tick: Tick, metres: float) -> Array:
 
 
 def follows(tick: Tick, actors: Actors) -> Array:
-    """Which actors are straight behind the car and not coming the other way. They hold nobody up."""
+    """Which actors are straight behind the car. Those are no reason to brake or wait."""
     body, table = tick.body, actors.table
     dx, dy, cos, sin = table[:, X] - body.x, table[:, Y] - body.y, math.cos(body.yaw), math.sin(body.yaw)
     in_line = np.abs(dy * cos - dx * sin) < body.half_width + table[:, HALF_WIDTH]

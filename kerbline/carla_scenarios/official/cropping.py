@@ -73,7 +73,7 @@ class Atlas:
         near = np.zeros(len(x), dtype=bool)
         for point_x, point_y in points:
             near |= np.hypot(x - point_x, y - point_y) - length <= margin
-        inner, whole = self._closed(set(self._piece_roads[near].tolist()))
+        inner, whole = self._with_dependencies(set(self._piece_roads[near].tolist()))
         roads, junctions = self._run_out(inner, whole)
         held = (signal for name in roads for signal in self._roads[name].signals)
         signals = {
@@ -87,7 +87,7 @@ class Atlas:
         ]
         return b'<?xml version="1.0" encoding="UTF-8"?>\n<OpenDRIVE>' + self._header + b"".join(parts) + b"</OpenDRIVE>"
 
-    def _closed(self, wanted: set[str]) -> tuple[set[str], set[str]]:
+    def _with_dependencies(self, wanted: set[str]) -> tuple[set[str], set[str]]:
         """Adds what these roads cannot do without: the rest of a junction, and the road that holds a named signal."""
         roads: set[str] = set()
         junctions: set[str] = set()

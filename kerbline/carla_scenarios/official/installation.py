@@ -35,10 +35,10 @@ def is_bench2drive() -> bool:
 def import_folders(roots: dict[str, str] = _ROOTS, how_to_get: str = HOW_TO_GET) -> list[str]:
     """What the evaluator needs on `sys.path`. Refuses, with the steps to take, if a part is missing."""
     folders = []
-    for variable, landmark in roots.items():
+    for variable, expected_file in roots.items():
         root = os.environ.get(variable)
-        if not root or not Path(root, landmark).is_file():
-            fault = f"{variable}={root} has no {landmark}" if root else f"{variable} is not set"
+        if not root or not Path(root, expected_file).is_file():
+            fault = f"{variable}={root} has no {expected_file}" if root else f"{variable} is not set"
             raise InputError(f"{fault}. {how_to_get}")
         folders.append(str(Path(root).resolve()))
     places = [Path(os.environ.get("CARLA_ROOT", ""), "PythonAPI", "carla"), *map(Path, sys.path)]

@@ -23,7 +23,7 @@ _REPLACED_MODULES = {"subprocess", "atexit", "os"}
 _OS_CALLS = ("system", "popen", "kill", "killpg")
 
 
-class _Except:
+class _PatchedModule:
     """A module with some of its names replaced."""
 
     def __init__(self, module: ModuleType, **replaced: Any) -> None:
@@ -88,10 +88,10 @@ def disarm(evaluator: ModuleType) -> None:
     names = vars(evaluator)
     names["subprocess"] = SimpleNamespace(Popen=_no_process)
     names["atexit"] = SimpleNamespace(register=_nothing)
-    names["os"] = _Except(os, **dict.fromkeys(_OS_CALLS, _nothing))
+    names["os"] = _PatchedModule(os, **dict.fromkeys(_OS_CALLS, _nothing))
     if "find_free_port" in names:
         names["find_free_port"] = lambda port: port  # it would pass over our server's port, because that is in use
-        names["time"] = _Except(time, sleep=_nothing)  # half a minute, for Unreal to start
+        names["time"] = _PatchedModule(time, sleep=_nothing)  # half a minute, for Unreal to start
         os.environ.setdefault("CARLA_ROOT", "")
     if "get_weather_id" in names:
         names["get_weather_id"] = _from_checkout(names["get_weather_id"], Path(names["__file__"]).resolve().parents[2])

@@ -74,12 +74,16 @@ def read_verdict(folder: Path, route: RouteEntry, ending: Ending, on_carla: bool
 
 def _bounded_scores(record: Record, formula: str) -> dict[str, float]:
     """The evaluator's, unless it was a Leaderboard that took driving faster than the traffic for a negative penalty."""
-    completion, left = (min(max(record["scores"][key], 0.0), 100.0) for key in ("score_route", "score_penalty"))
+    completion, factor = (min(max(record["scores"][key], 0.0), 100.0) for key in ("score_route", "score_penalty"))
     misread = "save_name" not in record and above_traffic_speed(record["infractions"])
-    if not misread and left <= 1.0 and 0.0 <= record["scores"]["score_composed"] <= completion:
+    if not misread and factor <= 1.0 and 0.0 <= record["scores"]["score_composed"] <= completion:
         return dict(record["scores"])
-    left = penalty(record["infractions"], formula + "_without_min_speed" * ("save_name" in record))
-    return {"score_route": completion, "score_penalty": round(left, 6), "score_composed": round(completion * left, 6)}
+    factor = penalty(record["infractions"], formula + "_without_min_speed" * ("save_name" in record))
+    return {
+        "score_route": completion,
+        "score_penalty": round(factor, 6),
+        "score_composed": round(completion * factor, 6),
+    }
 
 
 def _read_json(path: Path) -> dict[str, Any]:

@@ -102,6 +102,6 @@ def run_scenario(order: Order, maps: Path | None = None) -> Outcome:
 
 
 def _cause(log: str) -> str:
-    """ScenarioRunner catches and prints every exception, so its log is the only witness."""
+    """ScenarioRunner catches and prints every exception, so the cause can be found only in its log."""
     complaints = re.findall(r"^.*(?:cannot be found|not supported|: error:|wrong map).*", log, re.MULTILINE)
     return next(iter(_EXCEPTION.findall(log) or complaints), "").strip()[:300]

@@ -29,7 +29,7 @@ from kerbline.simulator.server.launch import leave_with_parent
 CLIENT_TIMEOUT = 120.0  # s, long enough for a server to load a town
 
 
-class _Witness:
+class _RunLog:
     """Logs the ego's ticks and keeps the outcome."""
 
     def __init__(self, order: Order) -> None:
@@ -66,11 +66,11 @@ class _Witness:
 
 
 class _Manager(ScenarioManager):
-    witness: _Witness
+    log: _RunLog
 
     def load_scenario(self, scenario: Any, agent: Any = None) -> None:
         super().load_scenario(scenario, agent)
-        order, ego = self.witness.order, scenario.ego_vehicles[0]
+        order, ego = self.log.order, scenario.ego_vehicles[0]
         changes = (node for node in scenario.scenario_tree.iterate() if isinstance(node, ChangeActorControl))
         holders = [node._actor_control for node in changes if node._actor.id == ego.id]
         if not holders:  # a Python scenario leaves its ego to whoever drives it
@@ -82,22 +82,22 @@ class _Manager(ScenarioManager):
         self._control.destination = Waypoint(*order.destination) if order.destination else None
         for holder in holders:
             holder.control_instance = self._control
-        self.witness.open(self._control)
+        self.log.open(self._control)
 
     def _tick_scenario(self, timestamp: Any) -> None:
         super()._tick_scenario(timestamp)
-        self.witness.watch(self._control)
-        outcome, status = self.witness.outcome, self.scenario_tree.status
+        self.log.watch(self._control)
+        outcome, status = self.log.outcome, self.scenario_tree.status
         if self.scenario.timeout_node and self.scenario.timeout_node.timeout:
             outcome.ending = "timed out"
         elif status in (py_trees.common.Status.SUCCESS, py_trees.common.Status.FAILURE):
             outcome.ending = "finished" if status == py_trees.common.Status.SUCCESS else "failed"
-        elif outcome.seconds >= self.witness.order.time_limit:
+        elif outcome.seconds >= self.log.order.time_limit:
             outcome.ending = "time limit"
             self.stop_scenario()
 
     def analyze_scenario(self, *arguments: Any) -> Any:
-        self.witness.outcome.criteria = [
+        self.log.outcome.criteria = [
             Criterion(
                 name=each.name,
                 passed=each.optional or each.test_status in ("SUCCESS", "ACCEPTABLE"),
@@ -137,15 +137,15 @@ def _options(order: Order) -> list[str]:
 
 
 def _main(order: Order) -> None:
-    witness = _Manager.witness = _Witness(order)
+    log = _Manager.log = _RunLog(order)
     scenario_runner.ScenarioManager = _Manager
     _allow_routes_without_times()
     threading.Thread(target=leave_with_parent, daemon=True).start()
     sys.argv = ["scenario_runner.py", *_options(order)]
     try:
-        with witness.files, suppress(SystemExit):
+        with log.files, suppress(SystemExit):
             scenario_runner.main()
-        witness.save()
+        log.save()
     except BaseException:
         traceback.print_exc()
     os._exit(0)  # ScenarioRunner's watchdog and the Traffic Manager can leave threads that never end

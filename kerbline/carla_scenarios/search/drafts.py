@@ -1,4 +1,4 @@
-"""What a family is given and what it gives: dials in, and a scenario with its witness's way out."""
+"""What the families share. Each turns a place and some numbers, the dials, into a scenario and its witness."""
 
 import random
 from collections.abc import Callable, Hashable, Iterable, Sequence

@@ -23,8 +23,8 @@ WORLD_STREAMS = 1 << 31
 FREE_STEP = 0.05
 LONGEST_STEP = 0.1
 COLLISION_HEAD_START = 0.1
-"""Seconds by which a blow's report precedes its frame. A blow can stop a car within one step, and ScenarioRunner
-forgives the collisions of a car that it already knows to stand still."""
+"""Seconds by which a collision's report precedes its frame. A collision can stop a car within one step, and
+ScenarioRunner does not count the collisions of a car that it already knows to stand still."""
 MAP_CHANGED = 1
 CLEAR_NOON = [5.0, 0.0, 0.0, 10.0, -1.0, 45.0, 2.0, 0.75, 0.1, 0.0, 1.0, 0.03, 0.0331, 0.0]
 
@@ -113,16 +113,16 @@ class Host:
         episode = self.episode
         touching = {frozenset(contact[:2]) for contact in episode.simulation.contacts}
         episode.step(self.last_step, self.settings.active_distance)
-        blows = {
+        newly_hit = {
             actor for hit in episode.simulation.contacts if frozenset(hit[:2]) not in touching for actor in hit[:2]
         }
-        is_news = False
+        reported_collision = False
         for actor, sensor in episode.sensors.items():
             if actor in self._listeners:
                 for reading in sensor.readings(episode):
                     self._send(actor, self._header(sensor.kind, episode.place(actor)) + sensor.encode(reading))
-                    is_news |= isinstance(sensor, CollisionSensor) and sensor.entry.parent in blows
-        if is_news and self.settings.synchronous:
+                    reported_collision |= isinstance(sensor, CollisionSensor) and sensor.entry.parent in newly_hit
+        if reported_collision and self.settings.synchronous:
             time.sleep(COLLISION_HEAD_START)
         self._send(WORLD_STREAMS, self._world_state(flags))
         return self.frame

@@ -72,7 +72,7 @@ class LocalPlanner:
         return waypoint_of(self._vehicle.get_transform())
 
     def rest_of_route(self) -> list[Waypoint]:
-        """Without a run-out."""
+        """The points that are still ahead, without those that were added to stop in."""
         self._follow_the_car()
         return self.progress.rest(self._run_out) if self.progress and not self.done() else []
 
@@ -81,7 +81,7 @@ class LocalPlanner:
         self.start(Mission(route, park), run_out)
 
     def head_for(self, places: list[Waypoint], clean_queue: bool) -> None:
-        """The places that it is already bound for change nothing."""
+        """Plan a route through the places, unless the car is already on its way through them."""
         self._follow_the_car()
         is_same = len(places) == len(self._bound_for) and all(
             math.dist((new.x, new.y, new.z or 0.0), (old.x, old.y, old.z or 0.0)) < _SAME_PLACE and new.yaw == old.yaw
