@@ -21,6 +21,18 @@ def data():
 
 
 @pytest.fixture(scope="session")
+def kerbton():
+    from kerbline.roads.loading import load_map  # only here, since numpy reads OPENBLAS_NUM_THREADS on import
+
+    return load_map("Kerbton")
+
+
+@pytest.fixture(scope="session")
+def carla():
+    return pytest.importorskip("carla")
+
+
+@pytest.fixture(scope="session")
 def isolated():
     """Words that run a command with loopback only. A Traffic Manager listens on every interface there is."""
     words = ["unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "-"]

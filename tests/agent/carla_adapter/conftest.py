@@ -4,11 +4,6 @@ from kerbline.simulator.server.launch import running_server
 
 
 @pytest.fixture(scope="session")
-def carla():
-    return pytest.importorskip("carla")
-
-
-@pytest.fixture(scope="session")
 def address(carla):
     with running_server("Kerbton") as served:
         yield served
@@ -22,6 +17,14 @@ def client(address):
     client = connect(address)
     client.load_world("Kerbton")
     return client
+
+
+@pytest.fixture
+def server(client):
+    """The client's `carla.World`, in synchronous mode."""
+    from tests.agent.carla_adapter.own_loop import synchronous
+
+    return synchronous(client.get_world())
 
 
 @pytest.fixture

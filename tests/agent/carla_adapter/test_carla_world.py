@@ -1,5 +1,4 @@
 import math
-import os
 import shutil
 import socket
 import subprocess
@@ -164,10 +163,7 @@ def test_a_lost_server_is_a_server_error():
 
 
 @pytest.mark.parametrize("name", ["background_traffic.py", "lost_server.py"])
-def test_with_the_traffic_manager(name, tmp_path):
-    isolated = ["unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "-"]
-    if os.name != "posix" or not shutil.which("unshare") or subprocess.run([*isolated, "true"]).returncode:
-        pytest.skip("a Traffic Manager listens on every interface, and there is no network namespace to keep it in")
+def test_with_the_traffic_manager(isolated, name, tmp_path):
     script = Path(__file__).with_name(name)
     done = subprocess.run(
         [*isolated, sys.executable, script, tmp_path / "run"], capture_output=True, text=True, timeout=200

@@ -22,11 +22,6 @@ MANUAL = (Path(__file__).parents[3] / "docs" / "carla.md").read_text(encoding="u
 
 
 @pytest.fixture
-def server(client):
-    return synchronous(client.get_world())
-
-
-@pytest.fixture
 def motorway(client):
     return synchronous(client.load_world("Kerbway"))
 

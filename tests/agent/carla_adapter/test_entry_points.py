@@ -12,7 +12,7 @@ carla = pytest.importorskip("carla")
 from kerbline.agent import leaderboard_agent  # noqa: E402
 from kerbline.agent.basic_agent import BasicAgent, BehaviorAgent  # noqa: E402
 from kerbline.config.errors import InputError  # noqa: E402
-from tests.agent.carla_adapter.own_loop import drive, spawn, synchronous  # noqa: E402
+from tests.agent.carla_adapter.own_loop import drive, spawn  # noqa: E402
 
 
 def test_the_agents_folder_shadows_no_module():
@@ -23,11 +23,6 @@ def test_the_agents_folder_shadows_no_module():
     found = {name for name in names if importlib.machinery.PathFinder.find_spec(name, path)}
     assert not found | (names & {"carla", "agents", "leaderboard", "srunner", *sys.stdlib_module_names})
     assert hasattr(leaderboard_agent, leaderboard_agent.get_entry_point())
-
-
-@pytest.fixture
-def server(client):
-    return synchronous(client.get_world())
 
 
 def test_it_drives_to_a_destination_at_the_target_speed(server):

@@ -14,14 +14,9 @@ from kerbline.carla_scenarios.worlds import Place  # noqa: E402
 from kerbline.config.settings import load_settings  # noqa: E402
 from kerbline.roads.routing import Waypoint, plan_route  # noqa: E402
 from kerbline.scene.explanation import VehicleLights  # noqa: E402
-from tests.agent.carla_adapter.own_loop import drive, spawn, synchronous  # noqa: E402
+from tests.agent.carla_adapter.own_loop import drive, spawn  # noqa: E402
 
 State = carla.VehicleLightState
-
-
-@pytest.fixture
-def server(client):
-    return synchronous(client.get_world())
 
 
 def test_only_changes_reach_the_server_and_other_lights_are_kept(server):

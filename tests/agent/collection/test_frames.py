@@ -14,7 +14,6 @@ from kerbline.agent.collection.collector import Collector
 from kerbline.agent.collection.options import Options
 from kerbline.agent.step import Step
 from kerbline.carla_scenarios.collection.builtin import BuiltinSource
-from kerbline.roads.loading import load_map
 from kerbline.roads.model import SignalKind
 from kerbline.roads.routing import Waypoint, plan_route
 from kerbline.scene.geometry import Box, Pose
@@ -23,30 +22,25 @@ from kerbline.scene.scene import LightState, StopSign
 from kerbline.simulator.world import BuiltinWorld
 
 
-@pytest.fixture(scope="module")
-def town():
-    return load_map("Kerbton")
-
-
 class Stage:
     """The ego stands `before` metres from the end of a straight lane that has a signal. Its route turns left there."""
 
-    def __init__(self, town, folder, kind=SignalKind.LIGHT, before=20.0, rig=()):
-        lanes = town.lanes
+    def __init__(self, kerbton, folder, kind=SignalKind.LIGHT, before=20.0, rig=()):
+        lanes = kerbton.lanes
         self.line, turn = next(
             (line, lanes[after])
-            for line in town.stop_lines
+            for line in kerbton.stop_lines
             for after in lanes[line.lane].successors
             if line.kind == kind and lanes[line.lane].length > 45 and np.ptp(lanes[line.lane].yaw) < 1e-3
             if lanes[after].yaw[-1] - lanes[after].yaw[0] > 1.2
         )
         self.lane, self.exit = lanes[self.line.lane], lanes[turn.successors[0]]
         self.origin, self.folder = self.lane.pose_at(self.lane.length - before), folder
-        route = plan_route(town, [Waypoint(*self.origin), Waypoint(*self.exit.pose_at(20.0))])
-        self.world = BuiltinWorld(town)
+        route = plan_route(kerbton, [Waypoint(*self.origin), Waypoint(*self.exit.pose_at(20.0))])
+        self.world = BuiltinWorld(kerbton)
         self.vehicle, self.options = self.world.spawn_ego(self.origin, 0.0), Options(rig=rig)
         source = BuiltinSource(self.world, self.options.mounts)
-        self.collector = Collector(folder, self.options, source, town, route, self.vehicle, 0.05)
+        self.collector = Collector(folder, self.options, source, kerbton, route, self.vehicle, 0.05)
 
     def frame(self, ticks=1, stop_signs=(), command=None, **fields):
         """The measurements and boxes of the last frame after some ticks."""
@@ -60,8 +54,8 @@ class Stage:
         return max((self.folder / name).iterdir())
 
 
-def test_actors_are_placed_from_the_egos_origin_with_y_to_the_right(town, tmp_path):
-    stage = Stage(town, tmp_path)
+def test_actors_are_placed_from_the_egos_origin_with_y_to_the_right(kerbton, tmp_path):
+    stage = Stage(kerbton, tmp_path)
     walker = stage.world.spawn(
         "walker.pedestrian.0001", stage.origin.moved(6.0, -2.0)._replace(yaw=stage.origin.yaw + 1), 0
     )
@@ -79,8 +73,8 @@ def test_actors_are_placed_from_the_egos_origin_with_y_to_the_right(town, tmp_pa
     assert measurements["walker_affecting_id"] == measurements["speed_reduced_by_obj_id"] == walker
 
 
-def test_only_the_light_ahead_affects_the_ego_and_the_route_turns_left_there(town, tmp_path):
-    stage = Stage(town, tmp_path)
+def test_only_the_light_ahead_affects_the_ego_and_the_route_turns_left_there(kerbton, tmp_path):
+    stage = Stage(kerbton, tmp_path)
     stage.world.set_light(stage.line.signal_id, LightState.RED)
     measurements, boxes = stage.frame(waiting_for=f"light {stage.line.signal_id}", speed_limit=30 / 3.6)
     ours = [box for box in boxes if box.get("affects_ego")]
@@ -94,23 +88,23 @@ def test_only_the_light_ahead_affects_the_ego_and_the_route_turns_left_there(tow
     assert (measurements["speed_limit"], measurements["kerbline"]["speed_limit"]) == (50 / 3.6, 30 / 3.6)
 
 
-def test_a_stop_sign_affects_the_ego_until_it_has_stood_and_may_go(town, tmp_path):
-    stage = Stage(town, tmp_path, SignalKind.STOP, before=6.0)
+def test_a_stop_sign_affects_the_ego_until_it_has_stood_and_may_go(kerbton, tmp_path):
+    stage = Stage(kerbton, tmp_path, SignalKind.STOP, before=6.0)
     measurements, boxes = stage.frame(5, waiting_for=f"stop sign {stage.line.signal_id}")
     assert measurements["stop_sign_hazard"] and measurements["stop_sign_close"]
     assert [box["class"] for box in boxes if box.get("affects_ego")] == ["stop_sign"]
     assert not any(box.get("affects_ego") for box in stage.frame(5)[1])
 
 
-def test_a_stop_sign_that_only_the_world_knows_is_stored_too(town, tmp_path):
-    stage = Stage(town, tmp_path)
+def test_a_stop_sign_that_only_the_world_knows_is_stored_too(kerbton, tmp_path):
+    stage = Stage(kerbton, tmp_path)
     _, boxes = stage.frame(stop_signs=(StopSign("900", Box(*stage.origin.moved(12.0), 1.0, 1.5), 0.0),))
     (sign,) = (box for box in boxes if box["class"] == "stop_sign" and box["affects_ego"])
     assert (sign["id"], sign["position"]) == (900, pytest.approx([12, 0, 0]))
 
 
-def test_the_plan_gives_the_route_the_target_speed_and_the_trajectory(town, tmp_path):
-    stage = Stage(town, tmp_path, before=40.0)
+def test_the_plan_gives_the_route_the_target_speed_and_the_trajectory(kerbton, tmp_path):
+    stage = Stage(kerbton, tmp_path, before=40.0)
     path = Path.through(np.array([stage.origin.moved(ahead, 1.0)[:2] for ahead in np.arange(-1.389, 10)]))
     t = np.linspace(0, 3, 31)
     plan = Trajectory(0.0, path, SpeedProfile(t, t**2, 2 * t, np.full(31, 2.0)))
@@ -124,8 +118,8 @@ def test_the_plan_gives_the_route_the_target_speed_and_the_trajectory(town, tmp_
     assert (measurements["kerbline"]["state"], measurements["kerbline"]["reason"]) == ("a state", "a reason")
 
 
-def test_the_map_has_ahead_to_the_right_and_its_augmented_twin_is_moved(town, tmp_path):
-    stage = Stage(town, tmp_path)
+def test_the_map_has_ahead_to_the_right_and_its_augmented_twin_is_moved(kerbton, tmp_path):
+    stage = Stage(kerbton, tmp_path)
     stage.frame()
     shift, turn = stage.options.augmentation
     moved = stage.origin.moved(0.0, -shift)._replace(yaw=stage.origin.yaw - math.radians(turn))
@@ -141,13 +135,13 @@ def test_the_map_has_ahead_to_the_right_and_its_augmented_twin_is_moved(town, tm
         assert at(stage.exit.pose_at(30.0).moved(0.0, stage.exit.width_at(30.0) / 2)) >= 3
 
 
-def test_a_moving_lidars_two_half_turns_make_one_cloud_in_the_egos_frame(town, tmp_path):
+def test_a_moving_lidars_two_half_turns_make_one_cloud_in_the_egos_frame(kerbton, tmp_path):
     rig = [
         {"type": "sensor.lidar.ray_cast_semantic", "id": "lidar", "z": 2.5, "yaw": 180.0},
         {"type": "sensor.camera.depth", "id": "depth", "x": 2.5, "z": 1.0, "width": 41, "height": 21},
         {"type": "sensor.other.radar", "id": "radar", "x": 2.5, "z": 1.0, "horizontal_fov": 2, "vertical_fov": 2},
     ]
-    stage = Stage(town, tmp_path, rig=rig)
+    stage = Stage(kerbton, tmp_path, rig=rig)
     van = stage.world.spawn("vehicle.carlamotors.carlacola", stage.origin.moved(18.0), 0.0)
     stage.world.simulation.set_constant_velocity(stage.world.ego_id, (8.0, 0.0))
     box = stage.frame(6)[1][1]

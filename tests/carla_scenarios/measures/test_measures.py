@@ -11,7 +11,6 @@ from kerbline.carla_scenarios.measures.base import Standpoint
 from kerbline.carla_scenarios.measures.figures import FIGURES, over_batch
 from kerbline.carla_scenarios.measures.panel import Panel
 from kerbline.carla_scenarios.scripted.expectations import Expect
-from kerbline.roads.loading import load_map
 from kerbline.roads.model import SignalKind
 from kerbline.scene.actors import Actor, ActorKind, Actors
 from kerbline.scene.geometry import Pose
@@ -26,18 +25,13 @@ STREET_LIMIT = 50 / 3.6
 NOSE = CAR.length / 2
 
 
-@pytest.fixture(scope="module")
-def town():
-    return load_map("Kerbton")
-
-
 @pytest.fixture
-def measure(town):
+def measure(kerbton):
     """Measures a car whose middle goes straight on from `start`, shifted by `left`. Any argument may depend on t."""
 
     def measure(seconds, speed, start=STREET, left=0.0, actors=(), touched=(), lights=None, dt=0.05, **more):
         driving = SimpleNamespace(default_speed_limit=10.0, max_speed=more.pop("max_speed", 40.0), limit_allowance=0.15)
-        panel, metres, manoeuvring = Panel(town, CAR, driving, dt), 0.0, more.pop("manoeuvring", False)
+        panel, metres, manoeuvring = Panel(kerbton, CAR, driving, dt), 0.0, more.pop("manoeuvring", False)
         way = np.array([(*start.moved(ahead)[:2], 0.0, start.yaw) for ahead in range(300)])
         for t in (np.arange(round(seconds / dt) + 1) * dt).tolist():
             now, shift, others, hit = (each(t) if callable(each) else each for each in (speed, left, actors, touched))
@@ -58,9 +52,9 @@ def car(ahead, left=0.0, vx=0.0, vy=0.0, start=STREET, z=0.0):
     return lambda t: [Actor(7, ActorKind.VEHICLE, x + vx * t, y + vy * t, yaw, 2.0, 0.9, z, vx=vx, vy=vy)]
 
 
-def before(town, kind, metres):
+def before(kerbton, kind, metres):
     """A signal, and a pose in its lane."""
-    signal = next(signal for signal in town.signals.values() if signal.kind == kind)
+    signal = next(signal for signal in kerbton.signals.values() if signal.kind == kind)
     return signal.id, signal.boxes[0].pose.moved(-metres)
 
 
@@ -124,13 +118,13 @@ def test_speed_beside_a_walker(measure, gap, speed):
     assert (found.get("walker_passing_speed"), found["clearance"]) == (speed, pytest.approx(gap))
 
 
-def test_the_drivable_area_ends_at_the_kerb_and_holds_the_bays(measure, town):
-    lane = town.lanes[town.locate(*STREET).lane]
-    kerb = lane.width[0] / 2 + town.lanes[lane.right].width[0] * (town.lanes[lane.right].kind.name == "SHOULDER")
+def test_the_drivable_area_ends_at_the_kerb_and_holds_the_bays(measure, kerbton):
+    lane = kerbton.lanes[kerbton.locate(*STREET).lane]
+    kerb = lane.width[0] / 2 + kerbton.lanes[lane.right].width[0] * (kerbton.lanes[lane.right].kind.name == "SHOULDER")
     assert measure(1, 5.0, left=CAR.width / 2 - kerb + 0.05)["off_drivable_area"] == 0.0
     assert measure(1, 5.0, left=CAR.width / 2 - kerb - 0.4)["off_drivable_area"] == pytest.approx(0.4, abs=0.01)
     assert measure(1, 5.0, Pose(-2000.0, 0.0, 0.0))["off_drivable_area"] == 10.0
-    assert max(measure(0.1, 0.0, bay.box.pose)["off_drivable_area"] for bay in town.parking_spaces[::7]) == 0.0
+    assert max(measure(0.1, 0.0, bay.box.pose)["off_drivable_area"] for bay in kerbton.parking_spaces[::7]) == 0.0
 
 
 def test_the_wrong_way(measure):
@@ -168,8 +162,8 @@ def test_an_emergency_stop_needs_something_in_the_way(measure, other, needless):
     assert found["braking"] == pytest.approx(7.0)
 
 
-def test_a_light_that_is_not_green_is_a_cause_and_firm_braking_is_no_emergency(measure, town):
-    light, start = before(town, SignalKind.LIGHT, 30.0)
+def test_a_light_that_is_not_green_is_a_cause_and_firm_braking_is_no_emergency(measure, kerbton):
+    light, start = before(kerbton, SignalKind.LIGHT, 30.0)
     for state, needless in ((LightState.YELLOW, 0), (LightState.GREEN, 1)):
         assert measure(4, stopping(7.0), start, lights={light: state})["emergency_stops_without_cause"] == needless
     assert measure(4, stopping(4.0))["emergency_stops"] == 0
@@ -211,21 +205,21 @@ def test_a_wait_for_an_actor_must_be_borne_out(measure, named, other, seconds):
     assert found["stand_without_cause"] == pytest.approx(seconds, abs=0.6)
 
 
-def test_a_wait_for_a_signal_must_be_borne_out(measure, town):
+def test_a_wait_for_a_signal_must_be_borne_out(measure, kerbton):
     def unexplained(start, named, lights=None):
         return round(measure(12, 0.0, start, lights=lights, waiting_for=named, dt=0.1)["stand_without_cause"])
 
-    light, start = before(town, SignalKind.LIGHT, 5.0)
+    light, start = before(kerbton, SignalKind.LIGHT, 5.0)
     assert unexplained(start, f"light {light}", {light: LightState.RED}) == 0
     assert unexplained(start, f"light {light}", {light: LightState.GREEN}) == 10
     assert unexplained(STREET, f"light {light}", {light: LightState.RED}) == 10
     assert unexplained(start, f"light {light}", {light: LightState.OFF}) == 5
-    sign, start = before(town, SignalKind.STOP, 2.0)
+    sign, start = before(kerbton, SignalKind.STOP, 2.0)
     assert (unexplained(start, f"stop sign {sign}"), unexplained(STREET, f"stop sign {sign}")) == (5, 10)
 
 
-def test_standing_on_a_crosswalk_counts_once_the_car_has_moved(measure, town):
-    outline = town.crosswalks[0].outline
+def test_standing_on_a_crosswalk_counts_once_the_car_has_moved(measure, kerbton):
+    outline = kerbton.crosswalks[0].outline
     for over, seconds in ((0.5, 2.0), (-0.1, 0.0)):
         start = Pose(outline[:, 0].min() - NOSE - 1.0 + over, outline[:, 1].mean(), 0.0)
         assert measure(3, lambda t: float(t < 1.0), start)["stand_on_crosswalk"] == pytest.approx(seconds, abs=0.06)

@@ -11,7 +11,6 @@ from kerbline.carla_scenarios.measures.panel import Panel
 from kerbline.carla_scenarios.scripted.files import load_scenario
 from kerbline.carla_scenarios.scripted.playing import Play
 from kerbline.config.settings import load_settings
-from kerbline.roads.loading import load_map
 from kerbline.scene.geometry import Pose
 from kerbline.scene.scene import CarState, LightState
 from kerbline.simulator.world import BuiltinWorld
@@ -20,18 +19,13 @@ AVENUE = "mission: {from: {x: -220, y: 5.25}, to: {x: 60, y: 5.25}}\n"
 STREET = "mission: {from: {x: -210, y: 111.75}, to: {ahead: 150}}\n"
 
 
-@pytest.fixture(scope="module")
-def town():
-    return load_map("Kerbton")
-
-
 @pytest.fixture
-def rehearse(town, tmp_path):
+def rehearse(kerbton, tmp_path):
     """Plays a scenario around a ghost whose middle is at `pose`, or `speed` x time along the route."""
 
     def rehearse(text, seconds, speed=0.0, pose=None, seed=0):
         (tmp_path / "s.yaml").write_text(f"map: Kerbton\n{text}")
-        play, world = Play(load_scenario(tmp_path / "s.yaml"), town, seed), BuiltinWorld(town, dt=0.1)
+        play, world = Play(load_scenario(tmp_path / "s.yaml"), kerbton, seed), BuiltinWorld(kerbton, dt=0.1)
         vehicle, track, scenes = world.spawn_ego(Pose(0.0, -300.0, 0.0), 0.0), play.journey.track, []
 
         def observe(true=world.observe):
@@ -40,8 +34,8 @@ def rehearse(town, tmp_path):
             return replace(scene, ego=CarState(*middle.moved(-vehicle.centre_ahead), speed))
 
         world.observe = observe
-        play.start(world, town, play.journey.route)
-        panel = Panel(town, vehicle, load_settings().driving, world.dt)
+        play.start(world, kerbton, play.journey.route)
+        panel = Panel(kerbton, vehicle, load_settings().driving, world.dt)
         for _ in range(round(seconds / world.dt)):
             panel.add(observe(), [], Standpoint(0.0, play.journey.route.points, False))
             play.tick(observe())
@@ -104,11 +98,11 @@ def test_a_flow_keeps_its_spacing_repeats_with_its_seed_and_ends(rehearse):
     assert (rehearse(text, 1)[0][-1].actors.boxes == scenes[9].actors.boxes).all()
 
 
-def test_lights_are_held_by_approach(rehearse, town):
+def test_lights_are_held_by_approach(rehearse, kerbton):
     scenes, _ = rehearse(
         AVENUE + "lights: [{ego: red, oncoming: yellow, cross: green}, {when: {time: 1}, ego: green}]", 2
     )
-    centre = {(round(s.pose.x), round(s.pose.y)): s.id for s in town.signals.values() if s.kind == 0}
+    centre = {(round(s.pose.x), round(s.pose.y)): s.id for s in kerbton.signals.values() if s.kind == 0}
     west, east, south = centre[-12, -8], centre[12, 8], centre[4, -12]
     assert [scenes[5].lights[i] for i in (west, east, south)] == [LightState.RED, LightState.YELLOW, LightState.GREEN]
     assert scenes[-1].lights[west] == LightState.GREEN

@@ -11,11 +11,6 @@ def address():
 
 
 @pytest.fixture(scope="module")
-def carla():
-    return pytest.importorskip("carla")
-
-
-@pytest.fixture(scope="module")
 def client(carla, address):
     client = carla.Client(*address)
     client.set_timeout(30.0)

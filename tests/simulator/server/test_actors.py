@@ -1,36 +1,17 @@
 import csv
 import math
-import queue
 
 import pytest
 
 from kerbline.simulator.blueprints import catalogue
 from tests.simulator.server.frames import seen_from
+from tests.simulator.server.streams import listen, next_after_tick
 
 PARKED = "/Game/Carla/Static/Car/4Wheeled/ParkedVehicles/Lincoln/SM_LincolnParked.SM_LincolnParked"
 
 
 def local(carla, spawn, actor):
     return seen_from(spawn.start, actor.get_location())
-
-
-def listen(sensor):
-    received = queue.Queue()
-    sensor.listen(received.put)
-    return received
-
-
-def next_after_tick(world, received):
-    """A stream connects in the background, so its first frames may be missed."""
-    for _ in range(200):
-        frame = world.tick()
-        try:
-            while (reading := received.get(timeout=0.1)).frame < frame:
-                pass
-            return reading
-        except queue.Empty:
-            continue
-    raise AssertionError("the sensor sent nothing")
 
 
 def test_a_car_drives_and_positive_steer_turns_right(carla, spawn, run):

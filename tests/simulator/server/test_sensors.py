@@ -1,10 +1,12 @@
 """The real client's readings, against geometry worked out by hand. The road is level, and 0 is its height."""
 
 import math
-import queue
+from functools import partial
 
 import numpy as np
 import pytest
+
+from tests.simulator.server.streams import listen, next_after_tick
 
 SEMANTIC = np.dtype([("point", "f4", 3), ("cosine", "f4"), ("actor", "u4"), ("tag", "u4")])
 LEADERBOARD = {"channels": 64, "range": 85, "points_per_second": 600_000}
@@ -25,21 +27,7 @@ def sense(carla, world, spawn):
             place.location.x, place.location.y = spawn.start.location.x, spawn.start.location.y
             place.rotation.yaw += spawn.start.rotation.yaw
         sensors.append(world.spawn_actor(blueprint, place, parent, arm))
-        received = queue.Queue()
-        sensors[-1].listen(received.put)
-
-        def read():
-            for _ in range(100):  # a stream connects in the background, so its first frames may be missed
-                frame = world.tick()
-                try:
-                    while (reading := received.get(timeout=0.5)).frame < frame:
-                        pass
-                    return reading
-                except queue.Empty:
-                    continue
-            raise AssertionError("the sensor sent nothing")
-
-        return read
+        return partial(next_after_tick, world, listen(sensors[-1]))
 
     yield sense
     for sensor in sensors:
@@ -182,9 +170,8 @@ def test_a_sensor_that_hits_nothing_still_reports(sense):
 
 
 def test_a_slower_lidar_sweeps_further_in_each_reading(world, spawn):
-    received = queue.Queue()
     sensor = spawn("sensor.lidar.ray_cast_semantic", up=1.0, sensor_tick="0.1", channels="1", upper_fov="-30")
-    sensor.listen(received.put)
+    received = listen(sensor)
     while received.qsize() < 3:
         world.tick()
     sensor.stop()
