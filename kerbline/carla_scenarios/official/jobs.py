@@ -18,7 +18,7 @@ from kerbline.carla_scenarios.batch.jobs import Job, Site
 from kerbline.carla_scenarios.official.installation import is_bench2drive
 from kerbline.carla_scenarios.official.order import FIRST_ATTEMPT, ROUTE_FILE, Ending, Order
 from kerbline.carla_scenarios.official.verdict import read_verdict
-from kerbline.carla_scenarios.records import OURS, SET_UP, Record, blame, problems
+from kerbline.carla_scenarios.records import OURS, SET_UP, Record, blame, has_crashed, problems
 from kerbline.carla_scenarios.route_files import RouteEntry
 from kerbline.config.errors import InputError, KerblineError, ServerError
 from kerbline.roads.loading import find_map
@@ -52,10 +52,21 @@ def route_job(route: RouteEntry, order: Order, maps: Path | None, on_carla: bool
     return Job(route.name, work, files=tuple(file.resolve() for file in files), key=key, details=details)
 
 
+def is_worth_another_try(record: Record) -> bool:
+    """Whether the set-up failed, or staged none of the route's scenarios. An agent's failure stands.
+
+    So does a long route with a few scenarios skipped: most such routes have some, and a try takes many minutes.
+    """
+    skipped, scenarios = record[OURS]["unstaged"], record[OURS]["scenario_types"]
+    if skipped and not has_crashed(record):
+        return len(skipped) == len(scenarios)
+    return blame(record) == SET_UP
+
+
 def _judge(route: RouteEntry, order: Order, details: dict[str, Any], site: Site) -> Record:
-    """A crashed, stalled or unstaged route gets one more try, on the whole map. An agent's failure stands."""
+    """A route that is worth it gets one more try, on the whole map."""
     first = _try(route, order, details, site)
-    if blame(first) != SET_UP and not first[OURS]["unstaged"]:
+    if not is_worth_another_try(first):
         return first
     aside = site.folder / FIRST_ATTEMPT
     files = list(site.folder.iterdir())

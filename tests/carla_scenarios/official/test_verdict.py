@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from kerbline.carla_scenarios.official.jobs import is_worth_another_try
 from kerbline.carla_scenarios.official.order import Ending
 from kerbline.carla_scenarios.official.verdict import read_verdict
 from kerbline.carla_scenarios.records import blame, has_crashed, make_record, was_judged
@@ -103,3 +104,13 @@ def test_an_infraction_gets_the_time_of_its_place(verdict, tmp_path):
     (tmp_path / "ticks.csv").write_text("t,x,y\n1,0,0\n2,5,-1\n3,9,0\n")
     record = verdict(status="Completed", red_light=["Agent ran a red light 7 at (x=5.2, y=-1.0, z=0.1)"])
     assert [(event["kind"], event["t"]) for event in record["kerbline"]["events"]] == [("red_light", 2.0)]
+
+
+def test_a_route_is_tried_again_for_a_skip_only_if_it_had_no_other_scenario(verdict):
+    record = verdict("Skipping scenario 'Crash_1' due to setup error: no room\n")
+    tries = []
+    for types in (["Accident"], ["Accident", "ControlLoss"]):
+        record["kerbline"]["scenario_types"] = types
+        tries.append(is_worth_another_try(record))
+    assert tries == [True, False]
+    assert is_worth_another_try(verdict(status="")) and not is_worth_another_try(verdict())
