@@ -35,7 +35,7 @@ def carla():
 @pytest.fixture(scope="session")
 def isolated():
     """Words that run a command with loopback only. A Traffic Manager listens on every interface there is."""
-    words = ["unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "-"]
+    words = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "-"]
     if not shutil.which("unshare") or subprocess.run([*words, "true"], capture_output=True).returncode:
         pytest.skip("cannot make a network namespace")
     return words

@@ -71,8 +71,12 @@ def extra_room(frame: Frame, obstacle: Obstacle) -> float:
     in_traffic = obstacle.is_traffic and obstacle.still_for < _PARKED_AFTER and abs(obstacle.offset) < frame.half_width
     if in_traffic and width < _TWO_WHEELER:
         return frame.half_lane - width / 2  # A rider who has stopped in traffic holds the whole lane.
+    return DOOR_ROOM if may_open_a_door(frame, obstacle) else 0.0
+
+
+def may_open_a_door(frame: Frame, obstacle: Obstacle) -> bool:
     parked = not obstacle.has_moved or (obstacle.still_for > _PARKED_AFTER and abs(obstacle.offset) > 1.0)
-    return DOOR_ROOM if parked and obstacle.id in frame.scene.doors else 0.0
+    return parked and obstacle.id in frame.scene.doors
 
 
 def path_obstacles(proposal: Proposal, standing: list[Obstacle], margin: float) -> Array:

@@ -2,17 +2,13 @@ import math
 
 import pytest
 
-from kerbline.agent.driver import Driver
 from kerbline.behaviour.indicators import on_the_road, towards
 from kerbline.behaviour.manoeuvres.base import Wish
 from kerbline.behaviour.manoeuvres.change_lane import move_to
-from kerbline.carla_scenarios.scripted.files import load_scenario
-from kerbline.carla_scenarios.scripted.playing import play_scenario
-from kerbline.carla_scenarios.worlds import open_world
-from kerbline.config.settings import load_settings
 from kerbline.scene.explanation import VehicleLights
 from kerbline.scene.geometry import Pose
 from tests.behaviour.frames import LANE, judged, street
+from tests.behaviour.watching import play_and_watch
 
 LEFT, RIGHT, NONE = VehicleLights.LEFT, VehicleLights.RIGHT, VehicleLights.NONE
 
@@ -41,16 +37,5 @@ def test_off_the_road_the_goals_side_is_shown(goal, side):
 
 
 def test_the_side_of_a_bay_is_shown_throughout_parking():
-    shown = set()
-
-    class Watched(Driver):
-        def step(self, scene):
-            step = super().step(scene)
-            if step.state == "parking":
-                shown.add(step.lights & (VehicleLights.LEFT | VehicleLights.RIGHT))
-            return step
-
-    file = load_scenario("park-parallel")
-    with open_world(file.map) as place:
-        play_scenario(file, place, load_settings(), agent=Watched)
-    assert shown == {VehicleLights.RIGHT}
+    _, steps = play_and_watch("park-parallel")
+    assert {step.lights & (LEFT | RIGHT) for step in steps if step.state == "parking"} == {RIGHT}

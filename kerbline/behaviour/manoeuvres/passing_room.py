@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kerbline.behaviour.blockage import is_slow
 from kerbline.behaviour.carriageway import Carriageway, Ground
 from kerbline.behaviour.frame import Blockage, Frame
-from kerbline.behaviour.hazards import extra_room, meeting
+from kerbline.behaviour.hazards import extra_room, may_open_a_door, meeting
 from kerbline.behaviour.obstacles import PROP, Obstacle
 from kerbline.perception.tracking import SIGHT
 from kerbline.roads.reference import Beside
@@ -46,7 +46,7 @@ def widths_beside(frame: Frame, road: Carriageway, blockage: Blockage) -> list[W
     widths += [Width(Ground.ONCOMING)] * has_oncoming + [Width(Ground.PAVED)] * (paved > oncoming + _A_STRIP)
     widths += [Width(Ground.PAVED, squeeze=True)]
     # A squeeze gives up the room for a door. From close by, backing out for a better line comes first.
-    door = blockage.obstacle and blockage.obstacle.id in frame.scene.doors and not blockage.obstacle.has_moved
+    door = blockage.obstacle and may_open_a_door(frame, blockage.obstacle)
     roomy = [width for width in widths if not width.squeeze]
     return roomy if roomy and door and blockage.back - frame.nose < TOO_CLOSE else widths
 

@@ -17,8 +17,6 @@ from kerbline.config.settings import load_settings
 from kerbline.planners.qp import SOLVERS
 
 SEEDS = range(int(os.environ.get("KERBLINE_SEEDS", "1")))
-EXPECTED_FAILURES = {}
-"""Scenarios that the driver is known to fail, and why."""
 MANUAL = (Path(__file__).parents[3] / "docs" / "scenarios.md").read_text(encoding="utf-8")
 
 
@@ -42,7 +40,7 @@ def changed(name, key, value):
 
 
 def test_every_scenario_fits_its_map_varies_and_is_in_the_manual():
-    assert len(shipped_names()) >= 30 and set(EXPECTED_FAILURES) <= set(shipped_names())
+    assert len(shipped_names()) >= 30
     for file in sorted(map(load_scenario, shipped_names()), key=lambda file: file.map):
         with open_world(file.map) as place:
             assert Play(file, place.road_map).journey.route.length < 600, file.name
@@ -60,9 +58,7 @@ def test_the_manuals_example_passes(tmp_path):
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("name", shipped_names())
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_the_driver_passes(solver, name, seed, request):
-    if name in EXPECTED_FAILURES:
-        request.applymarker(pytest.mark.xfail(reason=EXPECTED_FAILURES[name], raises=AssertionError))
+def test_the_driver_passes(solver, name, seed):
     assert_passes(load_scenario(name), seed, solver)
 
 
