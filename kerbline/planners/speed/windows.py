@@ -19,7 +19,7 @@ SPACING = 0.5
 """m between stations."""
 _BETWEEN_SAMPLES = 6.0
 """m by which a stretch between two samples may reach beyond both of theirs."""
-_SLOW, _REACTION, _STOPPING = 5.0, 0.3, 3.0
+_SLOW, _REACTION, _STOPPING = 5.0, 0.1, 6.0
 """m/s, s and m/s2 of a driver who can still wait."""
 _HALF_A_CAR = 0.65
 """m of half width. Anything narrower is a rider or a walker."""
@@ -56,7 +56,7 @@ def time_windows(
 
 @kernel
 def slow_and_short_of_the_path(boxes: Array, source: Array, enter: Array) -> Array:
-    """For each row of `enter`, whether it is a slow car that could stop in comfort before it reaches the path."""
+    """For each row of `enter`, whether it is a slow car that could still stop before it reaches the path."""
     slow = np.zeros(len(source), dtype=np.bool_)
     for row in range(len(source)):
         way, reaches = boxes[source[row]], math.inf

@@ -121,7 +121,7 @@ def test_a_car_that_is_nearly_through_a_gap_does_not_brake_in_it():
 
 
 def test_it_does_not_stop_in_a_streams_way_for_a_car_that_is_setting_off():
-    stream, setting_off = (5.0, -30.0, math.pi / 2, 13.0), (9.0, 7.5, -math.pi / 2, 3.0)
+    stream, setting_off = (5.0, -30.0, math.pi / 2, 13.0), (9.0, 6.0, -math.pi / 2, 3.0)
     result = plan(6.0, limit=6.0, hazards=cars(stream, setting_off), committed=True)
     assert result.risk_from == 1 and result.profile.speed[:40].min() > 5.5
     assert plan(6.0, limit=6.0, hazards=cars(setting_off)).yields_to == 0
