@@ -35,6 +35,8 @@ def cause_of(record: Record, last_state: str, closest_state: str, stuck: bool) -
         return Cause("stuck" if stuck else "too slow", last_state if stuck else "")
     if record["status"].startswith("Failed"):
         return Cause(_without_figures(status.removeprefix("Agent ")), last_state)
+    if not failures:
+        return Cause("too slow")  # It arrived on the very tick on which its time ran out.
     if any(text.startswith("came within") for text in failures):
         return Cause("came too close", closest_state)
     # Not naming the cause of a wait comes with most other faults, and would hide them.
