@@ -155,10 +155,7 @@ class Behaviour:
         self.machine.step(Situation(frame.scene, frame, constraints, chosen))
         plan, refused = chosen.plan, list(self._refused.values())
         self.progress.frame, self.progress.plan = chosen.proposal.frame, plan
-        # The reason stands until the car has slowed down again.
-        self._over_limit = reason_to_speed(frame, constraints, chosen) or self._over_limit * bool(
-            frame.speed > frame.speed_limit
-        )
+        self._over_limit = reason_to_speed(frame, constraints, chosen, self._over_limit)
         braking = not plan or bool(plan.danger)
         return Decision(
             self.solver.drive(plan, frame.scene), plan.planner if plan and not braking else "braking", plan,

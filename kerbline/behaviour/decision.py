@@ -15,6 +15,8 @@ _SLOW = 1.0
 """m/s under which the car counts as held up."""
 _AT_A_STOP = 3.0
 """m"""
+_SURGE = 0.3
+"""s for which hard acceleration goes on while it is let go of."""
 
 
 @dataclass(frozen=True)
@@ -42,15 +44,17 @@ def causes_of_waiting(frame: Frame, constraints: Constraints, plan: Plan | None,
     return "; ".join(dict.fromkeys(causes + [f"actor {actor}" for actor in actors if actor is not None]))
 
 
-def reason_to_speed(frame: Frame, constraints: Constraints, chosen: Verdict) -> str:
-    """Why the plan may pass the legal limit, if it may."""
+def reason_to_speed(frame: Frame, constraints: Constraints, chosen: Verdict, before: str) -> str:
+    """Why the plan may pass the legal limit, if it may. The reason from `before` stands until its surge is over."""
+    surge = float(chosen.plan.trajectory.profile.acceleration[0]) * _SURGE if before and chosen.plan else 0.0
+    before = before if frame.speed + max(surge, 0.0) > frame.speed_limit else ""
     if not frame.driving.limit_allowance or not chosen.plan:
-        return ""
+        return before
     speeds = {stream.actor: stream.speed for stream in constraints.streams} | chosen.plan.speed.cuts_in_on
     fastest = max(speeds, key=speeds.__getitem__, default=None)
     if fastest is not None and speeds[fastest] > frame.speed_limit:
         return f"matching the stream of actor {fastest}"
-    return "finishing a move" if chosen.proposal.finishing else ""
+    return "finishing a move" if chosen.proposal.finishing else before
 
 
 def explain(frame: Frame, constraints: Constraints, verdicts: list[Verdict], chosen: Verdict) -> Explanation:
