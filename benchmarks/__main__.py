@@ -30,6 +30,7 @@ LONG = (
     "routes",
     "map_crop",
     "official_step",
+    "long_routes",
     "scenario_runner",
 )
 

@@ -109,6 +109,7 @@ class Probe:
             self._note(error)
         if self._step_ms:
             measures["step_cpu_ms"] = percentiles(self._step_ms)
+            measures["agent_cpu_s"] = round(sum(self._step_ms) / 1000, 2)
         measures |= {"ticks": len(self._step_ms), "capped": self._capped, "formula": formula}
         write_atomically(self._folder / MEASURES_FILE, json.dumps(measures | {"log_error": self._log_error}))
 
