@@ -41,7 +41,7 @@ def cache_path(content: bytes) -> Path:
 def _reader_fingerprint() -> bytes:
     """Changes with the code that reads maps, so that an upgrade never meets a stale cache."""
     here = Path(__file__).parent
-    files = sorted(here.glob("opendrive/*.py")) + [here / f"{name}.py" for name in ("cache", "graph", "matching")]
+    files = sorted([*here.glob("*.py"), *here.glob("opendrive/*.py")])
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()[:8]
 
 

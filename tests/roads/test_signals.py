@@ -29,6 +29,16 @@ def test_a_reference_inside_a_junction_puts_the_box_on_the_lane_before_it():
     assert road_map.controllers == ((("c", ("7",), 0),),)
 
 
+@pytest.mark.parametrize("controller", ["", '<controller id="c"><control signalId="7"/></controller>'])
+def test_a_light_on_a_connecting_road_exists_only_if_a_controller_names_it(controller):
+    road_map = make_map(*fork(turn_inside=signals(LIGHT.replace('s="99"', 's="2"'), REFERENCE)), controller)
+    assert ("7" in road_map.signals) == bool(road_map.stop_lines) == bool(controller)
+
+
+def test_a_light_on_an_ordinary_road_needs_no_controller():
+    assert make_map(*fork(turn_inside=signals(REFERENCE), approach_inside=signals(LIGHT))).stop_lines
+
+
 def test_a_sign_with_no_validity_governs_the_lanes_that_face_it():
     sign = '<signal id="1" s="50" t="-9" type="206" orientation="+"/>'
     road_map = make_map(road(1, section(lane(1), lane(-1), lane(-2), lane(-3, kind="parking")), inside=signals(sign)))

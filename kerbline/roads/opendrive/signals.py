@@ -48,6 +48,8 @@ def place_signals(network: Network, road_map: RoadMap) -> list[tuple[Signal, lis
     for name, (_, record) in records.items():
         if record.kind != SignalKind.SPEED:
             gates[name] = list(dict.fromkeys(_before_junction(road_map, gate) for gate in gates[name]))
+    controlled = {name for names in network.controllers.values() for name in names}
+    records = {name: each for name, each in records.items() if name in controlled or not _is_stray_light(*each)}
     halts = (SignalKind.LIGHT, SignalKind.STOP)
     governed = {gate.lane.index: gate.s for name in records if records[name][1].kind in halts for gate in gates[name]}
     placed = []
@@ -97,6 +99,11 @@ def group_controllers(network: Network, signals: dict[str, Signal]) -> tuple[tup
         if group:
             groups.append(tuple(group))
     return tuple(groups)
+
+
+def _is_stray_light(road: Road, record: SignalRecord) -> bool:
+    """CARLA sets up no light on a junction's connecting road unless a controller names it."""
+    return record.kind == SignalKind.LIGHT and road.junction is not None
 
 
 def _governed(road_map: RoadMap, road: Road, use: SignalUse) -> Iterator[Gate]:
