@@ -24,6 +24,8 @@ _ROOM_FOR_A_CHANGE = 22.0
 """m"""
 _OPENED = 1.2
 """m of width below which a lane that opens is not yet moved into, and one that ends has been left."""
+_WHOLE_LANE, _CONVERGING = 3.0, 1.0
+"""m. Lines that are this much more than a lane apart have yet to meet, and the ground between them may be no road."""
 _EARLY_CHANGE = 200.0
 """How far before the route's own place a lane change may begin."""
 _RUN_OUT = 60.0
@@ -201,7 +203,8 @@ def _cruise(path: Path, limit: Array, controls: list[Control], settings: Setting
 def _change_window(line: ReferenceLine, following: ReferenceLine, run_out: float) -> Change:
     """The stretch around the route's own change where the lanes run side by side, within the markings if they allow."""
     here, target = line.index(line.end_s), following.path.pose_at(following.start_s)
-    sign = 1 if line.project(target.x, target.y, line.end_s)[1] > 0 else -1
+    across = line.project(target.x, target.y, line.end_s)[1]
+    sign, apart = 1 if across > 0 else -1, max(abs(across), _WHOLE_LANE)
     side = line.side(sign)
     beside = np.isin(side.lane, following.lane)
     opens, closes = _run_around(beside & side.may_cross, here)
@@ -212,6 +215,8 @@ def _change_window(line: ReferenceLine, following: ReferenceLine, run_out: float
     last = following.change.closes - _ROOM_FOR_A_CHANGE if following.change else following.end_s + run_out
     closes = min(closes, line.end_s + last - following.start_s)
     opens = min(max(opens, line.end_s - _EARLY_CHANGE), closes - _ROOM_FOR_A_CHANGE)
+    while opens < min(closes, line.end_s) and abs(offset_of_next(line, following, opens)) > apart + _CONVERGING:
+        opens += SPACING
 
     def due(speed: float, next_due: float) -> float:
         length = 4.0 * max(speed, SLOW_CHANGE)
@@ -221,6 +226,12 @@ def _change_window(line: ReferenceLine, following: ReferenceLine, run_out: float
     after, end = following.change, following.end_s + run_out
     fast = due(float(line.cruise[here]), after.due if after else end)
     return Change(sign, opens, fast, due(SLOW_CHANGE, after.due_slowly if after else end), closes)
+
+
+def offset_of_next(line: ReferenceLine, following: ReferenceLine, s: float) -> float:
+    """Where the following line runs, abreast of `s` on this one."""
+    beside = line.path.pose_at(s)
+    return -following.project(beside.x, beside.y, following.start_s + s - line.end_s, 30.0)[1]
 
 
 def _pace_for_changes(lines: list[ReferenceLine]) -> Array:

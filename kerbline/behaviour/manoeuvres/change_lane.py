@@ -16,7 +16,7 @@ from kerbline.behaviour.proposal import (
     short_of_blockage,
     window,
 )
-from kerbline.behaviour.reference_line import SLOW_CHANGE, Change
+from kerbline.behaviour.reference_line import SLOW_CHANGE, Change, offset_of_next
 from kerbline.behaviour.rules import traffic_light
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 
@@ -102,7 +102,7 @@ class ChangeLane(RoadManoeuvre):
         if junction and junction.entry < change.opens - 1.0 and frame.s < change.opens:
             self._in_traffic = False
             return Wish(reason, ready)
-        last_s, offset = change.closes - LAST_CHANGE, _next_lane_offset(frame, change)
+        last_s, offset = max(change.closes - LAST_CHANGE, change.opens), _next_lane_offset(frame, change)
         self._in_traffic = frame.speed < 1.0 or any(
             abs(each.back - frame.s) < _TRAFFIC_WITHIN for each in in_lane(frame, offset)
         )
@@ -176,6 +176,4 @@ class ChangeLane(RoadManoeuvre):
 def _next_lane_offset(frame: Frame, change: Change) -> float:
     """Where the next line runs, abreast of the car or of the place where the change may begin."""
     line, following = frame.lines[frame.leg : frame.leg + 2]
-    s = max(frame.s, change.opens)
-    beside = line.path.pose_at(s)
-    return -following.project(beside.x, beside.y, following.start_s + s - line.end_s, 30.0)[1]
+    return offset_of_next(line, following, max(frame.s, change.opens))
