@@ -1,6 +1,6 @@
 """The Leaderboard's validation routes under the official evaluator: scores, speed, and who uses the CPU.
 
-It needs the set-up of docs/leaderboard.md. A route takes about as long as it does to drive, which is half an hour or more.
+It needs the set-up of docs/leaderboard.md. A route takes half an hour or more.
 """
 
 import argparse
