@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from kerbline.behaviour.solver import spare_of
 from kerbline.config.settings import load_settings
 from kerbline.planners.parking import planner as parking
 from kerbline.planners.road.arrays import plan_path
@@ -20,27 +21,33 @@ from kerbline.scene.kernels import is_cached
 from kerbline.scene.plan import Path as Line
 from kerbline.scene.vehicle import VehicleSpec
 
+_helpers: list[subprocess.Popen[bytes]] = []
+"""The one that is running, if any."""
+
 
 @contextmanager
-def compiling_ahead(spare: str) -> Iterator[None]:
-    """While the block runs, compile the speed planner, the `spare` road planner and parking; then wait for that.
+def compiling_ahead(planner: str) -> Iterator[None]:
+    """While the block runs, compile the spare of `planner`, the speed planner and parking; then wait for that.
 
+    Blocks that are nested share one process, so a command can start it before it reads its map.
     Whatever goes wrong in the second process, this one compiles what it finds missing.
     """
-    helper = None
-    if not is_cached(choose) and _cores() > 1 and os.access(kernel_cache.FOLDER, os.W_OK):
+    if not _helpers and not is_cached(choose) and _cores() > 1:
         paths = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
         with suppress(OSError):
-            helper = subprocess.Popen(
-                [sys.executable, "-m", __name__, spare], env=os.environ | {"PYTHONPATH": paths},
-                stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
-            )  # fmt: skip
+            kernel_cache.FOLDER.mkdir(parents=True, exist_ok=True)
+            if os.access(kernel_cache.FOLDER, os.W_OK):
+                _helpers.append(subprocess.Popen(
+                    [sys.executable, "-m", __name__, spare_of(planner)], env=os.environ | {"PYTHONPATH": paths},
+                    stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+                ))  # fmt: skip
     try:
         yield
-        if helper:
+        for helper in _helpers:
             helper.wait()
     finally:
-        if helper:
+        while _helpers:
+            helper = _helpers.pop()
             helper.kill()
             helper.wait()
 
@@ -51,10 +58,10 @@ def _cores() -> int:
 
 def compile_planners(spare: str) -> None:
     ends, box = np.array([[0.0, 0.0], [60.0, 0.0]]), (30.0, 1.2, 0.0, 0.5, 0.5)
+    plan_path(spare, ends, (0.0, 0.0, 0.0), speed=5.0, obstacles=[box], smoothing=0.0)
     hazards = Hazards(np.tile(box, (1, STEPS, 1)), np.ones(1, np.int64), *np.ones((3, 1)))
     path = Line.through(np.linspace(ends[0], ends[1], 61))
     plan_speed(SpeedProblem(path, 5.0, 0.0, np.full(61, 10.0), hazards=hazards), VehicleSpec(), load_settings().driving)
-    plan_path(spare, ends, (0.0, 0.0, 0.0), speed=5.0, obstacles=[box], smoothing=0.0)
     parking.warm_up()
 
 

@@ -10,7 +10,6 @@ from kerbline.behaviour.behaviour import Behaviour
 from kerbline.behaviour.manoeuvres.gap_seeking import quickest
 from kerbline.behaviour.parking import manoeuvre
 from kerbline.behaviour.reference_line import ReferenceLine
-from kerbline.behaviour.solver import spare_of
 from kerbline.config.settings import Settings
 from kerbline.control.controller import Controller
 from kerbline.perception.occlusion import hidden
@@ -28,7 +27,7 @@ def rehearse(
 ) -> None:
     """Drive made-up ticks along `lines` with each planner, and call the kernels that those do not reach."""
     if lines:
-        with compiling_ahead(spare_of(settings.planner)):
+        with compiling_ahead(settings.planner):
             _drive(road_map, vehicle, settings, lines)
     manoeuvre.warm_up(road_map)
     if settings.perception.line_of_sight:

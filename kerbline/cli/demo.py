@@ -18,6 +18,7 @@ def command(
     out: options.Out = None,
 ) -> None:
     """Thread past obstacles in Kerbton, our own town, turn across traffic, park, and write a report."""
+    from kerbline.agent.compile_ahead import compiling_ahead
     from kerbline.carla_scenarios.batch.folder import check_unused
     from kerbline.carla_scenarios.scripted.files import LIBRARY, load_scenario
     from kerbline.carla_scenarios.scripted.playing import Play
@@ -28,7 +29,7 @@ def command(
     settings = batches.settings_from(config, overrides, planner)
     words = batches.option_words(carla=carla, planner=planner, config=config, set=overrides, seed=seed)
     file = load_scenario(LIBRARY.with_name("demo.yaml"))
-    with open_world(file.map, maps, carla, seed) as place:
+    with compiling_ahead(settings.planner), open_world(file.map, maps, carla, seed) as place:
         play = Play(file, place.road_map, seed)
         trip = replace(play.trip(settings), record=not no_record, repeat=shlex.join(["kerbline", "demo", *words]))
         say(play.scenario.description)

@@ -48,6 +48,7 @@ def command(
     first, last = options.read_point("--from", start), options.read_point("--to", goal)
     settings = batches.settings_from(config, overrides, planner)
 
+    from kerbline.agent.compile_ahead import compiling_ahead
     from kerbline.agent.driver import Mission
     from kerbline.carla_scenarios.seeded_trips import seeded_route
     from kerbline.carla_scenarios.trip import Trip
@@ -56,7 +57,7 @@ def command(
 
     words = batches.option_words(map=map_name, from_=start, to=goal, traffic=traffic, walkers=walkers, park=park)
     words += batches.option_words(carla=carla, maps=maps, planner=planner, config=config, set=overrides, seed=seed)
-    with open_world(map_name, maps, carla, seed) as place:
+    with compiling_ahead(settings.planner), open_world(map_name, maps, carla, seed) as place:
         hero, z = place.hero if place.hero and not first else (None, None)
         route = seeded_route(place.road_map, seed, Waypoint(*hero, z) if hero else first, last, to_bay=park)
         mission = Mission(route=route, park="auto" if park else None)

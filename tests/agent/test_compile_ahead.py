@@ -28,11 +28,19 @@ def started(monkeypatch, tmp_path):
 
 
 def test_a_helper_is_waited_for_but_not_after_an_interruption(started):
-    with compile_ahead.compiling_ahead("bezier"):
+    with compile_ahead.compiling_ahead("piecewise-jerk"):
         pass
     with pytest.raises(KeyboardInterrupt), compile_ahead.compiling_ahead("bezier"):
         raise KeyboardInterrupt
     assert [helper.calls[0] for helper in started] == ["wait", "kill"] and started[0].command[-1] == "bezier"
+
+
+def test_a_command_and_its_driver_share_one_helper(started):
+    with compile_ahead.compiling_ahead("bezier"):
+        with compile_ahead.compiling_ahead("bezier"):
+            pass
+        assert [helper.calls[0] for helper in started] == ["wait"]
+    assert len(started) == 1
 
 
 @pytest.mark.parametrize(("name", "answer"), [("is_cached", True), ("_cores", 1)])
