@@ -17,6 +17,7 @@ _BEHIND = 280.0
 _BEYOND = 250.0
 """Metres that a leg runs on, to see traffic there and to leave room for a late lane change."""
 _WEAVE = 300.0
+"""m of route within which a lane change that is taken back is left out."""
 _PAVED = (LaneKind.PARKING, LaneKind.SHOULDER, LaneKind.BIKING, LaneKind.BIDIRECTIONAL, LaneKind.STOP)
 
 
@@ -60,7 +61,7 @@ class Leg:
 
 def route_legs(road_map: RoadMap, route: Route) -> list[Leg]:
     chains = [[route.lanes[0]]]
-    for before, lane in pairwise(_without_weaving(road_map, list(route.lanes))):
+    for before, lane in pairwise(_without_weaving(road_map, route)):
         if lane in road_map.lanes[before].successors:
             chains[-1].append(lane)
         else:
@@ -77,25 +78,36 @@ def route_legs(road_map: RoadMap, route: Route) -> list[Leg]:
     return legs
 
 
-def _without_weaving(road_map: RoadMap, lanes: list[int]) -> list[int]:
+def _without_weaving(road_map: RoadMap, route: Route) -> list[int]:
     """Leave out lane changes that the route soon takes back. CARLA's route planner makes them to cut bends."""
-    i = 0
+    lanes, entered, i = list(route.lanes), _entered_at(route), 0
     while i < len(lanes) - 1:
-        own, distance = [road_map.lanes[lanes[i]]], 0.0
+        own = [road_map.lanes[lanes[i]]]
         for j in range(i + 1, len(lanes) if lanes[i + 1] not in own[0].successors else 0):
+            if entered[j] - entered[i + 1] > _WEAVE:
+                break
             lane = road_map.lanes[lanes[j]]
             if lane.index in road_map.lanes[lanes[j - 1]].successors:
                 following = (road_map.lanes[index] for index in own[-1].successors)
                 abreast = [other for other in following if (other.road, other.section) == (lane.road, lane.section)]
-                distance += own[-1].length if len(own) > 1 else 0.0
-                if not abreast or distance > _WEAVE:
+                if not abreast:
                     break
                 own.append(abreast[0])
             if lane.index == own[-1].index:
                 lanes[i : j + 1] = [kept.index for kept in own]
+                entered[i : j + 1] = [entered[j]] * len(own)
                 break
         i += 1
     return lanes
+
+
+def _entered_at(route: Route) -> list[float]:
+    """Where on the route each of its lanes begins. A very short lane may hold none of its points."""
+    rows, run, entered = np.flatnonzero(np.diff(route.point_lanes, prepend=-1)).tolist(), 0, []
+    for lane in route.lanes:
+        run += run + 1 < len(rows) and int(route.point_lanes[rows[run + 1]]) == lane
+        entered.append(float(route.s[rows[run]]))
+    return entered
 
 
 def _change_place(route: Route, lane: int, row: int) -> tuple[int, float]:

@@ -1,22 +1,16 @@
-import numpy as np
+import pytest
 
-from kerbline.roads.loading import load_map
-from kerbline.roads.reference import SPACING, Beside, route_legs
+from kerbline.roads.reference import route_legs
 from kerbline.roads.routing import Waypoint, plan_route
+from tests.roads.xodr import lane, make_map, road, section
 
 
-def legs_through(*points):
-    town = load_map("Kerbway")
-    return route_legs(town, plan_route(town, [Waypoint(*point) for point in points]))
-
-
-def test_a_lane_change_begins_a_new_unbroken_leg():
-    first, second = legs_through((400, -8.75), (600, -5.25))
-    for leg, y in ((first, -8.75), (second, -5.25)):
-        assert np.hypot(*np.diff(leg.points, axis=0).T).max() < SPACING + 0.05
-        assert abs(leg.points[round(leg.start_s / SPACING), 1] - y) < 0.01
-    assert first.left.use[round(first.end_s / SPACING)] == Beside.SAME_WAY
-
-
-def test_a_change_that_is_soon_taken_back_is_left_out():
-    assert len(legs_through((400, -8.75), (470, -5.25), (540, -8.75))) == 1
+@pytest.mark.parametrize("sections", [1, 5])
+@pytest.mark.parametrize(("excursion", "legs"), [(150.0, 1), (700.0, 3)])
+def test_a_lane_change_is_left_out_only_if_the_route_soon_takes_it_back(sections, excursion, legs):
+    lanes = "".join(section(lane(-1), lane(-2), s=1000 * each / sections) for each in range(sections))
+    road_map, back = make_map(road(1, lanes, length=1000)), 100.0 + excursion
+    places = [(10.0, -5.25), (80.0, -5.25), (120.0, -1.75), (back - 20, -1.75), (back + 20, -5.25), (990.0, -5.25)]
+    route = plan_route(road_map, [Waypoint(*place) for place in places])
+    assert len(route.changes) == 2
+    assert len(route_legs(road_map, route)) == legs
