@@ -6,12 +6,12 @@ import numpy as np
 
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.obstacles import CYCLIST, WALKER, Obstacle
+from kerbline.behaviour.obstacles import CYCLIST, VEHICLE, WALKER, Obstacle
 from kerbline.behaviour.proposal import Proposal
 from kerbline.perception.lane_rollout import EXPECTED, PLAUSIBLE
 from kerbline.planners.speed.planner import Hazards
 from kerbline.roads.model import SignalKind
-from kerbline.scene.actors import HALF_WIDTH, ID, KIND, X
+from kerbline.scene.actors import HALF_WIDTH, ID, KIND, VX, VY, X
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.scene.horizon import STEPS
 from kerbline.scene.kernels import inner_kernel, kernel
@@ -28,6 +28,8 @@ _PASSING_ROOM = (0.45, 0.8, 0.8, 0.45)
 _MOVING_MARGINS = np.array([0.38, 0.45, 0.6, 0.1])
 _STANDING_MARGINS = np.array([0.1, 0.2, 0.35, 0.08])
 """m, by `ActorKind`: beyond the side margin when overtaking it; kept by the speed planner as it moves, and stands."""
+_UNDER_WAY = 3.0
+"""m/s at which a vehicle gets its whole moving margin. A jump would put it on a path that had just cleared it."""
 _BEHIND_A_WALKER = 2.0
 """m"""
 _WALKER_WEIGHT = 3.0
@@ -188,7 +190,9 @@ def _gather(
             for column in range(5):
                 boxes[row, k, column] = ways[kept[row], k, column] if moves else actor[X + column]
         kind = int(actor[KIND])
-        ids[row], margin[row] = actor[ID], _MOVING_MARGINS[kind] if moves else _STANDING_MARGINS[kind]
+        pace = min(math.hypot(actor[VX], actor[VY]) / _UNDER_WAY, 1.0) if kind == VEHICLE else 1.0
+        pace = pace if moves else 0.0
+        ids[row], margin[row] = actor[ID], (1.0 - pace) * _STANDING_MARGINS[kind] + pace * _MOVING_MARGINS[kind]
         standoff[row] = _BEHIND_A_WALKER if kind == WALKER else standstill_gap
         weight[row] = _WALKER_WEIGHT if kind == WALKER else weights[kept[row]] if moves else 1.0
     return boxes, ids, margin, standoff, weight
