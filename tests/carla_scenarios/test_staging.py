@@ -34,12 +34,14 @@ def point(x, y):
 
 
 class Rehearsal:
-    def __init__(self, kind, way, trigger=None, traffic=0, **given):
+    def __init__(self, kind, way, trigger=None, traffic=0, then=None, **given):
         road_map = maps(way[0])
         route = plan_route(road_map, [Waypoint(*way[1]), Waypoint(*way[2])])
         self.path, self.s, self.speed, self.left = Track.of_route(road_map, route).path, 0.0, 0.0, 0.0
         parameters = {tag: value if isinstance(value, dict) else {"value": str(value)} for tag, value in given.items()}
-        self.director = stage_route([ScenarioEntry("a", kind, trigger or self.path.pose_at(TRIGGER), 0.0, parameters)])
+        entries = [ScenarioEntry("a", kind, trigger or self.path.pose_at(TRIGGER), 0.0, parameters)]
+        entries += [ScenarioEntry("b", each, self.path.pose_at(s), 0.0, {}) for each, s in (then or {}).items()]
+        self.director = stage_route(entries)
         self.start = self.director.start_pose(road_map, route)
         self.world = BuiltinWorld(road_map, dt=0.2)
         self.world.spawn_ego(self.start or Pose(0.0, -400.0, 0.0), 0.0)
@@ -225,3 +227,9 @@ def test_background_cars_are_kept_off_the_route_ahead_as_in_scenario_runner(kind
         places = [rehearsal.path.project(car.x, car.y) for car in background]
         on_the_route += sum(TRIGGER + 12.0 < s < TRIGGER + 65.0 and abs(offset) < 0.5 for s, offset in places)
     assert on_the_route == 0
+
+
+def test_hard_braking_puts_no_car_behind_what_another_scenario_blocks_the_road_with():
+    rehearsal = Rehearsal("ParkedObstacle", COUNTRY, distance=70, then={"HardBreakRoute": 100.0})
+    assert len(rehearsal.drive(6.0)) == 1
+    assert len(rehearsal.drive(4.5)) == 2

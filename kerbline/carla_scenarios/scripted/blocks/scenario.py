@@ -18,6 +18,12 @@ from kerbline.scene.world import World
 
 _LEVEL = 3.0
 """Things further apart in height than this pass over each other."""
+_ON_THE_TRACK = 2.2
+"""m from it"""
+
+
+def _points_on(track: Track) -> Array:
+    return np.column_stack([track.path.x, track.path.y, track.z])[::2]
 
 
 class BasicScenario:
@@ -91,10 +97,14 @@ class BasicScenario:
 
     def keep_clear(self, track: Track) -> Script:
         """For as long as it plays, take background cars off a track."""
-        points = np.column_stack([track.path.x, track.path.y, track.z])[::2]
+        points = _points_on(track)
         while True:
-            self._clear_near(points, 2.2)
+            self._clear_near(points, _ON_THE_TRACK)
             yield from self.wait(0.5)
+
+    def is_taken(self, track: Track) -> bool:
+        """Whether anything but a background car is on a track."""
+        return not set(self._near(_points_on(track), _ON_THE_TRACK)) <= set(self.world.traffic_ids())
 
     def teardown(self) -> None:
         """End the scripts, take the actors away and give the lights back."""
@@ -105,12 +115,15 @@ class BasicScenario:
 
     def _clear_near(self, points: Array, radius: float) -> None:
         if background := self.world.traffic_ids():
-            actors = self.ego.scene.actors
-            cars = actors.where(np.isin(actors.ids, background))
-            apart = cars.table[:, None, [X, Y, Z]] - points
-            near = (np.hypot(apart[..., 0], apart[..., 1]) < radius) & (np.abs(apart[..., 2]) < _LEVEL)
-            for car in cars.ids[near.any(axis=1)].tolist():
-                self.world.remove(car)
+            for actor in self._near(points, radius):
+                if actor in background:
+                    self.world.remove(actor)
+
+    def _near(self, points: Array, radius: float) -> list[int]:
+        actors = self.ego.scene.actors
+        apart = actors.table[:, None, [X, Y, Z]] - points
+        near = (np.hypot(apart[..., 0], apart[..., 1]) < radius) & (np.abs(apart[..., 2]) < _LEVEL)
+        return list(actors.ids[near.any(axis=1)].tolist())
 
     def _others(self) -> Array:
         ego, table = self.ego.scene.ego, self.ego.scene.actors.table

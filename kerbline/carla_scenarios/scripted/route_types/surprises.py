@@ -13,6 +13,9 @@ def hard_braking(scenario: TriggeredScenario) -> Script:
     """ScenarioRunner stops its background cars; we bring a car of our own for each lane."""
     ego = scenario.ego
     yield from scenario.ego_passes(scenario.s - 60.0)
+    # Behind another scenario's blockage, our cars would keep the ego from the place that ends it.
+    approach = ego.route.between(ego.progress, scenario.s + 1.0)
+    yield from race(scenario.triggered(), until(lambda: not scenario.is_taken(approach)))
     start = ego.route.spot_at(ego.progress + 15.0 + 1.7 * ego.speed)
     cars = [scenario.put("car", spot, reach=400.0, needed=spot is start) for spot in start.abreast()]
     scenario.clear_lane(start, 120.0)
