@@ -102,6 +102,8 @@ def _refusals(proposal: Proposal, plan: Plan) -> Iterator[Refusal]:
     path, outside = plan.trajectory.path, np.flatnonzero(outside_of(proposal, plan, proposal.lane))
     if not len(outside):
         return
+    if not proposal.borrows:  # A change of lanes is over once the body is in. It may swing out again in a later turn.
+        outside = outside[outside - outside[0] == np.arange(len(outside))]
     over_s = float(path.s[outside[-1]])
     if speed.holds_for > (0.0 if proposal.optional else _MERE_TIMING) and speed.conflict_s < over_s:
         yield Refusal(f"would have to wait for actor {speed.yields_to}", speed.yields_to, _IN_THE_WAY)
@@ -123,7 +125,9 @@ def _refusals(proposal: Proposal, plan: Plan) -> Iterator[Refusal]:
         )
     if proposal.optional and speed.profile.acceleration.min() < -1.05 * FIRM_BRAKING:
         yield Refusal("would have to brake hard", speed.leader, _IN_THE_WAY)
-    for obstacle in frame.between(frame.nose, math.inf):
+    # Whoever is in the next junction or beyond it only seems to come head-on at a car that will turn there.
+    junction = None if proposal.borrows else frame.line.junction_after(frame.s)
+    for obstacle in frame.between(frame.nose, junction.entry if junction and junction.entry > frame.s else math.inf):
         oncoming = obstacle.along < 0.0 and not obstacle.still and abs(obstacle.heading) > _AGAINST_US
         if oncoming and (late := _lateness(proposal, plan, obstacle, outside)) > 0.0:
             risk = _HEAD_ON * (1.0 + min(late, _HOPELESS))

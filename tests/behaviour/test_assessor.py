@@ -73,3 +73,12 @@ def test_an_unsafe_move_is_begun_only_to_escape_contact(free):
     assert choose([tight, escape]) is tight
     assert choose([contact, escape]) is escape
     assert choose([contact, escape._replace(refusal=Refusal("a wall", impassable=True))]) is contact
+
+
+def test_a_lane_change_is_not_refused_for_oncoming_traffic_in_the_junction_that_follows():
+    road = street("left turn")
+    frame = road.frame(oncoming(24.0, 3.0, left=-LANE), nose=road.junction.entry - 16.0, speed=6.0, offset=-LANE)
+    proposal = move_to("move", "", frame)
+    plan = replace(judged(proposal).plan, stop_s=4.0)
+    assert "oncoming" in assess(replace(proposal, borrows=True), plan).refusal.reason
+    assert assess(proposal, plan).refusal is None

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from kerbline.behaviour.assessor import Verdict
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.manoeuvres.base import PATIENCE, RoadManoeuvre, Situation, Wish
@@ -19,6 +20,7 @@ from kerbline.behaviour.proposal import (
 from kerbline.behaviour.reference_line import SLOW_CHANGE, Change, offset_of_next
 from kerbline.behaviour.rules import traffic_light
 from kerbline.planners.speed.rollout import FIRM_BRAKING
+from kerbline.planners.speed.search import CLOSE_CALL
 
 CHANGE, ABORT = "change lane", "abort"
 LAST_CHANGE = 12.0
@@ -78,7 +80,7 @@ class ChangeLane(RoadManoeuvre):
         self._blend = Blend(0.0, 1.0, 0.0)
         self._name, self._stop_s = CHANGE, math.inf
         self._came_from: int | None = None
-        self._waited = self._urgency = 0.0
+        self._waited = self._urgency = self._risk = 0.0
         self._in_traffic = False
 
     def wish(self, frame: Frame, constraints: Constraints, running: bool) -> Wish | None:
@@ -102,19 +104,14 @@ class ChangeLane(RoadManoeuvre):
         if junction and junction.entry < change.opens - 1.0 and frame.s < change.opens:
             self._in_traffic = False
             return Wish(reason, ready)
-        last_s, offset = max(change.closes - LAST_CHANGE, change.opens), _next_lane_offset(frame, change)
+        offset = _next_lane_offset(frame, change)
         self._in_traffic = frame.speed < 1.0 or any(
             abs(each.back - frame.s) < _TRAFFIC_WITHIN for each in in_lane(frame, offset)
         )
         if not self._in_traffic and not ready:
             return Wish(reason, ready, change.side)
-        return Wish(
-            reason,
-            ready,
-            change.side,
-            speed_to_reach_gap(frame, offset, last_s),
-            frame.stopping_place(last_s, 0.9 * FIRM_BRAKING),
-        )
+        speed = speed_to_reach_gap(frame, offset, _last_place(change))
+        return Wish(reason, ready, change.side, speed, _waiting_place(frame, change))
 
     def _is_due(self, frame: Frame, change: Change, lead: float) -> bool:
         """Near the route's own place for the change, or well before it if there is traffic to find a gap in."""
@@ -153,6 +150,9 @@ class ChangeLane(RoadManoeuvre):
         proposal = along_blend(self._name, "moving over", frame, self._blend)
         return replace(proposal, stop_s=min(proposal.stop_s, self._stop_s), urgency=max(self._urgency, 0.5))
 
+    def review(self, verdict: Verdict) -> None:
+        self._risk = verdict.risk
+
     def fall_back(self, frame: Frame) -> Proposal | None:
         if (
             self._came_from is None
@@ -160,7 +160,13 @@ class ChangeLane(RoadManoeuvre):
             or abs(self._blend.origin) < 2.0
         ):
             return None
-        return replace(move_to(ABORT, "the gap has closed", frame.on_leg(self._came_from)), preference=-1.0)
+        back = frame.on_leg(self._came_from)
+        assert back.line.change
+        stop_s = _waiting_place(back, back.line.change)
+        if stop_s > back.line.change.closes and self._risk < CLOSE_CALL:
+            return None  # Missing the route's turn is better only than contact.
+        proposal = move_to(ABORT, "the gap has closed", back)
+        return replace(proposal, preference=-1.0, stop_s=min(proposal.stop_s, stop_s))
 
     def seeking_gap(self, situation: Situation) -> str:
         return self.wished.reason if self.wished and self._in_traffic else ""
@@ -171,6 +177,15 @@ class ChangeLane(RoadManoeuvre):
         if frame.still_for > _STALLED and (self._name == ABORT or abs(frame.offset) < _IN_LANE):
             return "stopped in lane"
         return "back in lane" if frame.s > blend.start + _DONE * blend.length and abs(frame.offset) < _IN_LANE else ""
+
+
+def _last_place(change: Change) -> float:
+    return max(change.closes - LAST_CHANGE, change.opens)
+
+
+def _waiting_place(frame: Frame, change: Change) -> float:
+    """Where a car that finds no gap stops."""
+    return frame.stopping_place(_last_place(change), 0.9 * FIRM_BRAKING)
 
 
 def _next_lane_offset(frame: Frame, change: Change) -> float:

@@ -1,12 +1,15 @@
 import math
+from dataclasses import replace
 
 import pytest
 
+from kerbline.behaviour.assessor import Refusal
 from kerbline.behaviour.constraints import Constraints, Stop
 from kerbline.behaviour.manoeuvres.base import PATIENCE
 from kerbline.behaviour.manoeuvres.change_lane import ABORT, ChangeLane
 from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap
 from kerbline.behaviour.rules import traffic_light
+from kerbline.planners.speed.search import CLOSE_CALL
 from tests.behaviour.frames import CAR, LANE, car, judged, later, situation, street
 
 
@@ -72,6 +75,22 @@ def test_it_can_be_given_up_early_but_not_late(under_way):
     retreat = change.fall_back(at(0.2))
     assert (retreat.name, retreat.frame.leg) == (ABORT, 0)
     assert change.fall_back(at(0.7)) is None
+
+
+def test_a_change_that_is_given_up_stops_where_it_can_still_be_made(under_way):
+    change, at = under_way
+    retreat = change.fall_back(at(0.2))
+    assert retreat.frame.s < retreat.stop_s < retreat.frame.line.change.closes
+
+
+@pytest.mark.parametrize(("risk", "given_up"), [(0.5 * CLOSE_CALL, False), (2.0 * CLOSE_CALL, True)])
+def test_too_late_to_stop_for_it_a_change_is_given_up_only_to_avoid_contact(under_way, risk, given_up):
+    change, at = under_way
+    frame = at(0.2)
+    line, following = frame.lines
+    closing = replace(line, change=line.change._replace(closes=frame.on_leg(0).s + 5.0))
+    change.review(judged(change.propose(frame, []))._replace(refusal=Refusal("", risk=risk)))
+    assert bool(change.fall_back(replace(frame, lines=(closing, following)))) == given_up
 
 
 def test_it_ends_in_the_new_lane(under_way):
