@@ -6,10 +6,10 @@ from itertools import count
 from pathlib import Path
 
 from benchmarks.common import data_folder, print_table
-from kerbline.agent.driver import Driver, Mission
+from kerbline.agent.driver import Mission
 from kerbline.carla_scenarios.records import OURS, Record, problems
 from kerbline.carla_scenarios.seeded_trips import seeded_route
-from kerbline.carla_scenarios.trip import AgentFactory, Trip, run_trip
+from kerbline.carla_scenarios.trip import Trip, run_trip
 from kerbline.carla_scenarios.worlds import open_world
 from kerbline.config.errors import NoPathError
 from kerbline.config.settings import load_settings
@@ -36,11 +36,11 @@ def main(arguments: Sequence[str] = ()) -> None:
     print_table(HEADER, [_row(town, records) for town, records in driven.items()])
 
 
-def drive_tour(town: str, seed: int, folder: Path | None = None, agent: AgentFactory = Driver) -> Record:
+def drive_tour(town: str, seed: int, folder: Path | None = None) -> Record:
     with open_world(town, data_folder() / "maps", seed=seed) as place:
         mission = Mission(route=_tour(place.road_map, seed), drive_through=True)
         trip = Trip(f"{town}_seed{seed}", mission, cars=CARS, walkers=WALKERS, seed=seed)
-        return run_trip(place, trip, load_settings(), folder and folder / trip.name, agent)
+        return run_trip(place, trip, load_settings(), folder and folder / trip.name)
 
 
 def _tour(road_map: RoadMap, seed: int) -> Route:

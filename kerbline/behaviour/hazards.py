@@ -6,12 +6,12 @@ import numpy as np
 
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.obstacles import CYCLIST, VEHICLE, WALKER, Obstacle
+from kerbline.behaviour.obstacles import CYCLIST, OUR_WAY, VEHICLE, WALKER, Obstacle
 from kerbline.behaviour.proposal import Proposal
 from kerbline.perception.lane_rollout import EXPECTED, PLAUSIBLE
 from kerbline.planners.speed.planner import Hazards
 from kerbline.roads.model import SignalKind
-from kerbline.scene.actors import HALF_WIDTH, ID, KIND, VX, VY, X
+from kerbline.scene.actors import HALF_WIDTH, ID, KIND, VX, VY, YAW, X
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.scene.horizon import STEPS
 from kerbline.scene.kernels import inner_kernel, kernel
@@ -29,7 +29,8 @@ _MOVING_MARGINS = np.array([0.38, 0.45, 0.6, 0.1])
 _STANDING_MARGINS = np.array([0.1, 0.2, 0.35, 0.08])
 """m, by `ActorKind`: beyond the side margin when overtaking it; kept by the speed planner as it moves, and stands."""
 _UNDER_WAY = 3.0
-"""m/s at which a vehicle gets its whole moving margin. A jump would put it on a path that had just cleared it."""
+"""m/s at which a crossing or oncoming vehicle gets its whole moving margin. A jump as it sets off would put it on
+a path that had just cleared it."""
 _BEHIND_A_WALKER = 2.0
 """m"""
 _WALKER_WEIGHT = 3.0
@@ -47,8 +48,6 @@ _SAGITTA = 0.1
 _GIVE_WAY_WITHIN = 60.0
 """m before a junction"""
 _TURNS = 0.5
-"""rad"""
-_SAME_HEADING = 0.9
 """rad"""
 
 
@@ -125,7 +124,7 @@ def _meeting_boxes(frame: Frame, obstacle: Obstacle) -> Array:
 
 def is_follower(frame: Frame, obstacle: Obstacle, offset: float) -> bool:
     """Whether it drives behind a car that is at `offset`. Keeping its distance is then up to it."""
-    behind = obstacle.front < frame.s + 0.5 and abs(obstacle.heading) < _SAME_HEADING
+    behind = obstacle.front < frame.s + 0.5 and abs(obstacle.heading) < OUR_WAY
     return behind and obstacle.kind != WALKER and obstacle.overlaps(offset, frame.half_width - 0.2)
 
 
@@ -147,7 +146,7 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
             table, forecast.prediction.boxes, forecast.rows, forecast.weights, _least_weight(frame, proposal.urgency),
             np.array(followers, dtype=np.int64), np.array([each.row for each in standing], dtype=np.int64),
             path.x[rows].copy(), path.y[rows].copy(), left, right,
-            abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap),
+            abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
         )
     )  # fmt: skip
 
@@ -169,7 +168,7 @@ def _comes_near(way: Array, x: Array, y: Array, left: Array, right: Array, slack
 @kernel
 def _gather(
     table: Array, ways: Array, owners: Array, weights: Array, least_weight: float, followers: Array, standing: Array,
-    x: Array, y: Array, left: Array, right: Array, slack: float, standstill_gap: float,
+    x: Array, y: Array, left: Array, right: Array, slack: float, standstill_gap: float, yaw: float,
 ) -> tuple[Array, Array, Array, Array, Array]:  # fmt: skip
     """The fields of `Hazards`: the ways that count and come near the corridor, and then the `standing` actors."""
     kept, moving = np.empty(len(ways), dtype=np.int64), 0
@@ -190,8 +189,9 @@ def _gather(
             for column in range(5):
                 boxes[row, k, column] = ways[kept[row], k, column] if moves else actor[X + column]
         kind = int(actor[KIND])
-        pace = min(math.hypot(actor[VX], actor[VY]) / _UNDER_WAY, 1.0) if kind == VEHICLE else 1.0
-        pace = pace if moves else 0.0
+        pace = 1.0 if moves else 0.0
+        if moves and kind == VEHICLE and math.cos(actor[YAW] - yaw) < math.cos(OUR_WAY):
+            pace = min(math.hypot(actor[VX], actor[VY]) / _UNDER_WAY, 1.0)
         ids[row], margin[row] = actor[ID], (1.0 - pace) * _STANDING_MARGINS[kind] + pace * _MOVING_MARGINS[kind]
         standoff[row] = _BEHIND_A_WALKER if kind == WALKER else standstill_gap
         weight[row] = _WALKER_WEIGHT if kind == WALKER else weights[kept[row]] if moves else 1.0

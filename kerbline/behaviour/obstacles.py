@@ -16,6 +16,8 @@ from kerbline.scene.kernels import inner_kernel, kernel
 from kerbline.scene.plan import Path
 
 VEHICLE, CYCLIST, WALKER, PROP = (kind.value for kind in ActorKind)
+OUR_WAY = 0.9
+"""rad from the car's heading within which an actor goes its way."""
 _BEHIND, _ASIDE = 100.0, 12.0
 """m; how far obstacles are looked for."""
 _CLEARANCE = 2.3

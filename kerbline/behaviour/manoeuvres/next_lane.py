@@ -4,10 +4,8 @@ import math
 
 from kerbline.behaviour.assessor import Verdict
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.obstacles import Obstacle
+from kerbline.behaviour.obstacles import OUR_WAY, Obstacle
 
-OUR_WAY = 0.9
-"""rad"""
 _BEHIND = 60.0
 """m within which traffic matters."""
 _OUTPACED = 4.0

@@ -11,7 +11,7 @@ from kerbline.behaviour.hazards import meeting
 from kerbline.behaviour.manoeuvres.base import PATIENCE, RoadManoeuvre, Situation, Wish
 from kerbline.behaviour.manoeuvres.change_lane import ABORT, move_to
 from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap, urgency_before
-from kerbline.behaviour.manoeuvres.next_lane import OUR_WAY, is_busy, is_caught_from_behind, is_outpaced
+from kerbline.behaviour.manoeuvres.next_lane import is_busy, is_caught_from_behind, is_outpaced
 from kerbline.behaviour.manoeuvres.passing_room import (
     CHAIN_GAP,
     IN_SIGHT,
@@ -28,6 +28,7 @@ from kerbline.behaviour.manoeuvres.passing_room import (
     widths_beside,
 )
 from kerbline.behaviour.manoeuvres.widening import Widening
+from kerbline.behaviour.obstacles import OUR_WAY
 from kerbline.behaviour.proposal import (
     RUN_UP,
     Blend,
