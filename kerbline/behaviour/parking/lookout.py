@@ -18,6 +18,8 @@ _LOOK = np.arange(0.0, 6.0, 0.1)
 _ERROR_FADES_OVER = 2.5
 _PERSONAL_SPACE = 0.35
 _STANDING_MARGIN, _MOVING_MARGIN = 0.04, 0.5
+_SMALLEST = 0.01
+"""m of half length or width"""
 _STANDING_SETBACK, _MOVING_SETBACK = 0.5, 0.8
 _PATIENCE = {ActorKind.VEHICLE: 4.0, ActorKind.CYCLIST: 6.0, ActorKind.WALKER: 6.0, ActorKind.PROP: 1.0}
 _OUTRUNS_US = 4.0
@@ -57,10 +59,16 @@ def footprints(actors: Actors) -> Array:
 
 
 def outlines(actors: Actors, car: Array) -> list[Array]:
-    """The actors as obstacles for the planner. Someone right beside the car's box keeps only the room they have."""
+    """The actors as obstacles for the planner. Someone right beside the car's box keeps only the room they have.
+
+    What the car touches is drawn a little smaller, or the planner would have no place to start from after a collision.
+    """
     boxes = footprints(actors)
     gaps = first_contacts(car[None], boxes, np.zeros(len(boxes)))[1]
-    return list(box_corners(np.where(gaps[:, None] < _STANDING_MARGIN, actors.boxes, boxes)))
+    boxes = np.where(gaps[:, None] < _STANDING_MARGIN, actors.boxes, boxes)
+    gaps = first_contacts(car[None], boxes, np.zeros(len(boxes)))[1]
+    boxes[:, 3:] = np.maximum(boxes[:, 3:] - np.maximum(_STANDING_MARGIN - gaps, 0.0)[:, None], _SMALLEST)
+    return list(box_corners(boxes))
 
 
 def bodies_along(vehicle: VehicleSpec, x: Array, y: Array, yaw: Array) -> Array:
