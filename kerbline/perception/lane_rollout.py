@@ -17,6 +17,8 @@ _RECENT = 15.0
 """s for which what one vehicle did at a fork or a stop line is expected of the next."""
 _TURNS = 0.5
 """rad. A lane that bends by more is a turn."""
+_WIDEST_TURN = 80.0
+"""m of radius. A road that winds more gently is no turn, however far it bends in all."""
 _RUNS_THROUGH = 4.0
 """m/s. A vehicle that is faster at its stop line does not stop there."""
 _MOST_LANES = 24
@@ -92,6 +94,12 @@ def _turn(net: Network, lane: int) -> float:
 
 
 @inner_kernel
+def _sharp_turn(net: Network, lane: int) -> float:
+    turn = _turn(net, lane)
+    return turn if net.length[lane] < _WIDEST_TURN * turn else 0.0
+
+
+@inner_kernel
 def _along_lanes(net: Network, actor: Array, match: Array, lanes: Array, count: int, travel: Array, out: Array) -> None:
     """Keep the present offset, carried on by the present drift for a moment, and no further than the next lane."""
     start, offset, error = match[2], match[3], match[4]
@@ -104,9 +112,9 @@ def _along_lanes(net: Network, actor: Array, match: Array, lanes: Array, count: 
         drift = math.copysign(min(abs(drift), abs(offset)), drift)
     else:
         drift = math.copysign(min(abs(drift), max(width - abs(offset), 0.0)), drift)
-    if _turn(net, lanes[0]) > 0.4:
+    if _sharp_turn(net, lanes[0]) > 0.4:
         drift = -0.5 * offset
-    over = max(abs(drift) / max(abs(slope), 1e-3), 3.0) if _turn(net, lanes[0]) <= 0.4 else 10.0
+    over = max(abs(drift) / max(abs(slope), 1e-3), 3.0) if _sharp_turn(net, lanes[0]) <= 0.4 else 10.0
     i, before, row = 0, -start, net.first[lanes[0]]
     heading, cos, sin = math.inf, 1.0, 0.0
     for k in range(STEPS):
@@ -167,7 +175,7 @@ def _slow_for_turn(net: Network, lanes: Array, count: int, start: float, t: floa
     """`travel` as it would be if the driver slowed for this way's first turn. The way's weight; 0 if too late."""
     room, turn_speed, weight = -start, math.inf, POSSIBLE
     for i in range(count):
-        if _turn(net, lanes[i]) > _TURNS:
+        if _sharp_turn(net, lanes[i]) > _TURNS:
             turn_speed = math.sqrt(_CORNERING * net.length[lanes[i]] / _turn(net, lanes[i]))
             if t - net.turned_at[lanes[i]] < _RECENT:
                 turn_speed, weight = max(turn_speed, net.turn_speed[lanes[i]]), PLAUSIBLE
@@ -196,7 +204,7 @@ def _halt(net: Network, actor: Array, lanes: Array, count: int, start: float) ->
 def _learn(net: Network, match: Array, speed: float, t: float) -> None:
     """Note a vehicle that is well into a turn, or that crosses a stop line at speed."""
     lane, s = int(match[1]), match[2]
-    if _turn(net, lane) > _TURNS and 0.4 < s / net.length[lane] < 0.7:
+    if _sharp_turn(net, lane) > _TURNS and 0.4 < s / net.length[lane] < 0.7:
         net.turned_at[lane], net.turn_speed[lane] = t, speed
     if speed > _RUNS_THROUGH and abs(s - net.halt[lane]) < 2.0:
         net.run_at[lane] = t

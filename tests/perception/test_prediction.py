@@ -1,13 +1,23 @@
+import math
+
 import numpy as np
 import pytest
 
+from kerbline.config.settings import load_settings
+from kerbline.perception.lane_rollout import PLAUSIBLE
+from kerbline.perception.prediction import Predictor
+from kerbline.perception.tracking import Tracker
+from kerbline.scene.actors import Actor, ActorKind, Actors
+from kerbline.scene.geometry import Pose
 from kerbline.scene.horizon import STEP
+from kerbline.scene.scene import CarState, Scene
 from tests.behaviour.frames import LANE, car, street
+from tests.roads.xodr import fork, lane, lane_of, link, make_map, road, section
 
 
 def speeds_of_the_first(*things, speed=0.0):
-    road = street("avenue")
-    forecast = road.frame(*things, nose=road.line.start_s + 50.0, speed=speed).forecast
+    avenue = street("avenue")
+    forecast = avenue.frame(*things, nose=avenue.line.start_s + 50.0, speed=speed).forecast
     way = forecast.prediction.boxes[forecast.prediction.ids == 1][0]
     return np.hypot(*np.diff(way[:, :2], axis=0).T) / STEP
 
@@ -27,3 +37,32 @@ def test_braking_just_ahead_counts_unless_the_driver_is_much_faster_than_the_car
     passing = car(4.0, LANE, 11.0, acceleration=-5.0)
     assert speeds_of_the_first(passing, speed=2.0)[12] == pytest.approx(11.0, abs=0.1)
     assert speeds_of_the_first(passing, speed=9.0)[12] == 0.0
+
+
+def forecast_of(predictor, pose, speed, drift=0.0):
+    velocity = Pose(0.0, 0.0, pose.yaw).moved(speed, drift)
+    actors = Actors.of([Actor(1, ActorKind.VEHICLE, *pose, 2.3, 0.95, vx=velocity.x, vy=velocity.y)])
+    scene = Scene(0.0, CarState(pose.x, pose.y - 10.0, 0.0), actors)
+    return predictor.predict(scene, Tracker(load_settings().perception).update(scene, actors), None)
+
+
+def winding_approach():
+    """A lane that bends by 1 rad over 300 m, and ends at a fork."""
+    start = {"x": 100 - 300 * math.sin(1.0), "y": 300 * (1 - math.cos(1.0)), "heading": -1.0}
+    bend = f'<arc curvature="{1 / 300}"/>'
+    approach = road(1, section(lane(-1)), length=300, shape=bend, links=link("successor", 9), **start)
+    road_map = make_map(approach, *fork()[1:])
+    return Predictor(road_map), lane_of(road_map, 1, -1)
+
+
+def test_following_a_winding_road_is_no_sign_that_the_next_car_will_turn_off():
+    predictor, approach = winding_approach()
+    forecast_of(predictor, approach.pose_at(150.0), 12.0)
+    weights = forecast_of(predictor, approach.pose_at(260.0), 12.0).weights
+    assert len(weights) == 2 and weights.min() < PLAUSIBLE
+
+
+def test_a_drift_on_a_winding_road_is_carried_on():
+    predictor, approach = winding_approach()
+    way = forecast_of(predictor, approach.pose_at(50.0), 12.0, drift=0.8).prediction.boxes[0]
+    assert approach.pose_at(50.0 + 12.0 * 8 * STEP).to_local(*way[8, :2])[1] > 0.7
