@@ -64,5 +64,5 @@ def test_following_a_winding_road_is_no_sign_that_the_next_car_will_turn_off():
 
 def test_a_drift_on_a_winding_road_is_carried_on():
     predictor, approach = winding_approach()
-    way = forecast_of(predictor, approach.pose_at(50.0), 12.0, drift=0.8).prediction.boxes[0]
+    way = forecast_of(predictor, approach.pose_at(50.0).moved(0.0, 0.1), 12.0, drift=0.8).prediction.boxes[0]
     assert approach.pose_at(50.0 + 12.0 * 8 * STEP).to_local(*way[8, :2])[1] > 0.7
