@@ -247,7 +247,11 @@ class Overtake(RoadManoeuvre):
         )
         proposal = move_to(ABORT, "the way round is no longer free", frame, within=stop_s - frame.s, lateral=2.5)
         resting = Edges(*self._road.edges(frame.line, proposal.rows, Ground.SAME_WAY))
-        return replace(proposal, stop_s=stop_s, resting=resting, borrows=True)
+        # The nose swings on outwards at first. An edge that held it in would give way a tick after it was assessed,
+        # and leave the car standing over the line in front of a stream.
+        swing = frame.vehicle.front * math.sin(frame.heading_error) * (self._width.ground == Ground.SAME_WAY)
+        corridor = Edges(proposal.corridor.left + max(swing, 0.0), proposal.corridor.right + min(swing, 0.0))
+        return replace(proposal, corridor=corridor, stop_s=stop_s, resting=resting, borrows=True)
 
     def _cutting_in(self, frame: Frame) -> Proposal:
         out = math.copysign(frame.half_lane + frame.half_width, frame.offset)

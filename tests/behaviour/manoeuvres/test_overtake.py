@@ -148,3 +148,10 @@ def test_a_car_that_has_a_lane_of_its_own_stays_there_until_the_way_back_is_free
     assert overtake.fall_back(frame) is None
     sweep = judged(overtake.propose(frame, [])).plan.sweep
     assert sweep.offset[sweep.s < frame.s + 40.0].min() > LANE - 0.5
+
+
+def test_turning_back_is_assessed_with_room_for_the_nose_to_swing_on():
+    overtake, frame, _ = refused_on_the_avenue(car(-18.0, LANE, 12.0), offset=0.2)
+    straight, turned = (overtake.fall_back(replace(frame, heading_error=error)).corridor for error in (0.0, 0.25))
+    assert turned.left[0] > frame.offset + frame.vehicle.front * 0.25 + frame.half_width > straight.left[0]
+    assert (turned.right == straight.right).all()
