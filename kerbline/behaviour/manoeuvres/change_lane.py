@@ -19,8 +19,10 @@ from kerbline.behaviour.proposal import (
 )
 from kerbline.behaviour.reference_line import SLOW_CHANGE, Change, offset_of_next
 from kerbline.behaviour.rules import traffic_light
+from kerbline.behaviour.rules.places import controls_near
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.planners.speed.search import CLOSE_CALL
+from kerbline.roads.model import SignalKind
 
 CHANGE, ABORT = "change lane", "abort"
 LAST_CHANGE = 12.0
@@ -131,10 +133,11 @@ class ChangeLane(RoadManoeuvre):
 
     def offer(self, frame: Frame) -> Proposal | None:
         assert frame.line.change
-        within = frame.line.change.closes + _OVERRUN - frame.s
-        return as_offer(
-            move_to(CHANGE, "a gap in the route's next lane", frame.on_leg(frame.leg + 1), within=within), self._urgency
-        )
+        beside = frame.on_leg(frame.leg + 1)
+        # A stop counts only in the sign's own lane, so the car is to be there by then.
+        signs = (each.line - beside.nose for each in controls_near(beside) if each.kind == SignalKind.STOP)
+        within = min([frame.line.change.closes + _OVERRUN - frame.s, *(gap for gap in signs if gap > 0.0)])
+        return as_offer(move_to(CHANGE, "a gap in the route's next lane", beside, within=within), self._urgency)
 
     def begin(self, situation: Situation) -> None:
         assert situation.chosen and situation.chosen.proposal.blend and situation.frame

@@ -8,8 +8,10 @@ from kerbline.behaviour.constraints import Constraints, Stop
 from kerbline.behaviour.manoeuvres.base import PATIENCE
 from kerbline.behaviour.manoeuvres.change_lane import ABORT, ChangeLane
 from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap
+from kerbline.behaviour.reference_line import Control
 from kerbline.behaviour.rules import traffic_light
 from kerbline.planners.speed.search import CLOSE_CALL
+from kerbline.roads.model import SignalKind
 from tests.behaviour.frames import CAR, LANE, car, judged, later, situation, street
 
 
@@ -104,3 +106,12 @@ def test_the_car_drops_back_from_one_that_is_level_and_as_fast_as_the_limit():
     assert speed_to_reach_gap(free, LANE, free.s + 150.0) == math.inf
     frame = street("avenue").frame(car(0.0, LANE, free.cruise), speed=free.cruise)
     assert speed_to_reach_gap(frame, LANE, frame.s + 150.0) < free.cruise
+
+
+def test_a_change_is_laid_out_to_end_at_a_stop_sign():
+    frame = when_due(speed=0.0)
+    line, following = frame.lines
+    sign = frame.on_leg(1).nose + 12.0
+    signed = replace(following, controls=(Control("1", SignalKind.STOP, sign, sign, sign),))
+    assert ChangeLane().offer(frame).blend.length > 15.0
+    assert ChangeLane().offer(replace(frame, lines=(line, signed))).blend.length == pytest.approx(12.0)
