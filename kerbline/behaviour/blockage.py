@@ -31,6 +31,8 @@ _ABANDONED, _STALLED, _CYCLIST_STOPPED, _ACROSS_THE_WAY, _BROKEN_DOWN, _LOITERIN
     60.0,
 )
 """s that each kind of standing actor is given to move on. A queue's head may be waiting out the lights."""
+_QUIET, _TWO_CYCLES = 8.0, 120.0
+"""s. It may also be waiting for a gap, so its junction must have been quiet for the first, unless the second is up."""
 
 
 def is_slow(frame: Frame, obstacle: Obstacle) -> bool:
@@ -46,6 +48,8 @@ class BlockageWatch:
         self._actor: int | None = None
         self._held_for = 0.0
         """Seconds spent close behind that actor."""
+        self._busy_at = -math.inf
+        """When something last moved in the junction that it waits at."""
 
     def update(self, frame: Frame) -> Blockage | None:
         plan = frame.last
@@ -62,6 +66,8 @@ class BlockageWatch:
         self._held_for = (self._held_for + frame.dt if close else 0.0) if blocker.id == self._actor else 0.0
         self._actor = blocker.id
         queueing = blocker.kind != PROP and (_at_a_junction(frame, blocker) or _in_a_queue(frame, blocker))
+        if queueing and _is_busy_beyond(frame, blocker):
+            self._busy_at = frame.scene.t
         lasting = self._stays(frame, blocker, queueing) if blocker.still else self._crawls_on(blocker, queueing)
         return Blockage(blocker.back, blocker, lasting, queueing, f"actor {blocker.id} blocks the lane")
 
@@ -81,7 +87,7 @@ class BlockageWatch:
         if abs(obstacle.heading) > 2 * _IN_LINE:
             return held > (_CYCLIST_STOPPED if abs(obstacle.heading) > math.pi - _IN_LINE else _ACROSS_THE_WAY)
         if queueing and not (obstacle.kind == CYCLIST and askew):
-            return held > _WHOLE_CYCLE
+            return held > (_WHOLE_CYCLE if frame.scene.t - self._busy_at > _QUIET else _TWO_CYCLES)
         if not obstacle.has_moved:
             return obstacle.still_for > _STALLED and obstacle.back < frame.nose + _IN_VIEW
         return held > (_CYCLIST_STOPPED if obstacle.kind == CYCLIST else _BROKEN_DOWN)
@@ -98,6 +104,13 @@ def _at_a_junction(frame: Frame, obstacle: Obstacle) -> bool:
     return min([junction.entry if junction else math.inf, *lines]) < head + (
         _BEFORE_A_JUNCTION if obstacle.has_moved else _QUEUE_GAP
     )
+
+
+def _is_busy_beyond(frame: Frame, obstacle: Obstacle) -> bool:
+    junction = frame.line.junction_after(obstacle.front)
+    if not junction or junction.entry > obstacle.front + _IN_VIEW:
+        return False
+    return any(not other.still for other in frame.between(junction.entry, junction.exit))
 
 
 def _in_a_queue(frame: Frame, obstacle: Obstacle) -> bool:

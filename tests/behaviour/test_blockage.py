@@ -50,6 +50,14 @@ def test_a_queue_is_given_a_whole_cycle_of_the_lights():
     assert not after(30.0, car(12.0), car(19.0), car(26.0), road="lights", nose=line - 30.0).lasting
 
 
+def test_the_head_of_a_queue_is_given_longer_while_traffic_crosses_its_junction():
+    at_the_lights = {"road": "lights", "nose": street("lights").junction.entry - 15.0}
+    head, crossing = car(10.0, has_moved=True), car(22.0, 6.0, 8.0, heading=math.pi / 2)
+    assert after(70.0, head, **at_the_lights).lasting
+    assert not after(70.0, head, crossing, **at_the_lights).lasting
+    assert after(130.0, head, crossing, **at_the_lights).lasting
+
+
 def test_a_slow_vehicle_lasts_unless_it_is_pulling_away():
     assert after(4.0, car(12.0, speed=3.0), speed=3.0).lasting
     assert not after(4.0, car(12.0, speed=3.0, acceleration=1.5), speed=3.0).lasting
