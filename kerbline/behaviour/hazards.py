@@ -14,7 +14,7 @@ from kerbline.roads.model import SignalKind
 from kerbline.scene.actors import HALF_WIDTH, ID, KIND, VX, VY, YAW, X
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.scene.horizon import STEPS
-from kerbline.scene.kernels import inner_kernel, kernel
+from kerbline.scene.kernels import inner, kernel
 
 DOOR_ROOM = 0.8
 """m beyond the side margin that are left to a parked vehicle whose doors can open."""
@@ -151,7 +151,7 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
     )  # fmt: skip
 
 
-@inner_kernel
+@inner
 def _comes_near(way: Array, x: Array, y: Array, left: Array, right: Array, slack: float) -> bool:
     """Whether the rectangle round a way's steps comes within `slack` of the corridor."""
     west, east, south, north = math.inf, -math.inf, math.inf, -math.inf

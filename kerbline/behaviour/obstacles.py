@@ -12,7 +12,7 @@ from kerbline.perception.tracking import SIGHT, STILL, Tracks
 from kerbline.roads.reference import SPACING
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, ID, KIND, SIREN, VX, VY, YAW, ActorKind, X, Y, Z
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner_kernel, kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.plan import Path
 
 VEHICLE, CYCLIST, WALKER, PROP = (kind.value for kind in ActorKind)
@@ -94,7 +94,7 @@ def sweep_of(line: ReferenceLine, s: float, path: Path, front: float, half_width
     return Sweep(*_sweep(line.path.x, line.path.y, line.path.yaw, line.index(s), *points, float(front), half_width))
 
 
-@inner_kernel
+@inner
 def _settle(x: Array, y: Array, i: int, first: int, last: int, px: float, py: float) -> int:
     """Walk from point `i` to the nearest one."""
     for step in (1, -1):
@@ -105,7 +105,7 @@ def _settle(x: Array, y: Array, i: int, first: int, last: int, px: float, py: fl
     return i
 
 
-@inner_kernel
+@inner
 def _abreast(x: Array, y: Array, yaw: Array, i: int, px: float, py: float) -> tuple[float, float]:
     cos, sin = math.cos(yaw[i]), math.sin(yaw[i])
     return i * SPACING + (px - x[i]) * cos + (py - y[i]) * sin, (py - y[i]) * cos - (px - x[i]) * sin

@@ -8,7 +8,7 @@ import numpy as np
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, KIND, VX, VY, YAW, YAW_RATE, ActorKind, X, Y
 from kerbline.scene.geometry import Array
 from kerbline.scene.horizon import STEP, STEPS, TIMES
-from kerbline.scene.kernels import inner_kernel, kernel
+from kerbline.scene.kernels import inner, kernel
 
 MOST_WAYS = 5
 POSSIBLE, PLAUSIBLE, EXPECTED = 0.3, 0.5, 1.0
@@ -55,7 +55,7 @@ class Network(NamedTuple):
     """By lane: when a vehicle last turned through it, and how fast."""
 
 
-@inner_kernel
+@inner
 def _travel(speed: float, acceleration: float, stream: float, out: Array) -> None:
     """Distance at each step. `stream` is the speed of the traffic that the actor is catching up with, or 0.
 
@@ -72,7 +72,7 @@ def _travel(speed: float, acceleration: float, stream: float, out: Array) -> Non
         speed = after
 
 
-@inner_kernel
+@inner
 def _along_heading(actor: Array, travel: Array, out: Array) -> None:
     walker = actor[KIND] == ActorKind.WALKER.value
     x, y, course, turned = actor[X], actor[Y], math.atan2(actor[VY], actor[VX]), 0.0
@@ -88,18 +88,18 @@ def _along_heading(actor: Array, travel: Array, out: Array) -> None:
         out[k, 3], out[k, 4] = actor[HALF_LENGTH], actor[HALF_WIDTH]
 
 
-@inner_kernel
+@inner
 def _turn(net: Network, lane: int) -> float:
     return abs(net.yaw[net.first[lane + 1] - 1] - net.yaw[net.first[lane]])
 
 
-@inner_kernel
+@inner
 def _sharp_turn(net: Network, lane: int) -> float:
     turn = _turn(net, lane)
     return turn if net.length[lane] < _WIDEST_TURN * turn else 0.0
 
 
-@inner_kernel
+@inner
 def _along_lanes(net: Network, actor: Array, match: Array, lanes: Array, count: int, travel: Array, out: Array) -> None:
     """Keep the present offset, carried on by the present drift for a moment, and no further than the next lane."""
     start, offset, error = match[2], match[3], match[4]
@@ -137,7 +137,7 @@ def _along_lanes(net: Network, actor: Array, match: Array, lanes: Array, count: 
         out[k, 2], out[k, 3], out[k, 4] = yaw + error * (1.0 - done), actor[HALF_LENGTH], actor[HALF_WIDTH]
 
 
-@inner_kernel
+@inner
 def _branches(net: Network, lane: int, reach: float, ways: Array, counts: Array, likely: Array) -> int:
     """Lane sequences from `lane` that cover `reach`. One is likely while it goes straightest at each fork."""
     ways[0, 0], counts[0], likely[0] = lane, 1, True
@@ -170,7 +170,7 @@ def _branches(net: Network, lane: int, reach: float, ways: Array, counts: Array,
     return total
 
 
-@inner_kernel
+@inner
 def _slow_for_turn(net: Network, lanes: Array, count: int, start: float, t: float, travel: Array, out: Array) -> float:
     """`travel` as it would be if the driver slowed for this way's first turn. The way's weight; 0 if too late."""
     room, turn_speed, weight = -start, math.inf, POSSIBLE
@@ -188,7 +188,7 @@ def _slow_for_turn(net: Network, lanes: Array, count: int, start: float, t: floa
     return weight if room <= 0.0 or out[1] > 0.85 * travel[1] else 0.0
 
 
-@inner_kernel
+@inner
 def _halt(net: Network, actor: Array, lanes: Array, count: int, start: float) -> tuple[float, int]:
     """How far the actor has to go to a red light or stop sign that it can still stop for, if any, and its lane."""
     before = -start
@@ -200,7 +200,7 @@ def _halt(net: Network, actor: Array, lanes: Array, count: int, start: float) ->
     return math.inf, lanes[0]
 
 
-@inner_kernel
+@inner
 def _learn(net: Network, match: Array, speed: float, t: float) -> None:
     """Note a vehicle that is well into a turn, or that crosses a stop line at speed."""
     lane, s = int(match[1]), match[2]
@@ -210,7 +210,7 @@ def _learn(net: Network, match: Array, speed: float, t: float) -> None:
         net.run_at[lane] = t
 
 
-@inner_kernel
+@inner
 def _misfit(net: Network, actor: Array, match: Array) -> float:
     """How badly a lane explains an actor's place, heading and turning."""
     lane, speed = int(match[1]), math.hypot(actor[VX], actor[VY])

@@ -6,7 +6,7 @@ import numpy as np
 
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, ID, YAW, X, Y, Z
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner_kernel, kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.scene import CarState
 
 EYE_AHEAD, EYE_HEIGHT = 1.4, 1.5
@@ -22,7 +22,7 @@ def hidden(targets: Array, screens: Array, ego: CarState) -> Array:
     return _hidden(*tables, float(eye.x), float(eye.y), float(ego.z) + EYE_HEIGHT)
 
 
-@inner_kernel
+@inner
 def _blocks(screen: Array, x: float, y: float, z: float, dx: float, dy: float, dz: float) -> bool:
     """Whether the ray from x, y, z over dx, dy, dz meets the screen's box."""
     cos, sin, px, py = math.cos(screen[YAW]), math.sin(screen[YAW]), x - screen[X], y - screen[Y]

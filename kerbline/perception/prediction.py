@@ -11,7 +11,7 @@ from kerbline.roads.model import LaneKind, RoadMap, SignalKind, StopLine
 from kerbline.scene.actors import ID, KIND, VX, VY, YAW, ActorKind, X, Y, Z
 from kerbline.scene.geometry import Array
 from kerbline.scene.horizon import STEP, STEPS, TIMES
-from kerbline.scene.kernels import inner_kernel, kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.plan import Path, Prediction
 from kerbline.scene.scene import LightState, Scene
 
@@ -80,7 +80,7 @@ class Predictor:
         self._lights = dict(scene.lights)
 
 
-@inner_kernel
+@inner
 def _stream_ahead(actors: Array, row: int) -> float:
     """The speed of the nearest vehicle that drives ahead of this one in its lane; 0 for none."""
     actor, nearest, speed = actors[row], _STREAM_WITHIN, 0.0

@@ -9,7 +9,7 @@ from kerbline.config.settings import Perception
 from kerbline.perception.occlusion import hidden
 from kerbline.scene.actors import HEIGHT, ID, KIND, VX, VY, YAW_RATE, Actor, ActorKind, Actors, X, Y
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner_kernel, kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.scene import Scene
 
 SIGHT = 200.0
@@ -73,7 +73,7 @@ class Tracker:
         return Tracks(Actors(self._memory[:, :_ACTOR].copy()), *self._memory[:, _SPEED:_UNSEEN_FOR].T.copy())
 
 
-@inner_kernel
+@inner
 def _estimate_motion(track: Array, old: Array, since: float) -> None:
     """Speed and acceleration. CARLA's Traffic Manager hunts, and each dab of its brake would be predicted as a stop."""
     speed, share = track[_MEASURED], min(since / _STEADYING, 1.0)
@@ -92,7 +92,7 @@ def _estimate_motion(track: Array, old: Array, since: float) -> None:
         track[_ACCELERATION] = quick
 
 
-@inner_kernel
+@inner
 def _correct(track: Array, old: Array, dt: float, noise: float) -> None:
     """Merge what was known of an actor into `track`, which holds its new detection."""
     since, still = old[_UNSEEN_FOR] + dt, track[_SPEED] < STILL
@@ -107,7 +107,7 @@ def _correct(track: Array, old: Array, dt: float, noise: float) -> None:
         track[_VARIANCE] = (1.0 - gain) * variance
 
 
-@inner_kernel
+@inner
 def _coast(track: Array, covered: bool, dt: float) -> bool:
     """Carry on a track that was not detected; False once it is too old."""
     still = track[_SPEED] < STILL

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner, kernel
 
 FIRST, WEIGHT, LOW, HIGH, TERMS = range(5)
 
@@ -55,7 +55,7 @@ def free_optimum(band: Array, pull: Array, fixed: Array) -> Array:
     return values
 
 
-@kernel
+@inner
 def row_value(rows: Array, r: int, values: Array) -> float:
     first, total = int(rows[r, FIRST]), 0.0
     for a in range(min(rows.shape[1] - TERMS, len(values) - first)):

@@ -11,7 +11,7 @@ import numpy as np
 
 from kerbline.planners.banded import FIRST, TERMS
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import allocating_inner, kernel
 
 # A row for each variable that shapes a piece; a column for each power of the share of the piece that is behind.
 _B_SPLINE = np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) / 6
@@ -75,7 +75,7 @@ class Spline:
         return _values(polynomials, self.step, np.ascontiguousarray(at))
 
 
-@kernel
+@allocating_inner
 def sample(polynomials: Array, step: float, at: float) -> tuple[float, float, float]:
     piece = min(max(int(at / step), 0), len(polynomials) - 1)
     share = at / step - piece

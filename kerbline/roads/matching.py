@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import allocating_inner, kernel
 
 CELL = 8.0
 LEVEL_GAP = 2.5
@@ -54,7 +54,7 @@ def index_segments(first: Array, x: Array, y: Array, width: Array) -> tuple[Arra
     return keys[starts], np.append(starts, len(keys)), rows[owner[order]].astype(np.int32), point_lane
 
 
-@kernel
+@allocating_inner
 def _lower_bound(values: Array, low: int, high: int, value: float) -> int:
     while low < high:
         middle = (low + high) // 2
@@ -65,7 +65,7 @@ def _lower_bound(values: Array, low: int, high: int, value: float) -> int:
     return low
 
 
-@kernel
+@allocating_inner
 def _doubled(rows: Array) -> Array:
     more = np.empty((2 * len(rows), rows.shape[1]))
     for i in range(len(rows)):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner, kernel
 
 Array = NDArray[Any]
 
@@ -79,7 +79,7 @@ def box_gap(
     return axes_gap(bx - ax, by - ay, a_cos, a_sin, a_length, a_width, b_cos, b_sin, b_length, b_width)
 
 
-@kernel
+@inner
 def axes_gap(
     dx: float, dy: float, a_cos: float, a_sin: float, a_length: float, a_width: float,
     b_cos: float, b_sin: float, b_length: float, b_width: float,

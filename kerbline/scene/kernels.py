@@ -3,12 +3,25 @@
 import gc
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from numba import njit
 from numba.core import event
+from numba.extending import register_jitable
 
 from kerbline.scene.kernel_cache import KernelCache
+
+
+def _in_one_stack_chunk(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call `function` from a frame so large that Python gives it a chunk of stack with room for every deeper call.
+
+    Python 3.11 maps and unmaps 16 kB whenever calls cross a chunk's end. numba's compiler can do so a million times.
+    """
+    return function(*arguments)
+
+
+_in_one_stack_chunk.__code__ = _in_one_stack_chunk.__code__.replace(co_stacksize=2**16)
 
 
 def kernel_with(**options: Any) -> Callable[[Any], Any]:
@@ -17,6 +30,7 @@ def kernel_with(**options: Any) -> Callable[[Any], Any]:
     def compiled(function: Any) -> Any:
         dispatcher = njit(no_cfunc_wrapper=True, **options)(function)
         dispatcher._cache = KernelCache(dispatcher)
+        dispatcher._compile_for_args = partial(_in_one_stack_chunk, dispatcher._compile_for_args)
         return dispatcher
 
     return compiled
@@ -30,6 +44,9 @@ def is_cached(dispatcher: Any) -> bool:
 kernel = kernel_with()
 inner_kernel = kernel_with(_nrt=False, error_model="numpy")
 """For kernels that allocate nothing. Without reference counts, passing a tuple of arrays costs nothing."""
+inner = register_jitable(no_cfunc_wrapper=True, _nrt=False, error_model="numpy")
+allocating_inner = register_jitable(no_cfunc_wrapper=True)
+"""For functions that only kernels call. They need no entry from Python, so they compile sooner."""
 
 
 class _CompileNotice(event.Listener):
@@ -41,7 +58,7 @@ class _CompileNotice(event.Listener):
         if not self.said and _is_ours(compiling):
             self.said = True
             logging.getLogger("kerbline").warning(
-                "Compiling Kerbline's kernels. This happens once, and takes about a minute."
+                "Compiling Kerbline's kernels. This happens once, and takes under a minute."
             )
 
     def on_end(self, compiling: Any) -> None:

@@ -7,8 +7,7 @@ import numpy as np
 
 from kerbline.scene.actors import Actor, ActorKind
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
-from kerbline.simulator.compiling import inner
+from kerbline.scene.kernels import inner, kernel
 
 Record = Any
 

@@ -3,9 +3,8 @@
 import math
 
 from kerbline.scene.geometry import Array, box_gap
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.simulator.bodies import DOOR_REACH, PROP, WALKER, Record, box_centre, is_obstacle, underside
-from kerbline.simulator.compiling import inner
 
 Rectangle = tuple[float, float, float, float, float]
 

@@ -2,9 +2,8 @@
 
 import math
 
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.simulator.bodies import GRAVITY, Record
-from kerbline.simulator.compiling import inner
 
 MASS = 1696.0
 MAX_RPM = 6500.0

@@ -2,9 +2,9 @@
 
 import math
 
+from kerbline.scene.kernels import inner
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.simulator.bodies import Record
-from kerbline.simulator.compiling import inner
 from kerbline.simulator.drivetrain import drive, interpolate, match_gear
 
 _CURVE_SPEEDS, _CURVE_SHARES = zip(*VehicleSpec().steering_curve, strict=True)

@@ -6,8 +6,7 @@ import numpy as np
 
 from kerbline.roads.matching import _STRIDE, CELL, LaneGrid
 from kerbline.roads.model import RoadMap
-from kerbline.scene.kernels import kernel
-from kerbline.simulator.compiling import inner
+from kerbline.scene.kernels import inner, kernel
 
 _STEP_UP = 1.2  # m: a surface further above a body than this is a bridge over it
 _BURIED = 20.0  # m under the nearest lane

@@ -4,9 +4,8 @@ import math
 
 from kerbline.roads.matching import LaneGrid
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.simulator.bodies import GRAVITY, PROP, WALKER, Record
-from kerbline.simulator.compiling import inner
 from kerbline.simulator.contacts import resolve, sort_by_x
 from kerbline.simulator.dynamics import move_vehicle
 from kerbline.simulator.ground import surface_under

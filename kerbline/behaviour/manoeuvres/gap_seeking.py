@@ -8,7 +8,7 @@ from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.obstacles import Obstacle
 from kerbline.roads.reference import SPACING
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner_kernel
+from kerbline.scene.kernels import inner, inner_kernel
 
 _BESIDE = 0.3
 """m"""
@@ -55,7 +55,7 @@ def speed_to_reach_gap(frame: Frame, offset: float, last_s: float) -> float:
     )
 
 
-@inner_kernel
+@inner
 def _is_level(actors: Array, t: float, travelled: float, speed: float, acceleration: float) -> bool:
     for i in range(len(actors)):
         pace = actors[i, _SPEED]

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner_kernel
+from kerbline.scene.kernels import inner, inner_kernel
 
 CELL = 0.2
 """Metres a cell of the obstacle distance map."""
@@ -42,7 +42,7 @@ class ObstacleMap(NamedTuple):
     """(1,) counts what the kernels do, in units of roughly 10 ns."""
 
 
-@inner_kernel
+@inner
 def drive(x: float, y: float, yaw: float, curvature: float, length: float) -> tuple[float, float, float]:
     """The pose after an arc; a negative length is driven in reverse."""
     half = curvature * length / 2
@@ -50,7 +50,7 @@ def drive(x: float, y: float, yaw: float, curvature: float, length: float) -> tu
     return x + chord * math.cos(yaw + half), y + chord * math.sin(yaw + half), yaw + 2 * half
 
 
-@inner_kernel
+@inner
 def map_distance(distance: Array, x: float, y: float) -> float:
     """Metres from a point to the nearest obstacle, as the map has it; 0 off the map."""
     row, column = int(y / CELL + 0.5), int(x / CELL + 0.5)
@@ -59,7 +59,7 @@ def map_distance(distance: Array, x: float, y: float) -> float:
     return 0.0
 
 
-@inner_kernel
+@inner
 def _edge_gap(ax: float, ay: float, bx: float, by: float, length: float, width: float) -> float:
     """Distance from a segment to the box of these half sizes about the origin."""
     dx, dy = bx - ax, by - ay

@@ -6,7 +6,7 @@ Row 0 holds the count.
 import numpy as np
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner_kernel
+from kerbline.scene.kernels import inner
 
 
 def new_heap(capacity: int, first_item: int) -> Array:
@@ -15,7 +15,7 @@ def new_heap(capacity: int, first_item: int) -> Array:
     return heap
 
 
-@inner_kernel
+@inner
 def push(heap: Array, priority: float, item: int) -> None:
     heap[0, 0] += 1
     at = int(heap[0, 0])
@@ -25,7 +25,7 @@ def push(heap: Array, priority: float, item: int) -> None:
     heap[at, 0], heap[at, 1] = priority, item
 
 
-@inner_kernel
+@inner
 def pop(heap: Array) -> int:
     item, last = int(heap[1, 1]), int(heap[0, 0])
     heap[0, 0] -= 1

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner_kernel
+from kerbline.scene.kernels import inner, inner_kernel
 
 _SHAPES = ("LSL", "LSR", "LRL", "LRLR", "LRLR", "LRSLR", "LRSL", "LRSR", "LSRL", "RSRL")
 _STEER = np.array([["RSL".index(letter) - 1.0 for letter in shape.ljust(5, "S")] for shape in _SHAPES])
@@ -20,17 +20,17 @@ WORDS = len(TURNS)
 _QUARTER = math.pi / 2
 
 
-@inner_kernel
+@inner
 def wrap(angle: float) -> float:
     return angle - math.tau * math.floor(angle / math.tau + 0.5)
 
 
-@inner_kernel
+@inner
 def _put(parts: Array, row: int, gear: float, a: float, b: float, c: float, d: float) -> None:
     parts[row, 0], parts[row, 1], parts[row, 2], parts[row, 3] = gear * a, gear * b, gear * c, gear * d
 
 
-@inner_kernel
+@inner
 def solve_words(x: float, y: float, yaw: float, parts: Array) -> None:
     """Fill `parts` (WORDS, 5) with the signed lengths that lead from the origin to a pose; inf where a word cannot."""
     for row in range(WORDS):

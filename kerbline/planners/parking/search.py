@@ -9,7 +9,7 @@ from kerbline.planners.parking.heap import pop, push
 from kerbline.planners.parking.heuristic_table import TABLE_CELL
 from kerbline.planners.parking.shots import Shooter, move_cost, shoot
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner_kernel
+from kerbline.scene.kernels import inner, inner_kernel
 
 STEP = 1.41
 """Metres of a move in the open, where a cell is 1 m and 10 degrees."""
@@ -48,7 +48,7 @@ class Tree(NamedTuple):
     refinement: int
 
 
-@inner_kernel
+@inner
 def _estimate(tree: Tree, target: Array, curvature: float, x: float, y: float, yaw: float) -> float:
     """Equation 3. An empty map or table is left out."""
     dx, dy = x - target[X], y - target[Y]
@@ -66,7 +66,7 @@ def _estimate(tree: Tree, target: Array, curvature: float, x: float, y: float, y
     return metres
 
 
-@inner_kernel
+@inner
 def _slot(tree: Tree, root: Array, level: int, x: float, y: float, yaw: float, length: float) -> int:
     """The slot of a pose's cell, on the grid that has been halved `level` times. A new one is the next node's row."""
     scale, cos, sin = 1 << level, math.cos(root[YAW]), math.sin(root[YAW])

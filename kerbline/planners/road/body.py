@@ -22,7 +22,7 @@ from kerbline.planners.road.frenet import (
     Y,
 )
 from kerbline.scene.geometry import Array, box_gap
-from kerbline.scene.kernels import kernel, kernel_with
+from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.plan import pose_on
 
 STATION, SIDE, OBSTACLE, AHEAD, ASIDE = range(5)
@@ -33,7 +33,7 @@ _TILT = 0.3
 """The points that stick out are those met first by the side, and by the side tilted this much either way."""
 
 
-@kernel_with(inline="always")
+@inner
 def _reach_out(best: Array, x0: float, y0: float, x1: float, y1: float, back: float, front: float) -> None:
     """Keep in `best` (score, x, y for three tilts) the lowest points of a segment between x = -back and front."""
     if max(x0, x1) < -back or min(x0, x1) > front:
@@ -47,7 +47,7 @@ def _reach_out(best: Array, x0: float, y0: float, x1: float, y1: float, back: fl
                 best[tilt, 0], best[tilt, 1], best[tilt, 2] = score, inside, level
 
 
-@kernel_with(inline="always")
+@inner
 def _record(found: Array, count: int, best: Array, station: int, side: float, obstacle: int) -> int:
     for tilt in range(3):
         repeated = (tilt > 0 and best[tilt, 1] == best[tilt - 1, 1]) or count == len(found)
@@ -59,7 +59,7 @@ def _record(found: Array, count: int, best: Array, station: int, side: float, ob
     return count
 
 
-@kernel_with(inline="always")
+@inner
 def _corner(box: Array, corner: int, x: float, y: float, cos: float, sin: float) -> tuple[float, float]:
     """A corner from a row of `box_corners`, in the frame at x, y."""
     dx, dy = box[corner % 4, 0] - x, box[corner % 4, 1] - y

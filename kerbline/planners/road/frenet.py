@@ -10,7 +10,7 @@ import numpy as np
 
 from kerbline.planners.spline import sample
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.plan import LocalGoal
 
 ALONG, X, Y, YAW, CURVATURE, LEFT, RIGHT, SPEED_LIMIT, CENTRE = range(9)
@@ -40,7 +40,7 @@ def _differentiate(line: Array) -> None:
             line[rate, i] = (line[source, after] - line[source, before]) / (line[ALONG, after] - line[ALONG, before])
 
 
-@kernel
+@inner
 def _locate(line: Array, along: float) -> tuple[int, float]:
     last = line.shape[1] - 1
     i = min(max(int((along - line[ALONG, 0]) / (line[ALONG, last] - line[ALONG, 0]) * last), 0), last - 1)
@@ -67,7 +67,7 @@ def frame_at(line: Array, along: float) -> tuple[float, float, float, float, flo
     return x, y, yaw, line[CURVATURE, i] + share * change, rate
 
 
-@kernel
+@inner
 def path_curvature(bend: float, rate: float, offset: float, slope: float, second: float) -> float:
     """The curvature of a path in the map, from the line's curvature and its rate and the offset's derivatives."""
     stretch = max(1.0 - bend * offset, LEAST_STRETCH)
@@ -75,7 +75,7 @@ def path_curvature(bend: float, rate: float, offset: float, slope: float, second
     return (bend + (stretch * second + slope * (rate * offset + bend * slope)) / squared) / math.sqrt(squared)
 
 
-@kernel
+@inner
 def _derivatives(bend: float, rate: float, offset: float, heading: float, curvature: float) -> tuple[float, float]:
     stretch = max(1.0 - bend * offset, LEAST_STRETCH)
     slope = stretch * math.tan(heading)

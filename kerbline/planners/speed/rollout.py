@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kerbline.planners.speed.windows import SPACING
 from kerbline.scene.geometry import Array
 from kerbline.scene.horizon import STEP, STEPS
-from kerbline.scene.kernels import inner_kernel, kernel
+from kerbline.scene.kernels import inner, inner_kernel, kernel
 
 HARD_BRAKING = 8.0
 """m/s2; about what CARLA's cars give at speed."""
@@ -86,7 +86,7 @@ class Option(NamedTuple):
     """Drive on harder than is comfortable."""
 
 
-@inner_kernel
+@inner
 def _stopping(closing: float, room: float, braking: float, acceleration: float) -> float:
     """Acceleration that sheds `closing` within `room`: free while there is time, then `braking`, easing off."""
     if closing <= 0.0:
@@ -107,7 +107,7 @@ def _stopping(closing: float, room: float, braking: float, acceleration: float) 
     return -max(needed, min(-tracking, 1.3 * needed, max(braking, 0.9 * FIRM_BRAKING)))
 
 
-@inner_kernel
+@inner
 def _following(plane: StPlane, style: Style, boost: bool, t: float, s: float, v: float, a: float) -> float:
     """The acceleration that the leaders allow."""
     wanted, k, share = math.inf, min(int(t / STEP + 1e-6), STEPS - 1), _BOOST_HEADWAY if boost else 1.0
@@ -131,7 +131,7 @@ def _following(plane: StPlane, style: Style, boost: bool, t: float, s: float, v:
     return wanted
 
 
-@inner_kernel
+@inner
 def _cruising(plane: StPlane, style: Style, boost: bool, s: float, v: float, a: float) -> float:
     """The acceleration that the speed envelope allows."""
     envelope = plane.boost_envelope if boost else plane.envelope

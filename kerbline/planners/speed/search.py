@@ -12,7 +12,7 @@ from kerbline.planners.speed.rollout import FIRM_BRAKING, HARD_BRAKING, NEVER, O
 from kerbline.planners.speed.windows import SPACING
 from kerbline.scene.geometry import Array
 from kerbline.scene.horizon import HORIZON, STEP, STEPS
-from kerbline.scene.kernels import inner_kernel, kernel
+from kerbline.scene.kernels import inner, inner_kernel, kernel
 
 DT = STEP / 2
 SAMPLES = 2 * STEPS - 1
@@ -50,7 +50,7 @@ _RELEASES = np.array([0.125, 0.25, 0.5, 0.75, 1.0, 1.375, 1.75, 2.25, 3.0, 4.0, 
 _BRAKINGS = np.array([0.0, 1.0, 2.0, FIRM_BRAKING, 5.5, HARD_BRAKING])
 
 
-@inner_kernel
+@inner
 def _must_adapt(
     plane: StPlane, style: Style, row: int, t: float, ahead_for: float, s: float, v: float, fastest: float
 ) -> bool:
@@ -66,7 +66,7 @@ def _must_adapt(
     return s - plane.high[row, k] > _REACTION * closing + closing**2 / (2.0 * style.courtesy) and ahead_for > _REACTION
 
 
-@inner_kernel
+@inner
 def _row_risk(plane: StPlane, style: Style, states: Array, row: int) -> float:
     enter, leave = plane.enter[row], plane.leave[row]
     least, met_at, fastest, i = 1.0, math.inf, 0.0, 0
@@ -129,7 +129,7 @@ def entry_of(plane: StPlane, row: int) -> float:
     return math.inf
 
 
-@inner_kernel
+@inner
 def _hold_point(plane: StPlane, row: int, v: float) -> float:
     """Where to wait for `row`: a run-up short of it and outside what is kept clear, if the car can stop there."""
     entry = own = entry_of(plane, row)
@@ -150,7 +150,7 @@ def _hold_point(plane: StPlane, row: int, v: float) -> float:
     return 0.0 if v < 0.1 and hold < _NOT_WORTH_MOVING else max(hold, 0.0)
 
 
-@inner_kernel
+@inner
 def _discomfort(style: Style, states: Array, hold_s: float, entry: float) -> float:
     """What a rollout costs apart from risk: its accelerations, less its progress."""
     cost, end = 0.0, states[0, SAMPLES - 1]

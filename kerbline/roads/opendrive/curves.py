@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import allocating_inner, kernel
 
 START, X, Y, HEADING, LENGTH, KIND, END, TERMS = range(8)
 ARC, SPIRAL, POLY = 0.0, 1.0, 2.0
@@ -22,7 +22,7 @@ TURN_PER_STEP = 0.08
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-@kernel
+@allocating_inner
 def _row_at(rows: Array, low: int, high: int, s: float) -> int:
     """The last of rows[low:high] that starts at or before `s`, or else the first."""
     while high - low > 1:
@@ -34,7 +34,7 @@ def _row_at(rows: Array, low: int, high: int, s: float) -> int:
     return low
 
 
-@kernel
+@allocating_inner
 def _cubic_at(rows: Array, low: int, high: int, s: float) -> tuple[float, float]:
     """Value and slope."""
     i = _row_at(rows, low, high, s)
@@ -42,7 +42,7 @@ def _cubic_at(rows: Array, low: int, high: int, s: float) -> tuple[float, float]
     return rows[i, 1] + ds * (b + ds * (c + ds * d)), b + ds * (2 * c + ds * 3 * d)
 
 
-@kernel
+@allocating_inner
 def _poly_slopes(piece: Array, p: float) -> tuple[float, float]:
     return (
         piece[TERMS + 1] + p * (2 * piece[TERMS + 2] + p * 3 * piece[TERMS + 3]),
@@ -50,7 +50,7 @@ def _poly_slopes(piece: Array, p: float) -> tuple[float, float]:
     )
 
 
-@kernel
+@allocating_inner
 def _poly_length(piece: Array, p: float) -> float:
     length = 0.0
     for i in range(len(_NODES)):
@@ -59,7 +59,7 @@ def _poly_length(piece: Array, p: float) -> float:
     return length
 
 
-@kernel
+@allocating_inner
 def _poly_at(piece: Array, ds: float) -> tuple[float, float, float, float]:
     p, wanted = ds, ds
     if piece[END] > 0 and piece[LENGTH] > 0:
@@ -79,7 +79,7 @@ def _poly_at(piece: Array, ds: float) -> tuple[float, float, float, float]:
     return u, v, math.atan2(dv, du), bend / max(math.hypot(du, dv) ** 3, 1e-12)
 
 
-@kernel
+@allocating_inner
 def _spiral_at(piece: Array, ds: float) -> tuple[float, float, float, float]:
     first = piece[TERMS]
     rate = (piece[TERMS + 1] - first) / max(piece[LENGTH], 1e-9)
@@ -113,7 +113,7 @@ def place_at(geometry: Array, elevations: Array, s: float, t: float) -> tuple[fl
     return piece[X] + u * cos - v * sin, piece[Y] + u * sin + v * cos, z, piece[HEADING] + turn, curvature
 
 
-@kernel
+@allocating_inner
 def _cross_section(road: tuple[Array, Array, Array], widths: Array, lanes: Array, s: float, out: Array) -> None:
     """x, y, z, heading along s, and width of each lane."""
     geometry, elevations, offsets = road
@@ -134,7 +134,7 @@ def _cross_section(road: tuple[Array, Array, Array], widths: Array, lanes: Array
         edge, edge_slope = edge + width, edge_slope + slope
 
 
-@kernel
+@allocating_inner
 def _off_chord(start: Array, end: Array, between: Array, share: float) -> bool:
     for i in range(len(start)):
         squared = 0.0

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel_with
-from kerbline.simulator.compiling import inner
+from kerbline.scene.kernels import inner, kernel_with
 from kerbline.simulator.sensing.mesh import Mesh
 
 _OVERLAP = 1e-7

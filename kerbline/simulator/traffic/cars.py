@@ -9,10 +9,9 @@ import numpy as np
 
 from kerbline.scene.actors import ID
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import allocating_inner, inner, kernel
 from kerbline.scene.scene import LightState
 from kerbline.simulator.bodies import Record
-from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.junctions import (
     FULL,
     GIVE_WAY,
@@ -158,7 +157,7 @@ def _decide(
     car.done = car.idle > patience
 
 
-@kernel
+@allocating_inner
 def _drivers(cars: Array, bodies: Array, seen: Array) -> Array:
     """For each row of `seen`, which background car it is, or -1."""
     drivers = np.empty(len(seen), np.int64)

@@ -8,8 +8,8 @@ import math
 
 from kerbline.scene.actors import HALF_LENGTH, ID, KIND, VX, VY, YAW, Y
 from kerbline.scene.geometry import Array, box_gap
+from kerbline.scene.kernels import inner
 from kerbline.simulator.bodies import WALKER, Record
-from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.looking import CLEAR, first_touch, rows_near, speed_along
 from kerbline.simulator.traffic.network import NO_LINE
 from kerbline.simulator.traffic.trail import RING, turn_between

@@ -2,8 +2,8 @@
 
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, ID, KIND, Z
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner
 from kerbline.simulator.bodies import WALKER, Record
-from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.looking import rows_near, seen_from, speed_along
 from kerbline.simulator.traffic.network import NO_LINE, Network, chance, point_before
 from kerbline.simulator.traffic.trail import RING, swerve

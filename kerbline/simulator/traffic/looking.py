@@ -4,8 +4,8 @@ import math
 
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, ID, KIND, VX, VY, YAW, YAW_RATE, X, Y, Z
 from kerbline.scene.geometry import Array, box_gap
+from kerbline.scene.kernels import inner
 from kerbline.simulator.bodies import WALKER, Record
-from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.trail import RING
 
 CLEAR = 1e6

@@ -6,8 +6,8 @@ import numpy as np
 
 from kerbline.roads.model import LaneKind, LaneTable, RoadMap, SignalKind
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import inner
 from kerbline.simulator.bodies import Record
-from kerbline.simulator.compiling import inner
 from kerbline.simulator.lights import Lights
 
 NO_LINE, STOP_LINE, YIELD_LINE = -1, -2, -3

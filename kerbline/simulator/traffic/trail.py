@@ -8,9 +8,8 @@ import math
 import numpy as np
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.simulator.bodies import Record
-from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.network import NO_LINE, Network, chance, place_at, point_before
 
 RING = 256

@@ -8,9 +8,8 @@ import numpy as np
 from kerbline.roads.model import LaneKind, RoadMap
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, KIND, VX, VY, YAW, X, Y, Z
 from kerbline.scene.geometry import Array, box_gap
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.simulator.bodies import WALKER, Record, underside
-from kerbline.simulator.compiling import inner
 from kerbline.simulator.traffic.looking import rows_near
 from kerbline.simulator.traffic.network import Network, chance, place_at, point_before
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from kerbline.planners.road.frenet_problem import HOLD
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import allocating_inner, kernel
 
 STEEPEST = 0.8
 """The most that the offset can change in a metre, for telling which gaps can be reached."""
 
 
-@kernel
+@allocating_inner
 def _gaps(low: float, high: float, shadows: Array, station: int, previous: float, gaps: Array) -> int:
     """Write the free intervals of offset at a station into `gaps`, from right to left, and return their count."""
     count, floor = 0, -math.inf

@@ -9,7 +9,7 @@ from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import kernel_with
 
 kernel = kernel_with(error_model="numpy")
-inner = register_jitable(error_model="numpy")
+inner = register_jitable(no_cfunc_wrapper=True, error_model="numpy")
 """For a function that only kernels call: it compiles sooner."""
 
 COS, SIN, BEND, TURN, PACE = range(PREVIOUS + 1, PREVIOUS + 6)
