@@ -26,9 +26,10 @@ _in_one_stack_chunk.__code__ = _in_one_stack_chunk.__code__.replace(co_stacksize
 
 def kernel_with(**options: Any) -> Callable[[Any], Any]:
     """`numba.njit` with these options, cached on disk."""
+    options["no_cfunc_wrapper"] = True
 
     def compiled(function: Any) -> Any:
-        dispatcher = njit(no_cfunc_wrapper=True, **options)(function)
+        dispatcher = njit(**options)(function)
         dispatcher._cache = KernelCache(dispatcher)
         dispatcher._compile_for_args = partial(_in_one_stack_chunk, dispatcher._compile_for_args)
         return dispatcher
