@@ -58,7 +58,9 @@ class TrafficLights:
         if frame.still_for > 0.0 and frame.s < _through(frame, control) - _TAIL_CLEAR:
             self._stopping_for.add(key)  # Held up astride the line, the car waits for the next green.
             return True
-        if speed**2 > 2 * _PANIC_BRAKING * (control.entry - BEFORE_THE_LINE - frame.s):
+        # A stop that has been begun may run on a little. Given up, it would leave the car too slow to get through.
+        runs_on = frame.vehicle.rear_overhang if key in self._stopping_for else 0.0
+        if speed**2 > 2 * _PANIC_BRAKING * (control.entry - BEFORE_THE_LINE + runs_on - frame.s):
             return False
         if state == LightState.YELLOW and key not in self._stopping_for:
             left = YELLOW_TIME - _YELLOW_SPARE - (t - self._green_at.get(key, -math.inf))

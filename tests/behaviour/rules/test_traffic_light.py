@@ -48,6 +48,14 @@ def test_a_decision_to_stop_for_yellow_stands():
     assert stops and asked(rule, before(20.0, YELLOW, 13.0, 0.1), Stop)
 
 
+def test_a_late_stop_is_finished_though_it_runs_past_its_mark():
+    axle_at_entry = light().line - light().entry - CAR.front
+    rule, overrunning = TrafficLights(), before(axle_at_entry + 0.5, YELLOW, 2.4, 0.5)
+    assert asked(rule, before(axle_at_entry + 2.1, YELLOW, 3.9), Stop)
+    assert asked(rule, overrunning, Stop)
+    assert not asked(TrafficLights(), overrunning, Stop)
+
+
 def test_a_yellow_of_unknown_age_is_stopped_for():
     assert not on_turning_yellow(20.0, 13.0)[1]
     assert asked(TrafficLights(), before(20.0, YELLOW, 13.0), Stop)
