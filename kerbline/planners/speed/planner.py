@@ -22,6 +22,8 @@ _TIMES = np.linspace(0.0, HORIZON, 161)
 _SEARCH_TIMES = np.arange(SAMPLES) * DT
 _EASING = 1.4
 """s. Easing off the brakes takes time, so each drop of the limit is aimed at this early."""
+_LASTING = 3.0
+"""s, as `Style.lasting`."""
 _BOOST = (3.4, 5.3)
 _BOOST_LATERAL = (4.2, 6.2)
 """m/s2 forwards and sideways while taking a gap, from no urgency to full."""
@@ -191,6 +193,7 @@ def _style(problem: SpeedProblem, driving: Driving) -> Style:
         courtesy=float(problem.courtesy),
         launch_wait=float(problem.launch_wait),
         power=problem.power,
+        lasting=0.0 if hurry or problem.committed else _LASTING,
     )
 
 

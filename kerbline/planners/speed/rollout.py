@@ -27,6 +27,8 @@ _BOOST_HEADWAY = 0.2
 """The share of the headway and of the standing gap that is kept while taking a gap."""
 _LAST_GAP = 1.6
 """m that are left to a leader when the standing gap cannot be kept in comfort."""
+_NO_SPRINT = 6.5
+"""m/s. Any speed up to this is worth gathering."""
 _EMERGENCY_JERK = 40.0
 """m/s3"""
 _STANDS, _AT_REST = 0.3, 0.1
@@ -73,6 +75,8 @@ class Style(NamedTuple):
     """Seconds before a car at rest will move."""
     power: Array
     """The greatest acceleration at each whole m/s."""
+    lasting: float
+    """Seconds for which a speed must be of use to be worth gathering."""
 
 
 class Option(NamedTuple):
@@ -146,6 +150,23 @@ def _cruising(plane: StPlane, style: Style, boost: bool, s: float, v: float, a: 
     return min(max((cap - v) / (preview if cap > v else _PREVIEW), -FIRM_BRAKING), most)
 
 
+@inner
+def _worth_gathering(plane: StPlane, style: Style, t: float, s: float, v: float) -> float:
+    """The acceleration up to the speed that need not be shed again at once. A sprint costs two shifts of gear."""
+    k, room = min(int(t / STEP + 1e-6), STEPS - 1), plane.stop_s - s
+    for row in range(len(plane.low)):
+        if plane.leads[row, k] and plane.low[row, k] > s:
+            lead = max(plane.speed[row, k], 0.0)
+            run_out = lead * style.lasting + lead * lead / (2.0 * style.braking)
+            room = min(room, plane.low[row, k] - s - plane.standoff[row] + run_out)
+    shed = style.braking * style.lasting
+    useful = min(
+        math.sqrt(shed * shed + 2.0 * style.braking * max(room, 0.0)) - shed,
+        plane.envelope[min(int((s + v * style.lasting) / SPACING), len(plane.envelope) - 1)],
+    )
+    return max(max(useful, _NO_SPRINT) - v, 0.0) / _PREVIEW
+
+
 @inner_kernel
 def roll_out(plane: StPlane, style: Style, option: Option, v: float, a: float, dt: float, out: Array) -> None:
     """Fill the rows of `out` with s, speed and acceleration, every `dt` seconds."""
@@ -157,6 +178,8 @@ def roll_out(plane: StPlane, style: Style, option: Option, v: float, a: float, d
         boost = option.boost and not holding
         cruising = _cruising(plane, style, boost, s, v, a)
         wanted = min(cruising, _stopping(v, plane.stop_s - s, style.braking, a))
+        if wanted > 0.0 and style.lasting > 0.0 and not boost and v > _NO_SPRINT / 2:
+            wanted = min(wanted, _worth_gathering(plane, style, t, s, v))
         if holding:
             held = _stopping(v, option.hold_s - s, style.braking, a) if option.hold_s < math.inf else -option.braking
             wanted = min(wanted, held)

@@ -125,3 +125,14 @@ def test_it_does_not_stop_in_a_streams_way_for_a_car_that_is_setting_off():
     result = plan(6.0, limit=6.0, hazards=cars(stream, setting_off), committed=True)
     assert result.risk_from == 1 and result.profile.speed[:40].min() > 5.5
     assert plan(6.0, limit=6.0, hazards=cars(setting_off)).yields_to == 0
+
+
+@pytest.mark.parametrize("ahead", [{"stop_s": 36.0}, {"hazards": cars((45.0, 0.0, 0.0, 0.0))}], ids=["line", "queue"])
+def test_it_does_not_sprint_to_a_stop(ahead):
+    profile = plan(4.0, 2.0, **ahead).profile
+    assert 6.0 < profile.speed.max() < 7.2
+    assert plan(4.0, 2.0, hurry=True, **ahead).profile.speed.max() > 8.5
+
+
+def test_a_far_stop_does_not_keep_the_car_from_the_limit():
+    assert plan(4.0, 2.0, stop_s=200.0).profile.speed.max() > 13.5
