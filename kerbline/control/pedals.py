@@ -35,7 +35,7 @@ _FULL_BRAKING = 7.0
 _STOPPING_JERK, _LAST_BRAKING = 3.0, 0.25
 """A stop eases off at this jerk, down to this braking."""
 _LAST_SPEED = 0.3
-_ROLLING_BACK = 0.3
+_ROLLING_BACK = _COASTING = 0.3
 _WHEEL_LOCK_SPEED, _UNLOCKING_THROTTLE = 2.0, 0.01
 """Below about this speed, CARLA locks the wheels of a car that brakes with no throttle at all."""
 _HOLD = 0.0, 1.0
@@ -49,12 +49,16 @@ class SpeedControl:
         self._pedals = _HOLD
         self._wanted = self._planned = 0.0
         self._pushing_for = 0.0
+        self._in_neutral = False
 
     def pedals(self, speed: float, climb: float, demand: Demand, clock: Clock) -> tuple[float, float]:
         """Throttle and brake. `speed`, and `climb` in radians, are in the direction of travel."""
         pull, forwards = _GRAVITY * math.sin(climb), max(speed, 0.0)
         self.response.observe(forwards, pull, self._pedals, clock)
-        standing = speed < STANDING_SPEED
+        # A car that starts on a slope rolls in neutral, and waits for its gear as one that stands.
+        self._in_neutral = clock.restarted or (self._in_neutral and self._pushing_for < LAUNCH_DELAY)
+        self._in_neutral &= speed < _COASTING
+        standing = speed < STANDING_SPEED or (self._in_neutral and not clock.restarted)
         stays = demand.speed < AT_REST and demand.acceleration <= 0.0
         if speed < -_ROLLING_BACK or demand.slowing > _FULL_BRAKING:
             self._hold(_HOLD)

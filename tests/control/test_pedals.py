@@ -1,8 +1,12 @@
 import numpy as np
 import pytest
 
+from kerbline.control.controller import Controller
 from kerbline.control.drivetrain import TOP_GEAR, acceleration_for, engine_rpm, pedals_for
 from kerbline.control.pedals import EARNEST_BRAKING
+from kerbline.scene.plan import Path, Trajectory
+from kerbline.scene.scene import CarState
+from kerbline.scene.vehicle import VehicleSpec
 from tests.control.rig import BUS, FIRE_ENGINE, MKZ, comfortable, paced, track, uneven
 
 
@@ -54,3 +58,12 @@ def test_it_holds_a_speed_and_stops_on_an_uneven_clock(blueprint, seed):
     assert np.abs(run.speed - 10.0)[(run.t > 11.0) & (run.t < 14.0)].max() < 0.15
     assert run.speed[-1] == 0.0
     assert run.s[-1] < plan.s[-1] + 1.0
+
+
+def test_a_car_that_starts_out_rolling_in_neutral_gets_no_more_throttle_than_one_that_stands():
+    def throttles(speed):
+        path = Path.through(np.column_stack([np.arange(60.0), np.zeros(60)]))
+        controller, launch = Controller(VehicleSpec()), Trajectory(0.0, path, paced((6.0, 2.0)))
+        return [controller.command(CarState(0.0, 0.0, 0.0, speed), launch, 0.05 * tick).throttle for tick in range(10)]
+
+    assert 0.0 < max(throttles(0.05)) < max(throttles(0.0)) + 0.1
