@@ -21,7 +21,7 @@ def guide_line_row(max_shift: float) -> list[object]:
     raw = qp_scenes.raw_line()
     first, second = (smooth_guide_line(raw, max_shift, solver) for solver in SOLVERS)
     times = [median_ms(partial(smooth_guide_line, raw, max_shift, solver), RUNS[solver]) for solver in SOLVERS]
-    return [f"guide line, 300 m at 0.25 m, shift up to {max_shift} m", *times, 1000 * np.abs(first - second).max()]
+    return [f"reference line, 300 m at 0.25 m, shift up to {max_shift} m", *times, 1000 * np.abs(first - second).max()]
 
 
 def apart(first: RoadPlan | None, second: RoadPlan | None) -> float:

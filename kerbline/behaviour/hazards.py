@@ -31,6 +31,8 @@ _STANDING_MARGINS = np.array([0.1, 0.2, 0.35, 0.08])
 _UNDER_WAY = 3.0
 """m/s at which a crossing or oncoming vehicle gets its whole moving margin. A jump as it sets off would put it on
 a path that had just cleared it."""
+_CREEPING = 1.5
+"""m/s"""
 _BEHIND_A_WALKER = 2.0
 """m"""
 _WALKER_WEIGHT = 3.0
@@ -52,16 +54,27 @@ _TURNS = 0.5
 
 
 def standing_near(proposal: Proposal) -> list[Obstacle]:
+    """What the path must keep clear of, where it is now."""
     frame, (left, right) = proposal.frame, proposal.corridor
     near = [
         obstacle
         for obstacle in frame.between(frame.tail - 1.0, float(proposal.s[-1]) + frame.vehicle.front)
-        if obstacle.still
+        if obstacle.still or _creeps_beside(frame, obstacle)
     ]
     if not near:
         return near
     low, high = float(right.min()) - _NEAR_THE_CORRIDOR, float(left.max()) + _NEAR_THE_CORRIDOR
     return [obstacle for obstacle in near if obstacle.left > low and obstacle.right < high]
+
+
+def _creeps_beside(frame: Frame, obstacle: Obstacle) -> bool:
+    """A vehicle that inches up to a junction is still in the way of the nose, which swings out in a tight turn."""
+    return (
+        obstacle.kind == VEHICLE
+        and abs(obstacle.heading) > OUR_WAY
+        and math.hypot(obstacle.along, obstacle.across) < _CREEPING
+        and not obstacle.overlaps(0.0, frame.half_width + frame.driving.side_margin)
+    )
 
 
 def extra_room(frame: Frame, obstacle: Obstacle) -> float:
@@ -140,11 +153,12 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
         for each in frame.between(-math.inf, frame.s)
         if each.id not in cut_up and any(is_follower(frame, each, lane) for lane in lanes)
     ]
+    still = [each.row for each in standing if each.still]
     path, (left, right), rows = frame.line.path, proposal.corridor, proposal.rows
     return Hazards(
         *_gather(
             table, forecast.prediction.boxes, forecast.rows, forecast.weights, _least_weight(frame, proposal.urgency),
-            np.array(followers, dtype=np.int64), np.array([each.row for each in standing], dtype=np.int64),
+            np.array(followers, dtype=np.int64), np.array(still, dtype=np.int64),
             path.x[rows].copy(), path.y[rows].copy(), left, right,
             abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
         )

@@ -90,7 +90,7 @@ class Solver:
         standing = standing_near(proposal)
         goal, ceiling = local_goal(proposal, constraints, shift, standing)
         hazards = speed_hazards(proposal, standing, constraints)
-        moving = np.flatnonzero(hazards.weight[: len(hazards.ids) - len(standing)] >= 1.0)
+        moving = np.flatnonzero(hazards.weight[: len(hazards.ids) - sum(each.still for each in standing)] >= 1.0)
         margin = min(frame.driving.side_margin, _LEAST_MARGIN if proposal.squeeze else math.inf)
         problem = RoadProblem(
             goal, start, vehicle, path_obstacles(proposal, standing, margin),

@@ -43,7 +43,8 @@ def _for_a_mover(frame: Frame, obstacle: Obstacle, side: int, near_side: float) 
     leads = obstacle.along > 0.0 and near_side < frame.half_width and obstacle.back > frame.nose
     if near_side > frame.half_width + room or near_side < 0.0 or abs(obstacle.across) > _CROSSING or leads:
         return
-    junction = frame.line.junction_after(obstacle.back)
+    # In a turn, and until the car has straightened after it, the body needs the whole lane.
+    junction = frame.line.junction_after(max(obstacle.back - 2 * frame.vehicle.length, frame.s))
     closing = max(frame.speed - obstacle.along, 1.0)
     meets, parts = max(obstacle.back - frame.nose, 0.0) / closing, (obstacle.front - frame.tail) / closing
     if meets < _MEETING_TIME and not (junction and junction.entry < obstacle.back and abs(junction.turn) > _TURNING):

@@ -42,3 +42,11 @@ def test_a_prop_pushes_traffic_over_only_from_an_oncoming_lane_that_it_leaves_op
 )
 def test_these_are_not_steered_away_from(thing):
     assert not bounds(thing)
+
+
+def test_the_lane_is_not_narrowed_where_the_car_comes_out_of_a_turn():
+    turn = street("right turn")
+    frame = turn.frame(oncoming(8.0, 2.0, left=2.4), nose=turn.junction.exit - 2.0, speed=4.5)
+    assert not asked(GiveRoom(), frame, Bound)
+    frame = turn.frame(oncoming(8.0, 2.0, left=2.4), nose=turn.junction.exit + 8.0, speed=4.5)
+    assert asked(GiveRoom(), frame, Bound)
