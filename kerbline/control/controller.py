@@ -6,7 +6,7 @@ from kerbline.control import creep
 from kerbline.control.clock import Clock
 from kerbline.control.demand import FULL_BRAKE, timed_demand
 from kerbline.control.pedals import SpeedControl
-from kerbline.control.pure_pursuit import Steering, look_ahead, slip_gain, wanted_curvature
+from kerbline.control.pure_pursuit import Steering, look_ahead, slip_gain, tyre_drag, wanted_curvature
 from kerbline.scene.plan import Command, Trajectory
 from kerbline.scene.scene import CarState
 from kerbline.scene.vehicle import VehicleSpec
@@ -57,4 +57,5 @@ class Controller:
             curvature = wanted_curvature(ego, path, s, reach, reverse, clock.step)
             steer = self._steering.steer(curvature * (1.0 if manoeuvring else slip_gain(demand.acceleration)), speed)
         way = -1.0 if reverse else 1.0
-        return Command(*self._speed.pedals(way * ego.speed, way * ego.pitch, demand, clock), steer, reverse)
+        pedals = self._speed.pedals(way * ego.speed, way * ego.pitch, tyre_drag(ego), demand, clock)
+        return Command(*pedals, steer, reverse)

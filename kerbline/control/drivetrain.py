@@ -46,6 +46,10 @@ def acceleration_for(throttle: float, brake: float, speed: float, gear: int, rpm
     return (push - brake * _BRAKE_N - _AIR_DRAG * speed**2) / (_MASS_KG + passed_on * gearing * _ENGINE_INERTIA_KG_M2)
 
 
+def brake_in_neutral(braking: float) -> float:
+    return min(braking * _MASS_KG / _BRAKE_N, 1.0)
+
+
 def pedals_for(acceleration: float, speed: float, gear: int) -> tuple[float, float]:
     """Throttle and brake, of which one is 0: the inverse of `acceleration_for`."""
     coasting = acceleration_for(0.0, 0.0, speed, gear, 0.0)

@@ -4,7 +4,7 @@ import math
 
 from kerbline.control.clock import Clock
 from kerbline.control.demand import AT_REST, Demand
-from kerbline.control.drivetrain import pedals_for
+from kerbline.control.drivetrain import brake_in_neutral, pedals_for
 from kerbline.control.performance import LAUNCH_DELAY, STANDING_SPEED
 from kerbline.control.response import Response
 
@@ -12,9 +12,10 @@ from kerbline.control.response import Response
 _GRAVITY = 9.81
 _SPEED_GAIN, _HURRIED_SPEED_GAIN = 1.5, 3.0
 """Per second."""
-_JERK = 3.0
+_JERK = 2.7
 _BEHIND_THE_PLAN = 0.3
-"""Easing never leaves the acceleration further than this above the plan's."""
+"""Easing never leaves the acceleration further than this above the plan's, nor, from `_UNDER_WAY`, below it."""
+_UNDER_WAY = 3.0
 _COMFORTABLE_ACCELERATION = 2.2
 _FREE_ACCELERATION, _FREE_BRAKING = 1.5, 2.0
 """Feedback may ask for this much, whatever the plan does."""
@@ -36,6 +37,8 @@ _STOPPING_JERK, _LAST_BRAKING = 3.0, 0.25
 """A stop eases off at this jerk, down to this braking."""
 _LAST_SPEED = 0.3
 _ROLLING_BACK = _COASTING = 0.3
+_ROLLING_ENDS, _BRAKE_RELEASE = 0.25, 0.1
+"""s: the time constant with which a roll in neutral is braked, and how long before the gear is in that ends."""
 _WHEEL_LOCK_SPEED, _UNLOCKING_THROTTLE = 2.0, 0.01
 """Below about this speed, CARLA locks the wheels of a car that brakes with no throttle at all."""
 _HOLD = 0.0, 1.0
@@ -51,9 +54,9 @@ class SpeedControl:
         self._pushing_for = 0.0
         self._in_neutral = False
 
-    def pedals(self, speed: float, climb: float, demand: Demand, clock: Clock) -> tuple[float, float]:
-        """Throttle and brake. `speed`, and `climb` in radians, are in the direction of travel."""
-        pull, forwards = _GRAVITY * math.sin(climb), max(speed, 0.0)
+    def pedals(self, speed: float, climb: float, drag: float, demand: Demand, clock: Clock) -> tuple[float, float]:
+        """Throttle and brake. `speed`, and `climb` in radians, are in the direction of travel. `drag` is the tyres'."""
+        pull, forwards = _GRAVITY * math.sin(climb) + drag, max(speed, 0.0)
         self.response.observe(forwards, pull, self._pedals, clock)
         # A car that starts on a slope rolls in neutral, and waits for its gear as one that stands.
         self._in_neutral = clock.restarted or (self._in_neutral and self._pushing_for < LAUNCH_DELAY)
@@ -71,6 +74,8 @@ class SpeedControl:
             self._pedals = self._press(self._wanted + pull + self.response.shortfall, forwards, pull, demand)
             if not demand.hurried and self.response.gearbox.surges(clock.step):
                 self._pedals = 0.0, self._pedals[1]
+            if standing and self._in_neutral and self._pushing_for < LAUNCH_DELAY - _BRAKE_RELEASE:
+                self._pedals = self._pedals[0], brake_in_neutral(abs(pull) + abs(speed) / _ROLLING_ENDS)
         self._planned = demand.acceleration
         return self._pedals
 
@@ -90,6 +95,8 @@ class SpeedControl:
         most = _JERK * clock.elapsed
         eased = min(max(wanted, self._wanted - most), self._wanted + most)
         eased = min(eased, max(wanted, demand.acceleration + _BEHIND_THE_PLAN))
+        if speed > _UNDER_WAY:
+            eased = max(eased, min(wanted, demand.acceleration - _BEHIND_THE_PLAN))
         return max(eased, min(_easing_out(speed + self._wanted * self.response.lag), -_LAST_BRAKING))
 
     def _press(self, acceleration: float, speed: float, pull: float, demand: Demand) -> tuple[float, float]:

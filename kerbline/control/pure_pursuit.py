@@ -60,6 +60,11 @@ def slip_gain(acceleration: float) -> float:
     return 1.0 + 3.0 * min(max(acceleration, -_HARDEST), _HARDEST) / _CORNERING
 
 
+def tyre_drag(car: CarState) -> float:
+    """m/s2 by which slipping tyres slow the car in a bend."""
+    return min(abs(car.speed**2 * car.curvature), _HARDEST) ** 2 / _CORNERING
+
+
 class Steering:
     """Turns a curvature into a steering input, and learns how far the car's response is from its specification."""
 

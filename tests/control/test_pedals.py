@@ -67,3 +67,18 @@ def test_a_car_that_starts_out_rolling_in_neutral_gets_no_more_throttle_than_one
         return [controller.command(CarState(0.0, 0.0, 0.0, speed), launch, 0.05 * tick).throttle for tick in range(10)]
 
     assert 0.0 < max(throttles(0.05)) < max(throttles(0.0)) + 0.1
+
+
+@pytest.mark.parametrize(("speed", "pitch"), [(-0.15, 0.03), (0.15, -0.03)])
+def test_a_car_that_rolls_on_a_slope_is_held_gently_until_its_gear_is_in(speed, pitch):
+    path = Path.through(np.column_stack([np.arange(60.0), np.zeros(60)]))
+    controller, launch = Controller(VehicleSpec()), Trajectory(0.0, path, paced((6.0, 2.0)))
+    car = CarState(0.0, 0.0, 0.0, speed, pitch=pitch)
+    commands = [controller.command(car, launch, 0.05 * tick) for tick in range(12)]
+    assert all(0.1 < command.brake < 0.3 for command in commands[1:7])
+    assert commands[-1].brake == 0.0 < commands[-1].throttle
+
+
+def test_a_hard_bend_takes_no_speed_off_the_car():
+    run = track(paced((8.0, 4.0)), curvature=lambda s: 0.09 * np.clip((s - 30.0) / 4.0, 0.0, 1.0))
+    assert run.speed[run.s > 28.0].min() > 7.95
