@@ -13,6 +13,8 @@ from kerbline.scene.kernels import kernel
 GRIP, HARD_BRAKING = 5.0, 5.0
 """A swerve may ask for this lateral acceleration at the speed left by this braking, in m/s2."""
 _STIFFNESS = 2e4
+_SHARPER = 0.3
+"""The share by which full urgency shortens a sideways move. That doubles its lateral acceleration."""
 
 
 @kernel
@@ -22,10 +24,10 @@ def easing_length(speed: float) -> float:
 
 
 @kernel
-def weigh(costs: Array, stations: Array, lengths: Array, speed: float) -> None:
+def weigh(costs: Array, stations: Array, lengths: Array, speed: float, urgency: float) -> None:
     """Fill in the weights and targets of `Spline.rows`. The weights are those of a Butterworth filter."""
     for j in range(stations.shape[1]):
-        easing = easing_length(
+        easing = (1.0 - _SHARPER * urgency) * easing_length(
             min(math.sqrt(speed**2 + 2.0 * stations[ALONG, j]), max(stations[SPEED_LIMIT, j], speed))
         )
         for order in range(4):

@@ -131,7 +131,7 @@ class FrenetProblem:
         The weights make the offset settle over an easing length at the speed that the car may have by then.
         """
         costs = spline.rows(at)
-        weigh(costs, self.stations_at(at), lengths, self.speed)
+        weigh(costs, self.stations_at(at), lengths, self.speed, float(self.problem.urgency))
         return costs
 
     def corridor(self, obstacles: Obstacles, sides: Array) -> tuple[Array, Array]:

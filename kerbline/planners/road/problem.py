@@ -29,6 +29,8 @@ class RoadProblem:
     """Comfort limit on curvature, which applies where the car could turn tighter."""
     driving: Driving | None = None
     """Comfort values for methods that plan speed; None for the default profile's."""
+    urgency: float = 0.0
+    """From 0 to 1: how much comfort to give up for a shorter stay outside the lane."""
 
     @property
     def max_curvature(self) -> float:

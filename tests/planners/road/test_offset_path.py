@@ -189,3 +189,10 @@ def test_a_start_just_before_the_lines_end_and_with_a_wrapped_heading(planner):
     path = planner.plan(problem).path
     assert path.length == pytest.approx(0.3, abs=1e-3)
     assert path.yaw[0] == pytest.approx(math.tau)
+
+
+def test_urgency_shortens_the_stay_outside_the_lane(planner):
+    problem = problem_on(LINE, 10.0, 1.5 * LANE, -0.5 * LANE, obstacles=[Box(*LINE.pose_at(35.0), 2.4, 0.95)])
+    calm, urgent = (planner.plan(replace(problem, urgency=urgency)) for urgency in (0.0, 1.0))
+    assert_drivable(problem, urgent)
+    assert np.ptp(urgent.path.x[urgent.path.y > 0.6]) < 0.85 * np.ptp(calm.path.x[calm.path.y > 0.6])
