@@ -16,7 +16,8 @@ from kerbline.behaviour.proposal import Proposal
 from kerbline.behaviour.rules import stop_sign
 from kerbline.behaviour.stitching import stitch
 from kerbline.config.settings import Settings
-from kerbline.control.performance import LAUNCH_DELAY, greatest_acceleration
+from kerbline.control.launch import Launch
+from kerbline.control.performance import greatest_acceleration
 from kerbline.planners.road.problem import RoadPlan, RoadPlanner, RoadProblem
 from kerbline.planners.road.registry import make_planner
 from kerbline.planners.speed.planner import SpeedProblem, plan_speed
@@ -39,8 +40,6 @@ _EXACT_WITHIN, _ABREAST_WITHIN = 30.0, 5.0
 """m: how near a stop is placed exactly on the path, and how much the path and the line may differ by then."""
 _TUCKING_IN = 1.0
 """m that are left to a queue by a car that has to get back into its lane behind it."""
-_AT_REST = 0.05
-"""m/s"""
 _COMMITTED_FOR = 0.5
 """s for which a gap counts as being taken after the last boost."""
 _FASTEST = 45
@@ -67,7 +66,7 @@ class Solver:
         self._power = np.array([greatest_acceleration(speed + 0.5, vehicle) for speed in range(_FASTEST)])
         self._start = self._measured = CarState(0.0, 0.0, 0.0)
         self._lap: Callable[[str], None] = lambda stage: None
-        self._launched_at, self._boosted_at, self._launch_wait = math.inf, -math.inf, 0.0
+        self._launch, self._boosted_at, self._launch_wait = Launch(), -math.inf, 0.0
         self._spare_failed_at: dict[str, float] = {}
 
     def begin(self, scene: Scene, measured: CarState, lap: Callable[[str], None]) -> None:
@@ -78,10 +77,7 @@ class Solver:
             curvature = scene.ego.curvature if speed > 1.0 else start.curvature
             start = scene.ego._replace(speed=speed, acceleration=start.acceleration, curvature=curvature)
         self._start, self._measured, self._lap = start, measured, lap
-        at_rest = scene.ego.speed < _AT_REST
-        last_t = self.previous.t0 if self.previous else scene.t
-        self._launched_at = min(self._launched_at, last_t) if at_rest and start.acceleration > 0.0 else math.inf
-        self._launch_wait = max(LAUNCH_DELAY - max(scene.t - self._launched_at, 0.0), 0.0) if at_rest else 0.0
+        self._launch_wait = self._launch.wait(scene.t, scene.ego.speed, self.previous)
 
     def solve(self, proposal: Proposal, constraints: Constraints, shift: float = 0.0) -> Plan | None:
         """None if no planner finds a path. `shift` takes the constraints' places to the proposal's line."""
@@ -95,6 +91,7 @@ class Solver:
         problem = RoadProblem(
             goal, start, vehicle, path_obstacles(proposal, standing, margin),
             Prediction(TIMES, hazards.boxes[moving], hazards.ids[moving]), self.previous, margin, driving=frame.driving,
+            urgency=proposal.urgency if proposal.finishing else 0.0,
         )  # fmt: skip
         self._lap("behaviour")
         planner, road = self._path(problem, proposal, standing)
@@ -117,7 +114,7 @@ class Solver:
             courtesy=proposal.courtesy,
             finishing=proposal.finishing, hurry=proposal.hurry,
             launch_wait=self._launch_wait, power=self._power, overtakes=proposal.overtakes,
-            pressed=any(stream.close for stream in constraints.streams), offered=road.profile,
+            pressed=any(stream.close for stream in constraints.streams), offered=road.profile, travelled=frame.s,
         )  # fmt: skip
         speed = plan_speed(pacing, vehicle, frame.driving)
         self._lap("speed")

@@ -33,6 +33,8 @@ _TIGHTEST_GAP = 0.21
 """The share of `time_gap` that is left at full urgency."""
 _CLOSE_HEADWAY = 0.2
 """The share of the headway that is kept by a car in a hurry."""
+_HURRIED_JERK = 3.75
+"""Times the comfortable jerk, likewise."""
 _FINISHING = 1.4
 """The most, times the limit, at which a move is finished."""
 _GIVING_UP = 220.0
@@ -93,6 +95,9 @@ class SpeedProblem:
     """A follower that does not ease off is close, so the car does not drop back from its leader."""
     offered: SpeedProfile | None = None
     """A path planner's own profile, which is used unless it is vetoed."""
+    travelled: float = 0.0
+    """m along the road. It fixes the stations to the road: if they moved with the car, a conflict would seem to
+    begin and end up to a station off from tick to tick, and a gap that just fits would be taken and then given up."""
 
 
 @dataclass(frozen=True)
@@ -124,10 +129,11 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
     if problem.overtakes:
         taken.leads[np.isin(ids, problem.overtakes)] = False
     joining = _joining(taken, ids, problem.streams)
-    enter, leave = time_windows(problem.path, vehicle, hazards.boxes, hazards.margin, taken)
+    phase = float(problem.travelled) % SPACING
+    enter, leave = time_windows(problem.path, vehicle, hazards.boxes, hazards.margin, taken, phase)
     plane = StPlane(
         *_envelopes(problem, driving, max(joining.values(), default=0.0)), float(problem.stop_s), problem.keep_clear,
-        taken.low, taken.high, taken.speed, taken.leads, enter, leave,
+        taken.low, taken.high, taken.speed, taken.leads, enter, leave, phase,
         hazards.standoff[taken.source], hazards.weight[taken.source],
         slow_and_short_of_the_path(hazards.boxes, taken.source, enter),
     )  # fmt: skip
@@ -184,7 +190,7 @@ def _style(problem: SpeedProblem, driving: Driving) -> Style:
     return Style(
         acceleration=boost if hurry else driving.acceleration,
         braking=max(driving.braking, 0.9 * FIRM_BRAKING) if hurry else driving.braking,
-        jerk=driving.jerk * (3.0 if hurry else 1.0),
+        jerk=driving.jerk * (_HURRIED_JERK if hurry else 1.0),
         headway=driving.headway * (_CLOSE_HEADWAY if hurry or problem.pressed else 1.0),
         time_gap=driving.time_gap * _between((1.0, _TIGHTEST_GAP), urgency),
         boost_acceleration=_BOOST[1] if hurry else boost,

@@ -31,16 +31,18 @@ _NO_SPRINT = 6.5
 """m/s. Any speed up to this is worth gathering."""
 _EMERGENCY_JERK = 40.0
 """m/s3"""
+_FIRM_JERK, _BOOST_JERK = 2.5, 5.0
+"""Times the comfortable jerk: into firm braking, and into and out of a boost."""
 _STANDS, _AT_REST = 0.3, 0.1
 """m/s, for a leader and for the car."""
 
 
 class StPlane(NamedTuple):
-    """The path as the search sees it. Stations are `SPACING` apart from s = 0, and a row is one way of one actor."""
+    """The path as the search sees it. Stations are `SPACING` apart, and a row is one way of one actor."""
 
     envelope: Array
     boost_envelope: Array
-    """By station: the fastest speed in normal driving, and while taking a gap."""
+    """By station from s = 0: the fastest speed in normal driving, and while taking a gap."""
     stop_s: float
     keep_clear: Array
     """(n, 2) stretches in which the car should not come to rest."""
@@ -51,7 +53,8 @@ class StPlane(NamedTuple):
     """The ST boundaries, as in `Occupancy`."""
     enter: Array
     leave: Array
-    """The same as `time_windows`."""
+    phase: float
+    """As in `time_windows`."""
     standoff: Array
     weight: Array
     can_wait: Array
@@ -72,7 +75,7 @@ class Style(NamedTuple):
     courtesy: float
     """The braking that is expected of a driver going our way when the car pulls out ahead; 0 for none."""
     launch_wait: float
-    """Seconds before a car at rest will move."""
+    """Seconds from now before which a car at rest cannot move. A later launch is followed on time."""
     power: Array
     """The greatest acceleration at each whole m/s."""
     lasting: float
@@ -170,7 +173,7 @@ def _worth_gathering(plane: StPlane, style: Style, t: float, s: float, v: float)
 @inner_kernel
 def roll_out(plane: StPlane, style: Style, option: Option, v: float, a: float, dt: float, out: Array) -> None:
     """Fill the rows of `out` with s, speed and acceleration, every `dt` seconds."""
-    s, wait = 0.0, style.launch_wait
+    s = 0.0
     out[0, 0], out[1, 0], out[2, 0] = s, v, a
     for step in range(1, out.shape[1]):
         t = (step - 1) * dt
@@ -185,17 +188,17 @@ def roll_out(plane: StPlane, style: Style, option: Option, v: float, a: float, d
             wanted = min(wanted, held)
         if v > 0.0 or wanted > 0.0:
             wanted = max(min(wanted, _following(plane, style, boost, t, s, v, a)), -HARD_BRAKING)
-        up = 4.0 * style.jerk if boost or a < -1.1 * FIRM_BRAKING else style.jerk
-        down = 2.0 * style.jerk if wanted < -1.15 * style.braking else style.jerk
+        up = _BOOST_JERK * style.jerk if boost or a < -1.1 * FIRM_BRAKING else style.jerk
+        down = _FIRM_JERK * style.jerk if wanted < -1.15 * style.braking else style.jerk
         # A boost is let go of quickly; among traffic all the way, if it would carry the car past the envelope.
         overshoots = len(plane.low) > 0 and cruising < 0.0 and a > 0.5 * style.acceleration
-        boosted = a > 1.2 * style.acceleration or overshoots
-        down = _EMERGENCY_JERK if wanted < -FIRM_BRAKING else 4.0 * style.jerk if boosted else down
+        boosted = boost or a > 1.2 * style.acceleration or overshoots
+        down = _EMERGENCY_JERK if wanted < -FIRM_BRAKING else _BOOST_JERK * style.jerk if boosted else down
         before = a if v > _AT_REST else min(max(a, 0.0 if v <= 0.0 else a), max(wanted, 0.0))
         a = min(max(wanted, before - down * dt), before + up * dt)
         mean, moving = (a + before) / 2 if abs(a - before) > 0.99 * up * dt and a > before else a, dt
-        if wait > 0.0 and v < 0.35 and a > 0.0:
-            moving, wait = max(dt - wait, 0.0), wait - dt
+        if t < style.launch_wait and a > 0.0:
+            moving = max(t + dt - style.launch_wait, 0.0)
         if v + mean * moving <= 0.0:
             s, v = s + (v * v / (2.0 * -mean) if mean < 0.0 else 0.0), 0.0
         else:

@@ -73,12 +73,14 @@ def _row_risk(plane: StPlane, style: Style, states: Array, row: int) -> float:
     contact = depth = 0.0
     for step in range(1, SAMPLES):
         s, before, v = states[0, step], states[0, step - 1], states[1, step]
-        fastest, reached = max(fastest, v), min(int(s / SPACING + 0.5), len(enter) - 1)
+        fastest = max(fastest, v)
+        reached = min(int((s + plane.phase) / SPACING + 0.5), len(enter) - 1) if s > SPACING / 2 else 0
         for station in range(min(i + 1, reached), reached + 1):
             if enter[station] == math.inf:
                 continue
             # The nearest station may lie a little ahead, and is then reached a little after this step.
-            t = DT * (step - (max((s - station * SPACING) / (s - before), -0.5) if reached > i else 0.0))
+            beyond = s + plane.phase - station * SPACING
+            t = DT * (step - (min(max(beyond / (s - before), -0.5), 1.0) if reached > i else 0.0))
             k = min(int(enter[station] / STEP) + 1, STEPS - 1)
             met_at = min(met_at, t)
             if contact > 0.0:
@@ -125,7 +127,7 @@ def entry_of(plane: StPlane, row: int) -> float:
     """Where the stretch of path that a row ever takes begins."""
     for i in range(plane.enter.shape[1]):
         if plane.enter[row, i] < math.inf:
-            return i * SPACING
+            return max(i * SPACING - plane.phase, 0.0)
     return math.inf
 
 

@@ -26,10 +26,13 @@ _HALF_A_CAR = 0.65
 
 
 def time_windows(
-    path: Path, vehicle: VehicleSpec, boxes: Array, margins: Array, taken: Occupancy
+    path: Path, vehicle: VehicleSpec, boxes: Array, margins: Array, taken: Occupancy, phase: float = 0.0
 ) -> tuple[Array, Array]:
-    """(rows of `taken`, stations): the first and last time of contact; infinite and minus infinite for none."""
-    shape = len(taken.source), int(path.s[-1] / SPACING) + 2
+    """(rows of `taken`, stations): the first and last time of contact; infinite and minus infinite for none.
+
+    Station 0 is the car's own place. Station i is at `i * SPACING - phase`.
+    """
+    shape = len(taken.source), int((path.s[-1] + phase) / SPACING) + 2
     enter, leave = np.full(shape, np.inf), np.full(shape, -np.inf)
     if len(enter):
         bodies = np.empty((shape[1], 4))
@@ -37,6 +40,7 @@ def time_windows(
             np.ascontiguousarray(path.s),
             *map(np.ascontiguousarray, (path.x, path.y, path.yaw)),
             float(vehicle.centre_ahead),
+            phase,
             bodies,
         )
         _sweep(
@@ -68,9 +72,9 @@ def slow_and_short_of_the_path(boxes: Array, source: Array, enter: Array) -> Arr
 
 
 @inner_kernel
-def _place_bodies(s: Array, x: Array, y: Array, yaw: Array, ahead: float, bodies: Array) -> None:
+def _place_bodies(s: Array, x: Array, y: Array, yaw: Array, ahead: float, phase: float, bodies: Array) -> None:
     for i in range(len(bodies)):
-        px, py, heading = pose_on(s, x, y, yaw, i * SPACING)
+        px, py, heading = pose_on(s, x, y, yaw, max(i * SPACING - phase, 0.0))
         cos, sin = math.cos(heading), math.sin(heading)
         bodies[i, 0], bodies[i, 1], bodies[i, 2], bodies[i, 3] = px + ahead * cos, py + ahead * sin, cos, sin
 

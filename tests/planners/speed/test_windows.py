@@ -25,8 +25,9 @@ FINE = np.arange(0.0, TIMES[-1], TICK)
     heading=st.floats(-math.pi, math.pi),
     speed=st.floats(0.0, 25.0),
     size=st.sampled_from([(2.4, 0.95), (0.9, 0.3), (5.0, 1.4)]),
+    phase=st.floats(0.0, SPACING, exclude_max=True),
 )
-def test_a_window_is_the_time_for_which_the_boxes_touch(bend, meets_at, when, heading, speed, size):
+def test_a_window_is_the_time_for_which_the_boxes_touch(bend, meets_at, when, heading, speed, size, phase):
     yaw = bend * np.arange(0.0, 50.0, 0.5)
     path = Path.through(0.5 * np.cumsum(np.column_stack([np.cos(yaw), np.sin(yaw)]), axis=0))
     place, velocity = np.array(path.pose_at(meets_at)[:2]), speed * np.array([math.cos(heading), math.sin(heading)])
@@ -34,10 +35,10 @@ def test_a_window_is_the_time_for_which_the_boxes_touch(bend, meets_at, when, he
     corners = Box(*place, heading, *size).corners() + (FINE - when)[:, None, None] * velocity
     if shapely.intersects(shapely.Polygon(CAR.body(path.pose_at(0.0)).corners()), shapely.Polygon(corners[0])):
         return  # What touches the car from the start is shrunk, so that the car may move at all.
-    (enter,), (leave,) = time_windows(path, CAR, boxes, margins, occupy(path, CAR, boxes, margins))
+    (enter,), (leave,) = time_windows(path, CAR, boxes, margins, occupy(path, CAR, boxes, margins), phase)
     sampled = shapely.polygons(corners)
     for station in range(0, int(path.length / SPACING), 5):
-        body = shapely.Polygon(CAR.body(path.pose_at(station * SPACING)).corners())
+        body = shapely.Polygon(CAR.body(path.pose_at(max(station * SPACING - phase, 0.0))).corners())
         touching = FINE[shapely.intersects(body, sampled)]
         if len(touching):
             assert touching[0] - 2 * TICK < enter[station] <= touching[0] + 1e-6
