@@ -3,7 +3,6 @@
 import gc
 import logging
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -33,6 +32,7 @@ _log = logging.getLogger(__name__)
 _rehearsed: set[tuple[str, str]] = set()
 _BRAKE_LIGHTS_FROM = 0.7
 """m/s2 of planned slowing, which the engine alone may give."""
+_LIGHTS = tuple(map(VehicleLights, range(2 * VehicleLights.REVERSE)))
 
 
 class Driver:
@@ -112,7 +112,8 @@ class Driver:
         last = behaviour.progress.plan
         forecast = self._predictor.predict(seen, tracks, last.goal.reference if last else None)
         watch.lap("predict")
-        decision = behaviour.step(replace(seen, actors=tracks.actors), tracks, forecast, scene.ego, watch.lap)
+        known = Scene(seen.t, seen.ego, tracks.actors, seen.lights, seen.stop_signs, seen.doors)
+        decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
         watch.lap("behaviour")
         machine, plan, trajectory, frame = (
             behaviour.machine,
@@ -136,7 +137,7 @@ class Driver:
             emergency=scene.ego.speed > 0.1 if braking else bool(plan and plan.speed.emergency),
             waiting_for=decision.waiting_for, speed_planner=speed_by, over_limit=decision.over_limit,
             stitch_reset=behaviour.on_road and behaviour.solver.stitch_reset,
-            lights=decision.indicators | _pedal_lights(command, trajectory), explanation=decision.explanation,
+            lights=_lights(decision.indicators, command, trajectory), explanation=decision.explanation,
             latency_ms=watch.stop(), stage_ms=watch.stage_ms,
         )  # fmt: skip
 
@@ -158,9 +159,9 @@ class Driver:
         )  # fmt: skip
 
 
-def _pedal_lights(command: Command, trajectory: Trajectory | None) -> VehicleLights:
+def _lights(indicators: VehicleLights, command: Command, trajectory: Trajectory | None) -> VehicleLights:
     slowing = command.brake > 0.0 or bool(trajectory and trajectory.profile.acceleration[0] < -_BRAKE_LIGHTS_FROM)
-    return VehicleLights(VehicleLights.BRAKE * slowing + VehicleLights.REVERSE * command.reverse)
+    return _LIGHTS[indicators + VehicleLights.BRAKE * slowing + VehicleLights.REVERSE * command.reverse]
 
 
 def _unusable(scene: Scene) -> str:

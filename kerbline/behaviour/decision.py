@@ -19,7 +19,7 @@ _SURGE = 0.3
 """s for which hard acceleration goes on while it is let go of."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Decision:
     trajectory: Trajectory | None = None
     """None to stand still."""

@@ -96,6 +96,8 @@ def may_open_a_door(frame: Frame, obstacle: Obstacle) -> bool:
 def path_obstacles(proposal: Proposal, standing: list[Obstacle], margin: float) -> Array:
     """(n, 5) boxes: all that stands near the corridor, and each actor to overtake where the car will be beside it."""
     frame = proposal.frame
+    if not standing and not proposal.overtakes:
+        return np.zeros((0, 5))
     boxes = frame.tracks.actors.table[[obstacle.row for obstacle in standing], X : HALF_WIDTH + 1]
     rooms = [
         extra_room(frame, obstacle) if obstacle.kind >= CYCLIST or not proposal.squeeze else 0.0
@@ -159,7 +161,7 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
         *_gather(
             table, forecast.prediction.boxes, forecast.rows, forecast.weights, _least_weight(frame, proposal.urgency),
             np.array(followers, dtype=np.int64), np.array(still, dtype=np.int64),
-            path.x[rows].copy(), path.y[rows].copy(), left, right,
+            path.x[rows], path.y[rows], left, right,
             abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
         )
     )  # fmt: skip

@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from operator import attrgetter
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +58,7 @@ class Obstacle(NamedTuple):
         return self.right < offset + half_width and self.left > offset - half_width
 
 
-_KINDS = tuple(Obstacle.__annotations__.values())
+_BY_BACK = itemgetter(Obstacle._fields.index("back"))
 _as_obstacle = partial(tuple.__new__, Obstacle)
 
 
@@ -71,10 +71,13 @@ def survey(line: ReferenceLine, s: float, tracks: Tracks) -> list[Obstacle]:
         path.x, path.y, path.yaw, line.z, rows.start, rows.stop, line.index(s),
         tracks.actors.table, tracks.acceleration, tracks.still_for, tracks.has_moved,
     )  # fmt: skip
-    columns = (
-        values if kind is float else map(kind, values) for kind, values in zip(_KINDS, table.T.tolist(), strict=True)
-    )
-    return sorted(map(_as_obstacle, zip(*columns, strict=True)), key=attrgetter("back"))
+    obstacles = [
+        _as_obstacle(
+            (int(row), int(actor), int(kind), *place, still > 0.0, siren > 0.0, height, gain, rest, moved > 0.0)
+        )
+        for row, actor, kind, *place, still, siren, height, gain, rest, moved in table.tolist()
+    ]
+    return sorted(obstacles, key=_BY_BACK)
 
 
 class Sweep(NamedTuple):

@@ -74,7 +74,7 @@ class Edges(NamedTuple):
         return Edges(self.left + share * left, self.right + share * right)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Proposal:
     name: str
     reason: str

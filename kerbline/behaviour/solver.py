@@ -23,7 +23,10 @@ from kerbline.planners.road.registry import make_planner
 from kerbline.planners.speed.planner import SpeedProblem, plan_speed
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.planners.speed.safety import braking_trajectory, find_danger
+from kerbline.scene.geometry import Array
 from kerbline.scene.horizon import TIMES
+from kerbline.scene.kernels import kernel
+from kerbline.scene.lookup import value_at
 from kerbline.scene.plan import LocalGoal, Path, Prediction, Trajectory
 from kerbline.scene.scene import CarState, Scene
 from kerbline.scene.vehicle import VehicleSpec
@@ -86,12 +89,12 @@ class Solver:
         standing = standing_near(proposal)
         goal, ceiling = local_goal(proposal, constraints, shift, standing)
         hazards = speed_hazards(proposal, standing, constraints)
-        moving = np.flatnonzero(hazards.weight[: len(hazards.ids) - sum(each.still for each in standing)] >= 1.0)
+        moving = (hazards.weight[: len(hazards.ids) - sum([each.still for each in standing])] >= 1.0).nonzero()[0]
         margin = min(frame.driving.side_margin, _LEAST_MARGIN if proposal.squeeze else math.inf)
         problem = RoadProblem(
             goal, start, vehicle, path_obstacles(proposal, standing, margin),
-            Prediction(TIMES, hazards.boxes[moving], hazards.ids[moving]), self.previous, margin, driving=frame.driving,
-            urgency=proposal.urgency if proposal.finishing else 0.0,
+            Prediction(TIMES, hazards.boxes.take(moving, 0), hazards.ids[moving]), self.previous, margin,
+            driving=frame.driving, urgency=proposal.urgency if proposal.finishing else 0.0,
         )  # fmt: skip
         self._lap("behaviour")
         planner, road = self._path(problem, proposal, standing)
@@ -104,11 +107,12 @@ class Solver:
             end, firm = float(path.s[-1]) - _SHORT_OF_THE_END, frame.speed**2 / (2 * 0.9 * FIRM_BRAKING)
             gap = _TUCKING_IN if proposal.borrows else frame.driving.standstill_gap
             stop_s = min(stop_s, end, max(end - gap + margin, firm))
-        places, moving_over = frame.s + path.s, bool(proposal.lane and not proposal.optional)
+        moving_over = bool(proposal.lane and not proposal.optional)
+        limit, ceiling = _along_the_path(path.s, frame.s, goal.reference.s, goal.speed_limit, ceiling)
+        keep_clear = [(first + (shift - frame.s), last + (shift - frame.s)) for first, last in constraints.keep_clear]
         pacing = SpeedProblem(
-            path, start.speed, start.acceleration, np.interp(places, goal.reference.s, goal.speed_limit), stop_s,
-            hazards, np.array(constraints.keep_clear, dtype=float).reshape(-1, 2) + (shift - frame.s),
-            ceiling=np.interp(places, goal.reference.s, ceiling),
+            path, start.speed, start.acceleration, limit, stop_s,
+            hazards, np.array(keep_clear) if keep_clear else np.zeros((0, 2)), ceiling,
             streams={stream.actor: stream.speed for stream in constraints.streams},
             urgency=proposal.urgency, committed=moving_over or t - self._boosted_at < _COMMITTED_FOR,
             courtesy=proposal.courtesy,
@@ -153,6 +157,15 @@ class Solver:
         if road and self._lag.realign and self._lag.delay_ms and (realign := getattr(planner, "realign", None)):
             road = realign(problem, road, self._measured) or road
         return planner.name, road
+
+
+@kernel
+def _along_the_path(path_s: Array, here: float, s: Array, limit: Array, ceiling: Array) -> tuple[Array, Array]:
+    """Two speeds that are given at `s` on the line, at each point of a path that starts at `here`."""
+    limits, ceilings = np.empty(len(path_s)), np.empty(len(path_s))
+    for i in range(len(path_s)):
+        limits[i], ceilings[i] = value_at(here + path_s[i], s, limit), value_at(here + path_s[i], s, ceiling)
+    return limits, ceilings
 
 
 def _dead_end(frame: Frame, path: Path, standing: list[Obstacle]) -> tuple[float, Obstacle | None]:

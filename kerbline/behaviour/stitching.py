@@ -1,7 +1,5 @@
 """Trajectory stitching: each plan starts on the last one, so that tracking errors do not leak into planning."""
 
-import numpy as np
-
 from kerbline.scene.geometry import wrap_angle
 from kerbline.scene.plan import Trajectory
 from kerbline.scene.scene import CarState
@@ -17,13 +15,11 @@ def stitch(car: CarState, t: float, previous: Trajectory | None) -> tuple[CarSta
     speed = max(car.speed, 0.0)
     if previous is None or previous.reverse:
         return car._replace(speed=speed, acceleration=0.0, curvature=car.curvature if speed > 1.0 else 0.0), False
-    path, profile = previous.path, previous.profile
-    planned = float(np.interp(t - previous.t0, profile.t, profile.speed))
-    acceleration = float(np.interp(t - previous.t0, profile.t, profile.acceleration))
-    start = car._replace(speed=min(max(planned, speed - _SPEED_SLACK), speed + _SPEED_SLACK), acceleration=acceleration)
+    path, (planned, acceleration) = previous.path, previous.profile.motion_at(t - previous.t0)
+    speed = min(max(planned, speed - _SPEED_SLACK), speed + _SPEED_SLACK)
     s, offset = path.project(car.x, car.y)
     pose, curvature = path.pose_at(s), path.curvature_at(s)
     off_path = abs(offset) > _RESTART_OFFSET or abs(wrap_angle(car.yaw - pose.yaw)) > _RESTART_HEADING
     if off_path or not -0.5 < s < path.s[-1] + 0.1:
-        return start._replace(curvature=curvature), True
-    return start._replace(x=pose.x, y=pose.y, yaw=pose.yaw, curvature=curvature), False
+        return car._replace(speed=speed, acceleration=acceleration, curvature=curvature), True
+    return CarState(*pose, speed, acceleration, curvature, car.z, car.pitch), False

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from kerbline.control.performance import LAUNCH_DELAY
 from kerbline.scene.plan import SpeedProfile
 
@@ -29,7 +27,7 @@ FULL_BRAKE = Demand(0.0, -8.0, 8.0)
 
 def timed_demand(profile: SpeedProfile, t: float, lead: float) -> Demand:
     """The plan `t` seconds from its start, for pedals that take effect `lead` seconds later."""
-    now, led, soon = np.interp((t, t + lead, t + LAUNCH_DELAY), profile.t, profile.acceleration).tolist()
-    speed, speed_soon = np.interp((t, t + LAUNCH_DELAY), profile.t, profile.speed).tolist()
+    (speed, now), (speed_soon, soon) = profile.motion_at(t), profile.motion_at(t + LAUNCH_DELAY)
+    led = profile.motion_at(t + lead)[1]
     hurried = max(now, led, soon) > _HARD_ACCELERATION
     return Demand(speed, led, -min(now, led), hurried, speed_soon > AT_REST and soon > 0.0)

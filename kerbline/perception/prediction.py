@@ -1,7 +1,7 @@
 """Predict vehicles along their possible lanes and walkers along their heading."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,7 @@ _IN_LINE, _BENDING = 1.5, 0.03
 """m to the side, and more for each metre ahead, within which it is in the same lane."""
 
 
-@dataclass(frozen=True)
-class Forecast:
+class Forecast(NamedTuple):
     prediction: Prediction
     rows: Array
     """The row in `Tracks` of each way."""
@@ -64,7 +63,7 @@ class Predictor:
         if not len(rows):
             return _NOTHING
         matches = self._map.match_lanes(places, _DRIVEN, margin=0.1)
-        actors, acceleration = table[rows], tracks.acceleration[rows]
+        actors, acceleration = table.take(rows, 0), tracks.acceleration[rows]
         streams = _expect(actors, acceleration, *map(float, ego.pose), float(ego.speed))
         boxes, owners, weights = roll_out_actors(self._network, actors, acceleration, streams, matches, float(scene.t))
         rows = rows[owners]

@@ -5,13 +5,20 @@ import math
 import numpy as np
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner, kernel
+from kerbline.scene.kernels import allocating_inner, inner, kernel
 
 FIRST, WEIGHT, LOW, HIGH, TERMS = range(5)
 
 
 @kernel
-def hessian(size: int, fixed: Array, costs: Array) -> tuple[Array, Array]:
+def free_optimum(size: int, fixed: Array, costs: Array) -> tuple[Array, Array]:
+    """All the variables at the optimum without limits, or none if there is no such point; and the Hessian's band."""
+    band, pull = _hessian(size, fixed, costs)
+    return _solve(band, pull, fixed), band
+
+
+@allocating_inner
+def _hessian(size: int, fixed: Array, costs: Array) -> tuple[Array, Array]:
     """The normal equations in the free variables: `band[i, k]` is the entry k to the left of the diagonal."""
     width, skip = costs.shape[1] - TERMS, len(fixed)
     band, pull = np.zeros((size - skip, width)), np.zeros(size - skip)
@@ -28,9 +35,9 @@ def hessian(size: int, fixed: Array, costs: Array) -> tuple[Array, Array]:
     return band, pull
 
 
-@kernel
-def free_optimum(band: Array, pull: Array, fixed: Array) -> Array:
-    """All the variables at the optimum without limits, by Cholesky's method; empty if there is no such point."""
+@allocating_inner
+def _solve(band: Array, pull: Array, fixed: Array) -> Array:
+    """By Cholesky's method."""
     size, width = band.shape
     lower, skip = band.copy(), len(fixed)
     values = np.zeros(skip + size)

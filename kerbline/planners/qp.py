@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from kerbline.config.errors import InputError
-from kerbline.planners.banded import FIRST, TERMS, choose_limits, free_optimum, hessian, standard_form
+from kerbline.planners.banded import FIRST, TERMS, choose_limits, free_optimum, standard_form
 from kerbline.scene.geometry import Array
 
 SOLVERS = ("piqp", "osqp")
@@ -50,11 +50,10 @@ class QpSolver:
         The optimum without limits costs microseconds, and is the answer if it breaks none. Otherwise the library gets
         the limits that it comes `near`, and more of them for as long as its answer breaks one that was left out.
         """
-        band, pull = hessian(size, fixed, costs)
-        values = origin = free_optimum(band, pull, fixed)
+        origin, band = free_optimum(size, fixed, costs)
         if not len(origin):
             return None
-        chosen = np.zeros((len(limits), 2), dtype=np.bool_)
+        values, chosen = origin, np.zeros((len(limits), 2), dtype=np.bool_)
         while choose_limits(limits, values, near, chosen):
             p, p_row, p_start, g, g_row, g_start, low, high = standard_form(band, limits, chosen, origin)
             if (low > high).any():

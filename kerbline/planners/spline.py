@@ -5,7 +5,6 @@ continuity equations, and leaves a third to a half of their variables.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,13 +27,12 @@ _HERMITE = np.array(
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
-@dataclass(frozen=True)
 class Spline:
     """`pieces` polynomials, each `step` long, from 0."""
 
-    basis: Array
-    step: float
-    pieces: int
+    def __init__(self, basis: Array, step: float, pieces: int) -> None:
+        self.basis, self.step, self.pieces = basis, step, pieces
+        self.knots = np.arange(0.0, (pieces + 0.5) * step, step)
 
     @staticmethod
     def piecewise_jerk(step: float, pieces: int) -> "Spline":

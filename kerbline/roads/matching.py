@@ -7,6 +7,7 @@ import numpy as np
 
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import allocating_inner, kernel
+from kerbline.scene.lookup import lower_bound
 
 CELL = 8.0
 LEVEL_GAP = 2.5
@@ -55,17 +56,6 @@ def index_segments(first: Array, x: Array, y: Array, width: Array) -> tuple[Arra
 
 
 @allocating_inner
-def _lower_bound(values: Array, low: int, high: int, value: float) -> int:
-    while low < high:
-        middle = (low + high) // 2
-        if values[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@allocating_inner
 def _doubled(rows: Array) -> Array:
     more = np.empty((2 * len(rows), rows.shape[1]))
     for i in range(len(rows)):
@@ -84,7 +74,7 @@ def _gather(
         return found, count
     cells, x, y = grid.cells, grid.x, grid.y
     for column in range(math.floor((px - radius) / CELL), math.floor((px + radius) / CELL) + 1):
-        cell = _lower_bound(cells, 0, len(cells), column * _STRIDE + math.floor((py - radius) / CELL))
+        cell = lower_bound(cells, 0, len(cells), column * _STRIDE + math.floor((py - radius) / CELL))
         while cell < len(cells) and cells[cell] <= column * _STRIDE + math.floor((py + radius) / CELL):
             for item in range(grid.cell_first[cell], grid.cell_first[cell + 1]):
                 i = grid.segments[item]
@@ -172,7 +162,7 @@ def sample_lanes(
 ) -> Array:
     samples = np.empty((len(lanes), 5))
     for row in range(len(lanes)):
-        i = _lower_bound(s, first[lanes[row]] + 1, first[lanes[row] + 1] - 1, at[row]) - 1
+        i = lower_bound(s, first[lanes[row]] + 1, first[lanes[row] + 1] - 1, at[row]) - 1
         share = min(max((at[row] - s[i]) / (s[i + 1] - s[i]), 0.0), 1.0)
         for column, values in enumerate((x, y, z, yaw, width)):
             samples[row, column] = values[i] + share * (values[i + 1] - values[i])

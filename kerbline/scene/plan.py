@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kerbline.scene.geometry import Array, Pose
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner_kernel
+from kerbline.scene.lookup import lower_bound, value_at
 
 
 @dataclass(frozen=True)
@@ -46,19 +47,20 @@ class Path:
 
     def pose_at(self, s: float, offset: float = 0.0) -> Pose:
         """The pose at `s`, moved `offset` to the left. Past either end it is the end's."""
-        return Pose(*pose_on(self.s, self.x, self.y, self.yaw, s)).moved(0.0, offset)
+        pose = Pose(*pose_on(self.s, self.x, self.y, self.yaw, s))
+        return pose.moved(0.0, offset) if offset else pose
 
     def curvature_at(self, s: float) -> float:
-        return float(np.interp(s, self.s, self.curvature))
+        return value_at(float(s), self.s, self.curvature)
 
     def project(self, x: float, y: float) -> tuple[float, float]:
         """Arc length of the nearest point and the offset to its left. Both ends are extended straight."""
         return project_on(self.s, self.x, self.y, x, y)
 
 
-@kernel
+@inner_kernel
 def pose_on(s: Array, x: Array, y: Array, yaw: Array, at: float) -> tuple[float, float, float]:
-    i = min(max(int(np.searchsorted(s, at)) - 1, 0), len(s) - 2)
+    i = lower_bound(s, 1, len(s) - 1, at) - 1
     share = min(max((at - s[i]) / (s[i + 1] - s[i]), 0.0), 1.0)
     dx, dy, turn = x[i + 1] - x[i], y[i + 1] - y[i], yaw[i + 1] - yaw[i]
     # On the arc, not the chord: plans stitched onto chords would drift to the inside of every bend.
@@ -66,7 +68,7 @@ def pose_on(s: Array, x: Array, y: Array, yaw: Array, at: float) -> tuple[float,
     return x[i] + share * dx + bulge * dy, y[i] + share * dy - bulge * dx, yaw[i] + share * turn
 
 
-@kernel
+@inner_kernel
 def project_on(s: Array, x: Array, y: Array, px: float, py: float) -> tuple[float, float]:
     nearest, best = 0, math.inf
     for i in range(len(s)):
@@ -94,6 +96,10 @@ class SpeedProfile:
     s: Array
     speed: Array
     acceleration: Array
+
+    def motion_at(self, t: float) -> tuple[float, float]:
+        """Speed and acceleration."""
+        return value_at(float(t), self.t, self.speed), value_at(float(t), self.t, self.acceleration)
 
 
 @dataclass(frozen=True)

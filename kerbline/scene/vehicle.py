@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from kerbline.scene.geometry import Box, Pose
 from kerbline.scene.lookup import interpolate
@@ -24,17 +25,17 @@ class VehicleSpec:
     steering_curve: tuple[tuple[float, float], ...] = ((0.0, 1.0), (20 / 3.6, 0.9), (60 / 3.6, 0.8), (120 / 3.6, 0.7))
     """The share of `max_steer` that is left, by speed in m/s."""
 
-    @property
+    @cached_property
     def front(self) -> float:
         """Distance from the rear axle to the front bumper."""
         return self.length - self.rear_overhang
 
-    @property
+    @cached_property
     def centre_ahead(self) -> float:
         """Distance from the rear axle to the middle of the body."""
         return self.length / 2 - self.rear_overhang
 
-    @property
+    @cached_property
     def max_curvature(self) -> float:
         return self.curvature_at(1.0, 0.0)
 

@@ -46,7 +46,7 @@ def waypoint_of(place: Any) -> Waypoint:
 
 def control_of(command: Command) -> Any:
     throttle, brake, steer = float(command.throttle), float(command.brake), float(flip_side(command.steer))
-    return carla.VehicleControl(throttle=throttle, steer=steer, brake=brake, reverse=bool(command.reverse))
+    return carla.VehicleControl(throttle, steer, brake, False, bool(command.reverse))
 
 
 def kind_of(actor: Any) -> ActorKind:

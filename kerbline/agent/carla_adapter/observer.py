@@ -11,6 +11,8 @@ from kerbline.agent.carla_adapter.roadside import Roadside
 from kerbline.agent.carla_adapter.tracked import SLOW_READ, Tracked
 from kerbline.config.errors import ServerError
 from kerbline.scene.actors import HEIGHT, ID, KIND, SIREN, Actor, ActorKind, Actors, X, Y, Z
+from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import kernel
 from kerbline.scene.scene import CarState, Scene
 
 SIREN_LIGHTS = int(carla.VehicleLightState.Special1) | int(carla.VehicleLightState.Special2)
@@ -57,11 +59,8 @@ class Observer:
 
         roadside = self._roadside
         roadside.update(Actor(0, ActorKind.VEHICLE, *self.spec.body(ego.pose), z=ego.z, vx=ego.speed), self._table)
-        table = np.concatenate([self._table, roadside.parked])
-        # ScenarioRunner keeps actors far under the road until it needs them.
-        hidden = ego.z - table[:, Z] > 15.0 + 0.15 * np.hypot(table[:, X] - ego.x, table[:, Y] - ego.y)
-        flat = (table[:, KIND] == ActorKind.PROP) & (table[:, HEIGHT] <= _FLAT)
-        actors, doors = Actors(table[~(hidden | flat)]), self._doors.difference(table[hidden, ID].tolist())
+        table, hidden = _in_the_way(self._table, roadside.parked, ego.x, ego.y, ego.z)
+        actors, doors = Actors(table), self._doors.difference(hidden.tolist()) if len(hidden) else self._doors
         return Scene(now - self._start, ego, actors, roadside.lights(), roadside.stop_signs, doors)
 
     def _add_new_actors(self, snapshot: Any, now: float) -> None:
@@ -126,3 +125,21 @@ class Observer:
         for actor_id, lights in self._world.get_vehicles_light_states().items():
             if actor_id in self._tracked:
                 self._tracked[actor_id].row[SIREN] = bool(int(lights) & SIREN_LIGHTS)
+
+
+@kernel
+def _in_the_way(tracked: Array, parked: Array, x: float, y: float, z: float) -> tuple[Array, Array]:
+    """The rows of both tables that a car could hit, and the ids of those that are hidden."""
+    rows = len(tracked) + len(parked)
+    table, hidden, count, hidden_count = np.empty((rows, tracked.shape[1])), np.empty(rows), 0, 0
+    for row in range(rows):
+        actor = tracked[row] if row < len(tracked) else parked[row - len(tracked)]
+        # ScenarioRunner keeps actors far under the road until it needs them.
+        if z - actor[Z] > 15.0 + 0.15 * math.hypot(actor[X] - x, actor[Y] - y):
+            hidden[hidden_count] = actor[ID]
+            hidden_count += 1
+        elif not (actor[KIND] == ActorKind.PROP.value and actor[HEIGHT] <= _FLAT):
+            for column in range(len(actor)):
+                table[count, column] = actor[column]
+            count += 1
+    return table[:count], hidden[:hidden_count]

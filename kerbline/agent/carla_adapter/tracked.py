@@ -1,6 +1,7 @@
 """One vehicle, walker or prop of a server, followed from snapshot to snapshot."""
 
 import math
+import struct
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from kerbline.scene.geometry import Array
 SLOW_READ, _MESH_READ = 0.25, 1.0  # s
 _FASTEST = 60.0  # m/s: whatever moves faster was teleported
 _MEASURE_AGAIN = 1.0  # s after the server gave no box for an actor that is awake
+_MOTION = struct.Struct(f"{SIREN - X}d")  # writes a row several times quicker than a numpy slice does
 
 
 class Tracked:
@@ -49,7 +51,8 @@ class Tracked:
         self.origin, self.read_at, self.speed = (x, y, z, yaw), t, math.hypot(vx, vy)
         (ahead, left, up), (length, width, height) = self._box
         cos, sin = math.cos(yaw), math.sin(yaw)
-        self.row[X:SIREN] = (
+        _MOTION.pack_into(
+            self.row.data, X * self.row.itemsize,
             x + ahead * cos - left * sin, y + ahead * sin + left * cos, yaw,
             length, width, z + up - height, 2 * height, vx, vy, yaw_rate,
         )  # fmt: skip

@@ -1,10 +1,9 @@
 """Places on the reference line that several rules need."""
 
-import numpy as np
-
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.obstacles import Obstacle
 from kerbline.behaviour.reference_line import Control
+from kerbline.scene.lookup import value_at
 
 BEFORE_THE_LINE = 0.4
 """m between the nose and a line."""
@@ -34,6 +33,6 @@ def waiting_place(frame: Frame, line: float) -> float:
 
 def clearance_of(frame: Frame, obstacle: Obstacle) -> float:
     """The gap that the last plan leaves beside an obstacle; negative if that is on the path."""
-    plan = frame.last
-    offset = float(np.interp(obstacle.back, plan.sweep.s, plan.sweep.offset, right=0.0)) if plan else 0.0
+    sweep = frame.last.sweep if frame.last else None
+    offset = value_at(obstacle.back, sweep.s, sweep.offset) if sweep and obstacle.back <= sweep.s[-1] else 0.0
     return max(obstacle.right - offset, offset - obstacle.left) - frame.half_width

@@ -22,7 +22,7 @@ from kerbline.planners.road.frenet import (
     Y,
 )
 from kerbline.scene.geometry import Array, box_gap
-from kerbline.scene.kernels import inner, kernel
+from kerbline.scene.kernels import inner, inner_kernel, kernel
 from kerbline.scene.plan import pose_on
 
 STATION, SIDE, OBSTACLE, AHEAD, ASIDE = range(5)
@@ -124,13 +124,20 @@ def contacts(
 
 @kernel
 def body_limits(
-    found: Array, stations: Array, rows: Array, keep: Array, excuse: Array, edge_weight: float, obstacle_weight: float
-) -> Array:
-    """A QP limit for each contact: it stays its obstacle's `keep` from the car's middle line, an edge less `excuse`."""
-    limits = np.zeros((len(found), rows.shape[2]))
+    found: Array, stations: Array, rows: Array, start_gaps: Array, excuse: Array,
+    half_width: float, margin: float, buffer: float, edge_weight: float, obstacle_weight: float,
+) -> Array:  # fmt: skip
+    """A QP limit for each contact, and then an empty row for each station.
+
+    An obstacle stays `buffer` and `margin` from the body, or as near as it starts. An edge stands back by `excuse`.
+    """
+    limits = np.zeros((len(found) + stations.shape[1], rows.shape[2]))
     for r in range(len(found)):
         j, side, obstacle = int(found[r, STATION]), found[r, SIDE], int(found[r, OBSTACLE])
-        room = found[r, ASIDE] - keep[obstacle] + (excuse[int(side < 0), j] if obstacle < 0 else 0.0)
+        if obstacle < 0:
+            room = found[r, ASIDE] - (half_width + buffer / 2) + excuse[int(side < 0), j]
+        else:
+            room = found[r, ASIDE] - (half_width + buffer + min(start_gaps[obstacle], margin))
         bend, offset, slope = stations[CURVATURE, j], stations[OFFSET, j], stations[SLOPE, j]
         stretch = max(1.0 - bend * offset, LEAST_STRETCH)
         squared = stretch**2 + slope**2
@@ -180,18 +187,21 @@ def gaps_to(x: float, y: float, yaw: float, half_length: float, half_width: floa
     return gaps
 
 
-@kernel
+@inner_kernel
 def clear_length(
-    points: Array, ahead: float, half_length: float, half_width: float, boxes: Array, least: Array
-) -> tuple[float, int]:
-    """How far along `points` (see `to_map`) the body keeps `least` from each box, and the box that stops it or -1."""
+    points: Array, ahead: float, half_length: float, half_width: float,
+    boxes: Array, start_gaps: Array, sides: Array, margin: float,
+) -> tuple[float, int]:  # fmt: skip
+    """How far along `points` (see `to_map`) the body keeps `margin` from each box, and the box that stops it or -1."""
     clear, culprit = points[0, -1], -1
     for k in range(len(boxes)):
         box, s, good = boxes[k], 0.0, 0.0
+        # A car that starts within the margin may come a little closer while it passes, but not to what stops it.
+        least = min(margin, start_gaps[k] - (1e-6 if sides[k] == 0 else min(max(start_gaps[k] / 2, 0.01), 0.05)))
         while good < clear:
             x, y, yaw = pose_on(points[0], points[1], points[2], points[3], s)
             x, y = x + ahead * math.cos(yaw), y + ahead * math.sin(yaw)
-            spare = box_gap(x, y, yaw, half_length, half_width, box[0], box[1], box[2], box[3], box[4]) - least[k]
+            spare = box_gap(x, y, yaw, half_length, half_width, box[0], box[1], box[2], box[3], box[4]) - least
             if not spare >= 0.0:
                 clear, culprit = good, k
                 break

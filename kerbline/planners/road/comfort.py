@@ -2,13 +2,11 @@
 
 import math
 
-import numpy as np
-
 from kerbline.planners.banded import FIRST, HIGH, LOW, TERMS, WEIGHT
 from kerbline.planners.road import frenet
 from kerbline.planners.road.frenet import ALONG, CENTRE, OFFSET, SECOND, SLOPE, SPEED_LIMIT, path_curvature
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner_kernel
 
 GRIP, HARD_BRAKING = 5.0, 5.0
 """A swerve may ask for this lateral acceleration at the speed left by this braking, in m/s2."""
@@ -17,13 +15,13 @@ _SHARPER = 0.3
 """The share by which full urgency shortens a sideways move. That doubles its lateral acceleration."""
 
 
-@kernel
+@inner_kernel
 def easing_length(speed: float) -> float:
     """The length scale of a sideways move; one is over after about five of these."""
     return math.hypot(2.2, 0.6 * speed)
 
 
-@kernel
+@inner_kernel
 def weigh(costs: Array, stations: Array, lengths: Array, speed: float, urgency: float) -> None:
     """Fill in the weights and targets of `Spline.rows`. The weights are those of a Butterworth filter."""
     for j in range(stations.shape[1]):
@@ -36,10 +34,9 @@ def weigh(costs: Array, stations: Array, lengths: Array, speed: float, urgency: 
     costs[1, -1, WEIGHT] += 2.0 * easing**3  # the road goes on, so the path should end parallel to it
 
 
-@kernel
-def curvature_limits(stations: Array, rows: Array, most: float, speed: float) -> Array:
-    """QP limits that hold curvature within `most`, and a swerve within the tyres' grip. Station 0 is the car."""
-    limits = np.zeros((stations.shape[1], rows.shape[2]))
+@inner_kernel
+def limit_curvature(limits: Array, stations: Array, rows: Array, most: float, speed: float) -> None:
+    """Fill in QP limits that hold curvature within `most`, and a swerve within grip. Station 0 is the car."""
     scale = 2.0 * easing_length(speed) ** 2  # makes a row's value comparable to metres of offset
     limits[0, LOW], limits[0, HIGH] = -math.inf, math.inf
     for j in range(1, stations.shape[1]):
@@ -58,4 +55,3 @@ def curvature_limits(stations: Array, rows: Array, most: float, speed: float) ->
         for term in range(TERMS, rows.shape[2]):
             value = by_offset * rows[0, j, term] + by_slope * rows[1, j, term] + by_second * rows[2, j, term]
             limits[j, term] = scale * value
-    return limits

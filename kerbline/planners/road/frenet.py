@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from kerbline.planners.spline import sample
-from kerbline.scene.geometry import Array
+from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.plan import LocalGoal
 
@@ -19,18 +19,39 @@ CURVATURE_RATE, OFFSET, SLOPE, SECOND, PREVIOUS = range(12, 17)
 """`PREVIOUS` is the last plan's offset, or NaN where that plan did not pass."""
 LEAST_STRETCH = 0.1
 """The frame folds over at a bend's centre, where a metre of the line stretches to nothing."""
+_NOWHERE = math.nan, math.nan, math.nan, math.nan
 
 
-def line_of(goal: LocalGoal) -> Array:
+def line_of(goal: LocalGoal, start: Pose, curvature: float) -> tuple[Array, float, float, float, float]:
+    """The goal's line, counted from a car at `start`; then that car's `s` on it, its offset and two derivatives.
+
+    The last is NaN if the car does not head along the line, is past its end, or if any of them is not a number.
+    """
     path = goal.reference
-    line = np.zeros((OFFSET, len(path)))
-    line[:LEFT] = path.s, path.x, path.y, path.yaw, path.curvature
-    line[LEFT : CENTRE + 1] = goal.left, goal.right, goal.speed_limit, goal.centre
-    _differentiate(line)
-    return line
+    given = path.s, path.x, path.y, path.yaw, path.curvature, goal.left, goal.right, goal.speed_limit, goal.centre
+    return _from_the_car(np.array(given, dtype=float), float(start.x), float(start.y), float(start.yaw), curvature)
 
 
 @kernel
+def _from_the_car(
+    given: Array, x: float, y: float, yaw: float, curvature: float
+) -> tuple[Array, float, float, float, float]:
+    line, total = np.zeros((OFFSET, given.shape[1])), 0.0
+    for row in range(len(given)):
+        for i in range(given.shape[1]):
+            line[row, i] = given[row, i]
+            total += given[row, i] if row < SPEED_LIMIT else 0.0
+    _differentiate(line)
+    origin, offset, slope, second = _to_frenet(line, x, y, yaw, curvature) if math.isfinite(total) else _NOWHERE
+    if not origin < line[ALONG, -1] - 0.01:
+        return line, origin, offset, slope, math.nan
+    turns = math.tau * math.floor((yaw - frame_at(line, origin)[2]) / math.tau + 0.5)
+    for i in range(line.shape[1]):
+        line[ALONG, i], line[YAW, i] = line[ALONG, i] - origin, line[YAW, i] + turns
+    return line, origin, offset, slope, second
+
+
+@inner
 def _differentiate(line: Array) -> None:
     last = line.shape[1] - 1
     for source in (CURVATURE, CENTRE, CENTRE + 1, CENTRE + 2):
@@ -51,7 +72,7 @@ def _locate(line: Array, along: float) -> tuple[int, float]:
     return i, min(max((along - line[ALONG, i]) / (line[ALONG, i + 1] - line[ALONG, i]), 0.0), 1.0)
 
 
-@kernel
+@inner
 def frame_at(line: Array, along: float) -> tuple[float, float, float, float, float]:
     """x, y, yaw, curvature and its rate. The line bulges between its points, and runs on straight past its ends."""
     i, share = _locate(line, along)
@@ -83,8 +104,8 @@ def _derivatives(bend: float, rate: float, offset: float, heading: float, curvat
     return slope, ((curvature * math.sqrt(squared) - bend) * squared - slope * (rate * offset + bend * slope)) / stretch
 
 
-@kernel
-def to_frenet(line: Array, x: float, y: float, yaw: float, curvature: float) -> tuple[float, float, float, float]:
+@inner
+def _to_frenet(line: Array, x: float, y: float, yaw: float, curvature: float) -> tuple[float, float, float, float]:
     """Distance along the line, offset and its two derivatives. All NaN for a car that does not head along the line."""
     along, best = 0.0, math.inf
     for i in range(line.shape[1]):
@@ -100,7 +121,7 @@ def to_frenet(line: Array, x: float, y: float, yaw: float, curvature: float) -> 
             break
         along += ahead / max(1.0 - bend * offset, 0.3)
     if not (abs(ahead) < 1e-3 and math.cos(yaw - line_yaw) > 0.15 and 1.0 - bend * offset > LEAST_STRETCH):
-        return math.nan, math.nan, math.nan, math.nan
+        return _NOWHERE
     slope, second = _derivatives(bend, rate, offset, yaw - line_yaw, curvature)
     return along, offset, slope, second
 
@@ -136,10 +157,11 @@ def stations_at(line: Array, along: Array, previous: Array) -> Array:
 
 
 @kernel
-def to_map(line: Array, polynomials: Array, step: float, end: float) -> Array:
-    """Rows s, x, y, yaw, curvature and distance along the line, for an offset that is a spline from 0 to `end`."""
-    points = np.zeros((6, int(end / 0.05) + 3))
-    along, count = 0.0, 0
+def to_map(line: Array, polynomials: Array, step: float, end: float) -> tuple[Array, float]:
+    """For an offset that is a spline from 0 to `end`: rows s, x, y, yaw, curvature and distance along the line; and
+    the greatest curvature either way."""
+    points = np.empty((6, int(end / 0.05) + 3))
+    along, count, sharpest, points[0, 0] = 0.0, 0, 0.0, 0.0
     while True:
         x, y, yaw, bend, rate = frame_at(line, along)
         offset, slope, second = sample(polynomials, step, along)
@@ -151,9 +173,9 @@ def to_map(line: Array, polynomials: Array, step: float, end: float) -> Array:
             chord = math.hypot(x - points[1, count - 1], y - points[2, count - 1])
             turn = points[3, count] - points[3, count - 1]
             points[0, count] = points[0, count - 1] + max(chord * (1.0 + turn**2 / 24), 1e-6)
-        count += 1
+        sharpest, count = max(sharpest, abs(points[4, count])), count + 1
         if along >= end:
-            return points[:, :count].copy()
+            return points[:, :count].copy(), sharpest
         # Closer points in bends, and at the start, where the next plan is stitched on.
         spacing = min(0.85 / (1.0 + 6.0 * abs(points[4, count - 1])), 0.2 + 0.3 * along)
         ahead = max(spacing / max(math.hypot(stretch, slope), 1.0), 0.1)

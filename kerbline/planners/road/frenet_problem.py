@@ -1,16 +1,17 @@
 """A planning problem seen from its reference line, as every planner needs it."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from kerbline.planners.road import body, frenet
 from kerbline.planners.road.comfort import easing_length, weigh
-from kerbline.planners.road.frenet import ALONG, LEFT, OFFSET, RIGHT, SPEED_LIMIT
+from kerbline.planners.road.frenet import ALONG, CURVATURE, LEFT, OFFSET, RIGHT, SECOND, SLOPE
 from kerbline.planners.road.problem import RoadProblem
 from kerbline.planners.spline import Spline
 from kerbline.scene.geometry import Array, box_corners
+from kerbline.scene.kernels import kernel
 
 EDGE_GIVE = 0.6
 """How far the body may overhang an edge where the road itself leaves no other way, in metres."""
@@ -23,8 +24,7 @@ COMMITTED_TIME, COMMITTED_DISTANCE = 3.0, 30.0
 _NO_PATH = np.zeros((4, 0))
 
 
-@dataclass(frozen=True)
-class Obstacles:
+class Obstacles(NamedTuple):
     """Boxes, as the corridor and the QP see them."""
 
     boxes: Array
@@ -38,12 +38,12 @@ class Obstacles:
     """For a box beside the car's tail, which no station sees, the side it is on; otherwise 0."""
 
     def where(self, rows: Array) -> "Obstacles":
-        return Obstacles(*(values[rows] for values in vars(self).values()))
+        return Obstacles(*(values[rows] for values in self))
 
     def joined(self, others: "Obstacles") -> "Obstacles":
         if not len(self.boxes):
             return others
-        return Obstacles(*map(np.concatenate, zip(vars(self).values(), vars(others).values(), strict=True)))
+        return Obstacles(*map(np.concatenate, zip(self, others, strict=True)))
 
     def apart_from(self, along: float) -> Array:
         """How far each box lies before or after a distance along the line; negative for one that is level with it."""
@@ -72,44 +72,26 @@ class FrenetProblem:
         self._previous = _NO_PATH if path is None else np.array((path.x, path.y, path.yaw, path.curvature), dtype=float)
         # Stations are fixed to the road, so that consecutive plans meet the same limits. The first is the car's own.
         self.spacing = 0.5 if self.speed < 8.0 else 1.0
-        along = np.arange(-(origin % self.spacing), self.length + problem.vehicle.front + 1.0, self.spacing)
-        along[0] = 0.0
-        self.stations = self.stations_at(along)
-        self.stations[OFFSET : OFFSET + 3, 0] = start
-        self.along = along
-        self.excuse = self._excuse()
-        self.high = self.stations[LEFT] + self.excuse[0] - self.half_width
-        self.low = self.stations[RIGHT] - self.excuse[1] + self.half_width
+        first, vehicle = origin % self.spacing, problem.vehicle
+        self.along = np.arange(-first, self.length + vehicle.front + 1.0, self.spacing)
+        self.along[0] = 0.0
+        self.stations = self.stations_at(self.along)
+        self.excuse, self.low, self.high = _room(
+            self.stations, *start, float(vehicle.front), self.half_width, self.easing
+        )
 
     @staticmethod
     def of(problem: RoadProblem) -> "FrenetProblem | None":
         """None if the car does not head along the reference line, or is past its end."""
-        line, start, most = frenet.line_of(problem.goal), problem.start, problem.max_curvature
-        curvature = min(max(float(start.curvature), -most), most)
-        x, y, yaw = map(float, start.pose)
-        origin, offset, slope, second = frenet.to_frenet(line, x, y, yaw, curvature)
-        if not (origin < line[ALONG, -1] - 0.01 and math.isfinite(second + start.speed + line[:SPEED_LIMIT].sum())):
+        start, most = problem.start, problem.max_curvature
+        curvature = float(min(max(start.curvature, -most), most))
+        line, origin, offset, slope, second = frenet.line_of(problem.goal, start.pose, curvature)
+        if not math.isfinite(second + start.speed):
             return None
-        line[ALONG] -= origin
-        line[frenet.YAW] += math.tau * round((start.yaw - frenet.frame_at(line, 0.0)[2]) / math.tau)
         return FrenetProblem(problem, line, origin, (offset, slope, second))
 
     def stations_at(self, along: Array) -> Array:
         return frenet.stations_at(self.line, along, self._previous)
-
-    def _excuse(self) -> Array:
-        """(2, stations): how far the left and right edges stand back for a car that starts outside them."""
-        excuse = np.zeros((2, len(self.along)))
-        offset, slope, _ = self.start
-        vehicle, first = self.problem.vehicle, self.stations[:, 0].tolist()
-        for edge, side in enumerate((1.0, -1.0)):
-            nose = side * slope * vehicle.front - abs(first[frenet.CURVATURE]) * vehicle.front**2 / 2
-            outside = side * (offset - first[LEFT + edge]) + self.half_width + max(nose, 0.0)
-            if outside > 0.1:
-                back_in = self.easing * (5.0 + outside)
-                outside = min(2.0 * (outside - 0.1), outside + 0.15) + min(abs(slope) * self.easing / 2, 1.0)
-                excuse[edge] = outside * np.clip(2.0 - 2.0 * self.along / back_in, 0.0, 1.0)
-        return excuse
 
     def obstacles(self, boxes: Array) -> Obstacles:
         if not len(boxes):
@@ -118,7 +100,7 @@ class FrenetProblem:
         problem, start = self.problem, self.problem.start
         corners, gaps = box_corners(boxes), body.gaps_to(*problem.vehicle.body(start.pose), boxes)
         keep = self.half_width + np.minimum(gaps, problem.margin)
-        verge = problem.margin + EDGE_GIVE + float(self.excuse[:, 0].max())
+        verge = problem.margin + EDGE_GIVE + max(self.excuse.item(0, 0), self.excuse.item(1, 0))
         shadows = body.shadows(self.stations, corners, keep, self.spacing / 2 + 0.05, verge)
         spans, sides = body.spans_and_sides(
             self.along, shadows, corners, gaps, *map(float, start.pose), self.half_width
@@ -152,3 +134,29 @@ class FrenetProblem:
         first = obstacles.spans[:, 0]
         sides[(first > block - vehicle.length) & (first > vehicle.front)] = 0.0
         return sides, block - vehicle.front
+
+
+@kernel
+def _room(
+    stations: Array, offset: float, slope: float, second: float, front: float, half_width: float, easing: float
+) -> tuple[Array, Array, Array]:
+    """Put the car at the first station, and give the room that it has at each.
+
+    That is, how far the left and right edges stand back for a car that starts outside them, as (2, stations); and then
+    the least and the greatest offset of the rear axle.
+    """
+    count = stations.shape[1]
+    stations[OFFSET, 0], stations[SLOPE, 0], stations[SECOND, 0] = offset, slope, second
+    excuse, low, high = np.zeros((2, count)), np.zeros(count), np.zeros(count)
+    for edge in range(2):
+        side = 1.0 - 2 * edge
+        nose = side * slope * front - abs(stations[CURVATURE, 0]) * front**2 / 2
+        outside = side * (offset - stations[LEFT + edge, 0]) + half_width + max(nose, 0.0)
+        back_in = easing * (5.0 + outside)
+        excused = min(2.0 * (outside - 0.1), outside + 0.15) + min(abs(slope) * easing / 2, 1.0)
+        for j in range(count if outside > 0.1 else 0):
+            excuse[edge, j] = excused * min(max(2.0 - 2.0 * stations[ALONG, j] / back_in, 0.0), 1.0)
+    for j in range(count):
+        low[j] = stations[RIGHT, j] - excuse[1, j] + half_width
+        high[j] = stations[LEFT, j] + excuse[0, j] - half_width
+    return excuse, low, high

@@ -12,12 +12,14 @@ from kerbline.planners.banded import LOW, WEIGHT
 from kerbline.planners.qp import QpSolver
 from kerbline.planners.road import body, frenet
 from kerbline.planners.road.body import ASIDE, OBSTACLE, SIDE, STATION
-from kerbline.planners.road.comfort import curvature_limits
-from kerbline.planners.road.frenet import ALONG, CENTRE, CURVATURE, OFFSET, PREVIOUS, SLOPE
+from kerbline.planners.road.comfort import limit_curvature
+from kerbline.planners.road.frenet import ALONG, CENTRE, CURVATURE, OFFSET, PREVIOUS, SECOND, SLOPE
 from kerbline.planners.road.frenet_problem import EDGE_GIVE, FrenetProblem, Obstacles
 from kerbline.planners.road.problem import RoadPlan
-from kerbline.planners.spline import Spline
+from kerbline.planners.spline import Spline, sample
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import kernel
+from kerbline.scene.lookup import value_at
 from kerbline.scene.plan import Path
 
 SQUEEZE, COMMITTED_SQUEEZE = 0.04, 0.2
@@ -31,6 +33,7 @@ SHARP = 0.08
 LINEARISATIONS = 4
 TIGHT, NARROW, OBSTRUCTED = "the bend is too tight for the car", "the road is too narrow", "an obstacle blocks the way"
 _EDGE_STIFFNESS, _OBSTACLE_STIFFNESS = 300.0, 5e3
+_NO_CONTACTS = np.zeros((0, 5))
 
 
 class Attempt(NamedTuple):
@@ -54,7 +57,7 @@ class OffsetPath:
         self._road, self._spline, self._obstacles, self._sides = road, spline, obstacles, sides
         self._count = int(road.along.searchsorted(min(road.length, max(end, 0.0)), side="right"))
         # The body is held at the stations. Curvature peaks at knots, so it is held there too.
-        knots = road.stations_at(spline.step * np.arange(1, spline.pieces + 1))
+        knots = road.stations_at(spline.knots[1:])
         self._points = np.concatenate([road.stations[:, : self._count], knots], axis=1)
         self._rows = spline.rows(self._points[ALONG])
 
@@ -70,11 +73,9 @@ class OffsetPath:
             if variables is None:
                 break
             polynomials = spline.polynomials(variables)
-            answer = spline.values(polynomials, points[ALONG])
-            shifted, turned = np.abs(answer[:2] - points[OFFSET : SLOPE + 1]).max(axis=1).tolist()
-            points[OFFSET : OFFSET + 3] = answer
+            shifted, turned, nearest = _move_onto(points, polynomials, spline.step, found)
             moved = shifted + road.problem.vehicle.front * turned
-            touching = found[:, ASIDE].min(initial=math.inf) < road.half_width + moved
+            touching = nearest < road.half_width + moved
             found = self._contacts() if touching else found
             attempt, clean = self._judge(polynomials, found, touching)
             if (clean and turned < 0.2) or moved < 0.05 or (turned < 0.3 and self._hopeless(attempt, found)):
@@ -99,15 +100,13 @@ class OffsetPath:
 
     def _limits(self, found: Array) -> Array:
         road, points, rows = self._road, self._points, self._rows
-        # The edges come last, where a contact's obstacle of -1 finds them.
-        keep = np.full(len(self._sides) + 1, road.half_width + BUFFER / 2)
-        if len(self._sides):
-            keep[:-1] = road.half_width + BUFFER + np.minimum(self._obstacles.start_gaps, road.problem.margin)
-        scale = road.easing * road.spacing
-        inside = body.body_limits(
-            found, points, rows, keep, road.excuse, _EDGE_STIFFNESS * scale, _OBSTACLE_STIFFNESS * scale
-        )
-        return np.concatenate([inside, curvature_limits(points, rows, 0.96 * road.problem.max_curvature, road.speed)])
+        scale, problem = road.easing * road.spacing, road.problem
+        limits = body.body_limits(
+            found, points, rows, self._obstacles.start_gaps, road.excuse, road.half_width, float(problem.margin),
+            BUFFER, _EDGE_STIFFNESS * scale, _OBSTACLE_STIFFNESS * scale,
+        )  # fmt: skip
+        limit_curvature(limits[len(found) :], points, rows, 0.96 * problem.max_curvature, road.speed)
+        return limits
 
     def _elbow_costs(self) -> Array:
         """Both papers' obstacle term: where the centre passes close to an obstacle, a pull to the corridor's middle."""
@@ -123,25 +122,25 @@ class OffsetPath:
     def _judge(self, polynomials: Array, found: Array, touching: bool) -> tuple[Attempt, bool]:
         """Check an answer with the exact body and curvature. Also says whether it is clean: no limit had to give."""
         road = self._road
-        points = frenet.to_map(road.line, polynomials, self._spline.step, road.length)
-        over = found[found[:, ASIDE] < road.half_width - SQUEEZE] if touching else found[:0]
+        points, sharpest = frenet.to_map(road.line, polynomials, self._spline.step, road.length)
+        over = found[found[:, ASIDE] < road.half_width - SQUEEZE] if touching else _NO_CONTACTS
         if len(over):
             over[:, ASIDE] += road.excuse[(over[:, SIDE] < 0).astype(int), over[:, STATION].astype(int)]
             over = over[(over[:, ASIDE] < road.half_width - SQUEEZE) & (over[:, OBSTACLE] < 0) & (over[:, STATION] > 0)]
-        tight, hit = self._too_tight(points), self._collision(points)
+        tight, hit = self._too_tight(points, sharpest), self._collision(points)
         faults = [fault for fault in (tight, hit, self._off_road(over, found)) if fault]
         clean = not (len(over) or tight or (hit and hit.culprit >= 0))
         if not faults:
-            return Attempt(RoadPlan(Path(*points[:5])), points[5]), clean
+            return _attempt(points), clean
         along, reason, culprit = min(faults)
-        points = frenet.to_map(road.line, polynomials, self._spline.step, max(float(along), 1e-3))
-        return Attempt(RoadPlan(Path(*points[:5]), OBSTRUCTED if culprit >= 0 else reason), points[5], culprit), clean
+        points = frenet.to_map(road.line, polynomials, self._spline.step, max(float(along), 1e-3))[0]
+        return _attempt(points, OBSTRUCTED if culprit >= 0 else reason, culprit), clean
 
-    def _too_tight(self, points: Array) -> _Fault | None:
-        tight = np.abs(points[4]) > self._road.problem.max_curvature + 1e-9
-        if not tight.any():
+    def _too_tight(self, points: Array, sharpest: float) -> _Fault | None:
+        most = self._road.problem.max_curvature + 1e-9
+        if sharpest <= most:
             return None
-        along = points[5, max(int(tight.argmax()) - 1, 0)]
+        along = points[5, max(int((np.abs(points[4]) > most).argmax()) - 1, 0)]
         away = np.where(self._sides != 0, self._obstacles.apart_from(along), math.inf)
         return _Fault(along, TIGHT, int(away.argmin()) if away.min(initial=math.inf) < 10.0 else -1)
 
@@ -164,11 +163,29 @@ class OffsetPath:
     def _collision(self, points: Array) -> _Fault | None:
         if not len(self._sides):
             return None
-        problem, gaps = self._road.problem, self._obstacles.start_gaps
-        # A car that starts within the margin may come a little closer while it passes, but not to what stops it.
-        closer = np.where(self._sides == 0, 1e-6, np.minimum(np.maximum(gaps / 2, 0.01), 0.05))
-        size = (problem.vehicle.centre_ahead, problem.vehicle.length / 2, self._road.half_width)
-        clear, box = body.clear_length(points, *size, self._obstacles.boxes, np.minimum(problem.margin, gaps - closer))
+        problem, obstacles = self._road.problem, self._obstacles
+        clear, box = body.clear_length(
+            points, float(problem.vehicle.centre_ahead), problem.vehicle.length / 2, self._road.half_width,
+            obstacles.boxes, obstacles.start_gaps, self._sides, float(problem.margin),
+        )  # fmt: skip
         if box < 0:
             return None
-        return _Fault(float(np.interp(clear, points[0], points[5])), OBSTRUCTED, box if self._sides[box] else -1)
+        return _Fault(value_at(clear, points[0], points[5]), OBSTRUCTED, box if self._sides[box] else -1)
+
+
+def _attempt(points: Array, blocked: str = "", culprit: int = -1) -> Attempt:
+    path = Path(points[0], points[1], points[2], points[3], points[4])
+    return Attempt(RoadPlan(path, blocked), points[5], culprit)
+
+
+@kernel
+def _move_onto(points: Array, polynomials: Array, step: float, found: Array) -> tuple[float, float, float]:
+    """Give `points` an answer's offsets. Returns the most that offset and slope changed, and the nearest contact."""
+    shifted, turned, nearest = 0.0, 0.0, math.inf
+    for j in range(points.shape[1]):
+        offset, slope, points[SECOND, j] = sample(polynomials, step, points[ALONG, j])
+        shifted, turned = max(shifted, abs(offset - points[OFFSET, j])), max(turned, abs(slope - points[SLOPE, j]))
+        points[OFFSET, j], points[SLOPE, j] = offset, slope
+    for contact in range(len(found)):
+        nearest = min(nearest, found[contact, ASIDE])
+    return shifted, turned, nearest

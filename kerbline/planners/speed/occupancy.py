@@ -7,7 +7,7 @@ import numpy as np
 
 from kerbline.scene.geometry import Array, axes_gap
 from kerbline.scene.horizon import STEP, STEPS
-from kerbline.scene.kernels import inner_kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.plan import Path
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -28,37 +28,52 @@ class Occupancy(NamedTuple):
     """(rows,) the row of the input that each row came from; actors that never touch the path have none."""
 
 
+_NOTHING = Occupancy(*np.zeros((3, 0, STEPS)), np.zeros((0, STEPS), dtype=np.bool_), np.zeros(0, dtype=np.int64))
+
+
 def occupy(path: Path, vehicle: VehicleSpec, boxes: Array, margins: Array) -> Occupancy:
     """Project (rows, STEPS, 5) boxes onto `path`, each grown by its margin."""
-    low, high = np.full((len(boxes), STEPS), np.inf), np.full((len(boxes), STEPS), -np.inf)
-    speed, leads = np.zeros(low.shape), np.zeros(low.shape, dtype=np.bool_)
     if not len(boxes):
-        return Occupancy(low, high, speed, leads, np.zeros(0, dtype=np.int64))
-    cos, sin = np.cos(path.yaw), np.sin(path.yaw)
-    x, y = path.x + vehicle.centre_ahead * cos, path.y + vehicle.centre_ahead * sin
-    touched = np.zeros(len(boxes), dtype=np.bool_)
-    half_length, half_width = vehicle.length / 2, vehicle.width / 2
-    s = np.ascontiguousarray(path.s)
-    _occupy(s, x, y, cos, sin, half_length, half_width, boxes, margins, low, high, speed, leads, touched)
-    rows = np.flatnonzero(touched)
-    return Occupancy(low[rows], high[rows], speed[rows], leads[rows], rows)
+        return _NOTHING
+    s, x, y, yaw = map(np.ascontiguousarray, (path.s, path.x, path.y, path.yaw))
+    size = float(vehicle.centre_ahead), vehicle.length / 2, vehicle.width / 2
+    return Occupancy(*_occupy(s, x, y, yaw, *size, boxes, margins))
 
 
-@inner_kernel
+@kernel
 def _occupy(
-    s: Array, x: Array, y: Array, cos: Array, sin: Array, half_length: float, half_width: float, boxes: Array,
-    margins: Array, low: Array, high: Array, speed: Array, leads: Array, touched: Array,
-) -> None:  # fmt: skip
+    s: Array, x: Array, y: Array, yaw: Array, ahead: float, half_length: float, half_width: float,
+    boxes: Array, margins: Array,
+) -> tuple[Array, Array, Array, Array, Array]:  # fmt: skip
+    middle, shape = np.empty((4, len(s))), (len(boxes), STEPS)
+    for i in range(len(s)):
+        cos, sin = math.cos(yaw[i]), math.sin(yaw[i])
+        middle[0, i], middle[1, i], middle[2, i], middle[3, i] = x[i] + ahead * cos, y[i] + ahead * sin, cos, sin
+    low, high, speed = np.empty(shape), np.empty(shape), np.empty(shape)
+    leads, source = np.empty(shape, dtype=np.bool_), np.empty(len(boxes), dtype=np.int64)
+    count = _fill(s, middle, half_length, half_width, boxes, margins, low, high, speed, leads, source)
+    return low[:count], high[:count], speed[:count], leads[:count], source[:count]
+
+
+@inner
+def _fill(
+    s: Array, middle: Array, half_length: float, half_width: float, boxes: Array,
+    margins: Array, low: Array, high: Array, speed: Array, leads: Array, source: Array,
+) -> int:  # fmt: skip
+    """Write a row for each way that touches the body, whose `middle` has rows x, y, cosine and sine; count them."""
+    x, y, cos, sin = middle[0], middle[1], middle[2], middle[3]
     spacing = 1e-3
     for i in range(len(s) - 1):
         spacing = max(spacing, math.hypot(x[i + 1] - x[i], y[i + 1] - y[i]))
-    for row in range(len(boxes)):
-        margin = margins[row]
+    row = 0
+    for way in range(len(boxes)):
+        margin, touched = margins[way], False
         for k in range(STEPS):
-            box, before, after = boxes[row, k], boxes[row, max(k - 1, 0)], boxes[row, min(k + 1, STEPS - 1)]
+            low[row, k], high[row, k], speed[row, k], leads[row, k] = math.inf, -math.inf, 0.0, False
+            box, before, after = boxes[way, k], boxes[way, max(k - 1, 0)], boxes[way, min(k + 1, STEPS - 1)]
             span = STEP * (2 if 0 < k < STEPS - 1 else 1)
             vx, vy = (after[0] - before[0]) / span, (after[1] - before[1]) / span
-            if k > 1 and box[0] == boxes[row, k - 2, 0] and box[1] == boxes[row, k - 2, 1] and vx == 0.0 and vy == 0.0:
+            if k > 1 and box[0] == boxes[way, k - 2, 0] and box[1] == boxes[way, k - 2, 1] and vx == 0.0 and vy == 0.0:
                 low[row, k], high[row, k], leads[row, k] = low[row, k - 1], high[row, k - 1], leads[row, k - 1]
                 continue
             box_cos, box_sin = math.cos(box[2]), math.sin(box[2])
@@ -91,7 +106,10 @@ def _occupy(
                 last_gap = gap
                 i += 1
             if first >= 0:
-                touched[row] = True
+                touched = True
                 pace = math.hypot(vx, vy)
                 speed[row, k] = vx * cos[first] + vy * sin[first]
                 leads[row, k] = pace < 0.3 or speed[row, k] > _ALONG * pace
+        source[row] = way
+        row += touched
+    return row

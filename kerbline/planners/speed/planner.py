@@ -6,20 +6,23 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from kerbline.config.settings import Driving
-from kerbline.planners.speed.occupancy import Occupancy, occupy
-from kerbline.planners.speed.rollout import FIRM_BRAKING, Option, StPlane, Style, brake_backwards, roll_out
-from kerbline.planners.speed.search import DT, SAMPLES, choose, entry_of, risk
+from kerbline.planners.speed.occupancy import occupy
+from kerbline.planners.speed.rollout import FIRM_BRAKING, StPlane, Style, brake_backwards
+from kerbline.planners.speed.search import DT, SAMPLES, Choice, choose, risk
 from kerbline.planners.speed.windows import SPACING, slow_and_short_of_the_path, time_windows
 from kerbline.scene.explanation import StGraph
 from kerbline.scene.geometry import Array
-from kerbline.scene.horizon import HORIZON, STEPS, TIMES
+from kerbline.scene.horizon import HORIZON, STEPS
 from kerbline.scene.kernels import kernel
 from kerbline.scene.plan import Path, SpeedProfile
 from kerbline.scene.vehicle import VehicleSpec
 
 NAME = "s-t-search"
-_TIMES = np.linspace(0.0, HORIZON, 161)
+_TIMES_IN_A_STEP = 5
+_TIMES = np.linspace(0.0, HORIZON, _TIMES_IN_A_STEP * (STEPS - 1) + 1)
 _SEARCH_TIMES = np.arange(SAMPLES) * DT
+_JOINS = 1.0
+"""m/s. An actor that will go along the path faster than this is traffic to join."""
 _EASING = 1.4
 """s. Easing off the brakes takes time, so each drop of the limit is aimed at this early."""
 _LASTING = 3.0
@@ -49,7 +52,7 @@ _DAWDLING, _DAWDLING_SLACK = 0.6, 2.0
 """It may fall behind our own to this share of the distance, less these metres."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Hazards:
     """Everything that the speed must respect, a row for each way that an actor may go."""
 
@@ -63,7 +66,7 @@ class Hazards:
     """1 for what is expected, less for what is only possible, more for a walker."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class SpeedProblem:
     path: Path
     speed: float
@@ -100,7 +103,7 @@ class SpeedProblem:
     begin and end up to a station off from tick to tick, and a gap that just fits would be taken and then given up."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class SpeedPlan:
     profile: SpeedProfile
     emergency: bool = False
@@ -128,7 +131,12 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
     ids = hazards.ids[taken.source]
     if problem.overtakes:
         taken.leads[np.isin(ids, problem.overtakes)] = False
-    joining = _joining(taken, ids, problem.streams)
+    paces, nearest, gap = _traffic(taken.low, taken.speed, taken.leads)
+    joining = {
+        actor: min(pace, problem.streams.get(actor, pace))
+        for actor, pace in zip(ids.tolist(), paces.tolist(), strict=True)
+        if pace > _JOINS
+    }
     phase = float(problem.travelled) % SPACING
     enter, leave = time_windows(problem.path, vehicle, hazards.boxes, hazards.margin, taken, phase)
     plane = StPlane(
@@ -139,45 +147,40 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
     )  # fmt: skip
     style = _style(problem, driving)
     speed, acceleration = max(float(problem.speed), 0.0), float(problem.acceleration)
-    option, danger, worst, conflict = choose(plane, style, speed, acceleration)
-    states = np.empty((3, len(_TIMES)))
-    roll_out(plane, style._replace(launch_wait=0.0), option, speed, acceleration, float(_TIMES[1]), states)
+    choice = Choice(*choose(plane, style, speed, acceleration, _TIMES))
+    states, boost = choice.states, choice.boost and choice.release < _SOON
     profile = SpeedProfile(_TIMES, states[0], states[1], states[2])
-    emergency = bool(states[2, 1] < -FIRM_BRAKING - 0.3 and speed > 1.0)
-    as_offered = bool(
-        problem.offered and not emergency and _is_sound(problem.offered, profile, option, danger, plane, style)
-    )
-    if problem.offered and as_offered:
-        profile = problem.offered
+    emergency = states.item(2, 1) < -FIRM_BRAKING - 0.3 and speed > 1.0
+    offered = None if emergency or boost else problem.offered
+    as_offered = bool(offered and _is_sound(offered, profile, choice.risk, plane, style))
+    if offered and as_offered:
+        profile = offered
     if not len(ids):
         return SpeedPlan(profile, emergency, as_offered=as_offered)
-    yields = conflict >= 0 and option.release > 0.0
-    gaps = np.where(taken.leads[:, 0] & (taken.low[:, 0] > -1.0), taken.low[:, 0], np.inf)
-    nearest = int(gaps.argmin())
+    yields = choice.conflict >= 0 and choice.release > 0.0
     passed = (
-        set(ids[(taken.leads & (taken.high < np.interp(TIMES, _TIMES, states[0]))).any(axis=1)].tolist())
-        if joining
-        else ()
+        set(ids[(taken.leads & (taken.high < states[0, ::_TIMES_IN_A_STEP])).any(axis=1)].tolist()) if joining else ()
     )
     return SpeedPlan(
-        profile, emergency, int(ids[conflict]) if yields else None, entry_of(plane, conflict) if yields else math.inf,
-        int(ids[nearest]) if gaps[nearest] < np.inf else None, float(gaps[nearest]),
-        danger, int(ids[worst]) if worst >= 0 else None, option.boost and option.release < _SOON,
+        profile, emergency, ids.item(choice.conflict) if yields else None, choice.conflict_s if yields else math.inf,
+        ids.item(nearest) if nearest >= 0 else None, gap,
+        choice.risk, ids.item(choice.worst) if choice.worst >= 0 else None, boost,
         {actor: pace for actor, pace in joining.items() if actor in passed}, as_offered,
-        StGraph(ids, taken.low, taken.high), option.release,
+        StGraph(ids, taken.low, taken.high), choice.release,
     )  # fmt: skip
 
 
-def _joining(taken: Occupancy, ids: Array, streams: dict[int, float]) -> dict[int, float]:
-    """The speeds of the actors that will go along the path and are not yet ahead on it."""
-    if not len(ids):
-        return {}
-    speeds = np.where(taken.leads, taken.speed, 0.0).max(axis=1)
-    rows = (speeds > 1.0) & ~(taken.leads[:, 0] & (taken.low[:, 0] > -1.0))
-    return {
-        actor: min(pace, streams.get(actor, pace))
-        for actor, pace in zip(ids[rows].tolist(), speeds[rows].tolist(), strict=True)
-    }
+@kernel
+def _traffic(low: Array, speed: Array, leads: Array) -> tuple[Array, int, float]:
+    """The top speed of each row along the path, or 0 if it is ahead on it already; the nearest such row; its gap."""
+    paces, nearest, gap = np.zeros(len(low)), -1, math.inf
+    for row in range(len(low)):
+        if not (leads[row, 0] and low[row, 0] > -1.0):
+            for k in range(STEPS):
+                paces[row] = max(paces[row], speed[row, k] if leads[row, k] else 0.0)
+        elif low[row, 0] < gap:
+            nearest, gap = row, low[row, 0]
+    return paces, nearest, gap
 
 
 def _between(ends: tuple[float, float], share: float) -> float:
@@ -235,13 +238,11 @@ def _envelope(s: Array, curvature: Array, limit: Array, lateral: float, braking:
     return fastest
 
 
-def _is_sound(
-    offered: SpeedProfile, ours: SpeedProfile, option: Option, danger: float, plane: StPlane, style: Style
-) -> bool:
+def _is_sound(offered: SpeedProfile, ours: SpeedProfile, danger: float, plane: StPlane, style: Style) -> bool:
     """The veto on a path planner's profile: it must be as safe as ours, keep every limit and stop, and get on."""
     states = np.array([np.interp(_SEARCH_TIMES, offered.t, values) for values in (offered.s, offered.speed, offered.s)])
     states[0] += np.maximum(_SEARCH_TIMES - offered.t[-1], 0.0) * offered.speed[-1]
-    if not np.isfinite(states).all() or (option.boost and option.release < _SOON):
+    if not np.isfinite(states).all():
         return False
     s, speed = states[:2, : round(_JUDGED / DT)]
     envelope = plane.boost_envelope[np.clip((s / SPACING).astype(int), 0, len(plane.envelope) - 1)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kerbline.planners.speed.windows import SPACING
 from kerbline.scene.geometry import Array
 from kerbline.scene.horizon import STEP, STEPS
-from kerbline.scene.kernels import inner, inner_kernel, kernel
+from kerbline.scene.kernels import inner, kernel
 
 HARD_BRAKING = 8.0
 """m/s2; about what CARLA's cars give at speed."""
@@ -170,9 +170,11 @@ def _worth_gathering(plane: StPlane, style: Style, t: float, s: float, v: float)
     return max(max(useful, _NO_SPRINT) - v, 0.0) / _PREVIEW
 
 
-@inner_kernel
-def roll_out(plane: StPlane, style: Style, option: Option, v: float, a: float, dt: float, out: Array) -> None:
-    """Fill the rows of `out` with s, speed and acceleration, every `dt` seconds."""
+@inner
+def roll_out(
+    plane: StPlane, style: Style, option: Option, v: float, a: float, wait: float, dt: float, out: Array
+) -> None:
+    """Fill the rows of `out` with s, speed and acceleration, every `dt` seconds. The car cannot move for `wait`."""
     s = 0.0
     out[0, 0], out[1, 0], out[2, 0] = s, v, a
     for step in range(1, out.shape[1]):
@@ -197,8 +199,8 @@ def roll_out(plane: StPlane, style: Style, option: Option, v: float, a: float, d
         before = a if v > _AT_REST else min(max(a, 0.0 if v <= 0.0 else a), max(wanted, 0.0))
         a = min(max(wanted, before - down * dt), before + up * dt)
         mean, moving = (a + before) / 2 if abs(a - before) > 0.99 * up * dt and a > before else a, dt
-        if t < style.launch_wait and a > 0.0:
-            moving = max(t + dt - style.launch_wait, 0.0)
+        if t < wait and a > 0.0:
+            moving = max(t + dt - wait, 0.0)
         if v + mean * moving <= 0.0:
             s, v = s + (v * v / (2.0 * -mean) if mean < 0.0 else 0.0), 0.0
         else:

@@ -8,7 +8,8 @@ from kerbline.planners.speed.planner import Hazards
 from kerbline.planners.speed.rollout import HARD_BRAKING
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.scene.horizon import STEP
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner_kernel
+from kerbline.scene.lookup import value_at
 from kerbline.scene.plan import Path, SpeedProfile, Trajectory, pose_on
 from kerbline.scene.scene import CarState
 from kerbline.scene.vehicle import VehicleSpec
@@ -37,7 +38,7 @@ def braking_trajectory(t: float, car: CarState, path: Path | None = None, brakin
 def find_danger(trajectory: Trajectory, vehicle: VehicleSpec, hazards: Hazards) -> str:
     """Why a trajectory must give way to braking; empty if it need not."""
     path, profile = trajectory.path, trajectory.profile
-    if not math.isfinite(path.x.sum() + path.y.sum() + path.yaw.sum() + profile.s.sum() + profile.speed.sum()):
+    if not math.isfinite(_total(path.x, path.y, path.yaw, profile.s, profile.speed)):
         return "the plan holds a value that is not a number"
     if not len(hazards.boxes):
         return ""
@@ -54,26 +55,35 @@ def find_danger(trajectory: Trajectory, vehicle: VehicleSpec, hazards: Hazards) 
 
 def _contact(trajectory: Trajectory, vehicle: VehicleSpec, hazards: Hazards, seconds: float) -> tuple[int, float]:
     path, profile = trajectory.path, trajectory.profile
-    times = np.arange(1, round(seconds / STEP) + 1) * STEP
-    row, step = _first_contact(
-        path.s, path.x, path.y, path.yaw, np.interp(times, profile.t, profile.s),
+    row, t = _first_contact(
+        path.s, path.x, path.y, path.yaw, profile.t, profile.s, round(seconds / STEP),
         vehicle.centre_ahead, vehicle.length / 2, vehicle.width / 2, hazards.boxes, hazards.weight,
     )  # fmt: skip
-    return row, float(np.interp(times[step], profile.t, profile.speed)) if row >= 0 else 0.0
+    return row, profile.motion_at(t)[0] if row >= 0 else 0.0
 
 
-@kernel
+@inner_kernel
+def _total(x: Array, y: Array, yaw: Array, s: Array, speed: Array) -> float:
+    total = 0.0
+    for i in range(len(x)):
+        total += x[i] + y[i] + yaw[i]
+    for i in range(len(s)):
+        total += s[i] + speed[i]
+    return total
+
+
+@inner_kernel
 def _first_contact(
-    s: Array, x: Array, y: Array, yaw: Array, progress: Array,
+    s: Array, x: Array, y: Array, yaw: Array, times: Array, progress: Array, steps: int,
     ahead: float, half_length: float, half_width: float, boxes: Array, weight: Array,
-) -> tuple[int, int]:  # fmt: skip
-    for step in range(len(progress)):
-        px, py, heading = pose_on(s, x, y, yaw, progress[step])
+) -> tuple[int, float]:  # fmt: skip
+    for step in range(1, steps + 1):
+        px, py, heading = pose_on(s, x, y, yaw, value_at(step * STEP, times, progress))
         px, py = px + ahead * math.cos(heading), py + ahead * math.sin(heading)
         for row in range(len(boxes)):
-            box = boxes[row, step + 1]
+            box = boxes[row, step]
             if weight[row] < 1.0 or math.hypot(box[0] - px, box[1] - py) > half_length + half_width + box[3] + box[4]:
                 continue
             if box_gap(px, py, heading, half_length, half_width, box[0], box[1], box[2], box[3], box[4]) < -0.03:
-                return row, step
-    return -1, 0
+                return row, step * STEP
+    return -1, 0.0

@@ -5,6 +5,7 @@ metres of progress.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,6 +49,20 @@ _MERGE_BOOST = 50.0
 """Speeding up to join a stream is ordinary driving, and costs at most this."""
 _RELEASES = np.array([0.125, 0.25, 0.5, 0.75, 1.0, 1.375, 1.75, 2.25, 3.0, 4.0, 5.5, NEVER])
 _BRAKINGS = np.array([0.0, 1.0, 2.0, FIRM_BRAKING, 5.5, HARD_BRAKING])
+
+
+class Choice(NamedTuple):
+    states: Array
+    """Rows s, speed and acceleration, without the wait for a launch."""
+    release: float
+    boost: bool
+    """As in `Option`."""
+    risk: float
+    worst: int
+    """The row that most of the risk is from; -1 for none."""
+    conflict: int
+    conflict_s: float
+    """The row that driving on would meet, or -1, and where its stretch of the path begins."""
 
 
 @inner
@@ -122,8 +137,8 @@ def risk(plane: StPlane, style: Style, states: Array) -> tuple[float, int]:
     return total, worst_row
 
 
-@inner_kernel
-def entry_of(plane: StPlane, row: int) -> float:
+@inner
+def _entry_of(plane: StPlane, row: int) -> float:
     """Where the stretch of path that a row ever takes begins."""
     for i in range(plane.enter.shape[1]):
         if plane.enter[row, i] < math.inf:
@@ -134,10 +149,10 @@ def entry_of(plane: StPlane, row: int) -> float:
 @inner
 def _hold_point(plane: StPlane, row: int, v: float) -> float:
     """Where to wait for `row`: a run-up short of it and outside what is kept clear, if the car can stop there."""
-    entry = own = entry_of(plane, row)
+    entry = own = _entry_of(plane, row)
     for other in range(len(plane.low)):
         if plane.low[other, 0] == math.inf or not plane.leads[other, 0]:
-            begins = entry_of(plane, other)
+            begins = _entry_of(plane, other)
             entry = min(entry, begins) if begins > max(own - _SAME_CONFLICT, SPACING) else entry
     reachable = v * v / (2.0 * FIRM_BRAKING * 0.85) + 0.1 * v
     hold = entry - (_SHORT_OF_WALKERS if plane.weight[row] > 1.0 else _RUN_UP)
@@ -166,19 +181,42 @@ def _discomfort(style: Style, states: Array, hold_s: float, entry: float) -> flo
 
 
 @kernel
-def choose(plane: StPlane, style: Style, v: float, a: float) -> tuple[Option, float, int, int]:
-    """The cheapest option, the risk left in it and that risk's row, and the row that driving on would meet."""
-    states = np.empty((3, SAMPLES))
+def choose(
+    plane: StPlane, style: Style, v: float, a: float, times: Array
+) -> tuple[Array, float, bool, float, int, int, float]:
+    """`Choice`'s fields. `times` are evenly spaced."""
+    option, danger, worst, conflict = _cheapest(plane, style, v, a, np.empty((3, SAMPLES)), np.empty(3))
+    states = np.empty((3, len(times)))
+    roll_out(plane, style, option, v, a, 0.0, times[1], states)
+    return (
+        states,
+        option.release,
+        option.boost,
+        danger,
+        worst,
+        conflict,
+        _entry_of(plane, conflict) if conflict >= 0 else math.inf,
+    )
+
+
+@inner
+def _cheapest(
+    plane: StPlane, style: Style, v: float, a: float, states: Array, holds: Array
+) -> tuple[Option, float, int, int]:
+    """The option, the risk left in it and that risk's row, and the row that driving on would meet.
+
+    `states` and `holds` are room to work in.
+    """
     best = Option(0.0, math.inf, 0.0, False)
-    roll_out(plane, style, best, v, a, DT, states)
+    roll_out(plane, style, best, v, a, style.launch_wait, DT, states)
     best_risk, conflict = risk(plane, style, states)
     if conflict < 0:
         return best, 0.0, -1, -1
-    entry, holds = entry_of(plane, conflict), np.full(3, _hold_point(plane, conflict, v))
+    entry, holds[0] = _entry_of(plane, conflict), _hold_point(plane, conflict, v)
     least, best_row = best_risk + _discomfort(style, states, holds[0], entry), conflict
     for i in range(1, len(holds)):
         # Waiting for one actor may leave the car in another's way; then it waits for that one too.
-        roll_out(plane, style, Option(NEVER, holds[i - 1], 0.0, False), v, a, DT, states)
+        roll_out(plane, style, Option(NEVER, holds[i - 1], 0.0, False), v, a, style.launch_wait, DT, states)
         other = risk(plane, style, states)[1]
         holds[i] = min(_hold_point(plane, other, v), holds[i - 1]) if other >= 0 else holds[i - 1]
     # Racing what crosses is a last resort, above all a walker.
@@ -200,7 +238,7 @@ def choose(plane: StPlane, style: Style, v: float, a: float) -> tuple[Option, fl
                 if mode < 0 and not boost:
                     break
                 option = Option(release if mode >= 0 else 0.0, hold_s, braking, boost)
-                roll_out(plane, style, option, v, a, DT, states)
+                roll_out(plane, style, option, v, a, style.launch_wait, DT, states)
                 cost = _discomfort(style, states, holds[0], entry) + (boost_cost if boost else 0.0)
                 cost += style.giving_up_cost * min(option.release / (HORIZON / 8), 1.0)
                 # A later release only loses more progress.

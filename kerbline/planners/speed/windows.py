@@ -11,7 +11,7 @@ import numpy as np
 from kerbline.planners.speed.occupancy import Occupancy
 from kerbline.scene.geometry import Array, axes_gap
 from kerbline.scene.horizon import STEP, STEPS
-from kerbline.scene.kernels import inner_kernel, kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.plan import Path, pose_on
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -32,29 +32,25 @@ def time_windows(
 
     Station 0 is the car's own place. Station i is at `i * SPACING - phase`.
     """
-    shape = len(taken.source), int((path.s[-1] + phase) / SPACING) + 2
-    enter, leave = np.full(shape, np.inf), np.full(shape, -np.inf)
-    if len(enter):
-        bodies = np.empty((shape[1], 4))
-        _place_bodies(
-            np.ascontiguousarray(path.s),
-            *map(np.ascontiguousarray, (path.x, path.y, path.yaw)),
-            float(vehicle.centre_ahead),
-            phase,
-            bodies,
-        )
-        _sweep(
-            bodies,
-            vehicle.length / 2,
-            vehicle.width / 2,
-            boxes,
-            margins,
-            taken.source,
-            taken.low,
-            taken.high,
-            enter,
-            leave,
-        )
+    s, x, y, yaw = map(np.ascontiguousarray, (path.s, path.x, path.y, path.yaw))
+    size = float(vehicle.centre_ahead), vehicle.length / 2, vehicle.width / 2
+    return _windows(s, x, y, yaw, *size, phase, boxes, margins, taken.source, taken.low, taken.high)
+
+
+@kernel
+def _windows(
+    s: Array, x: Array, y: Array, yaw: Array, ahead: float, half_length: float, half_width: float, phase: float,
+    boxes: Array, margins: Array, source: Array, low: Array, high: Array,
+) -> tuple[Array, Array]:  # fmt: skip
+    stations = int((s[-1] + phase) / SPACING) + 2
+    enter, leave, bodies = np.empty((len(source), stations)), np.empty((len(source), stations)), np.empty((stations, 4))
+    for i in range(stations if len(source) else 0):
+        px, py, heading = pose_on(s, x, y, yaw, max(i * SPACING - phase, 0.0))
+        cos, sin = math.cos(heading), math.sin(heading)
+        bodies[i, 0], bodies[i, 1], bodies[i, 2], bodies[i, 3] = px + ahead * cos, py + ahead * sin, cos, sin
+        for row in range(len(source)):
+            enter[row, i], leave[row, i] = math.inf, -math.inf
+    _sweep(bodies, half_length, half_width, boxes, margins, source, low, high, enter, leave)
     return enter, leave
 
 
@@ -71,15 +67,7 @@ def slow_and_short_of_the_path(boxes: Array, source: Array, enter: Array) -> Arr
     return slow
 
 
-@inner_kernel
-def _place_bodies(s: Array, x: Array, y: Array, yaw: Array, ahead: float, phase: float, bodies: Array) -> None:
-    for i in range(len(bodies)):
-        px, py, heading = pose_on(s, x, y, yaw, max(i * SPACING - phase, 0.0))
-        cos, sin = math.cos(heading), math.sin(heading)
-        bodies[i, 0], bodies[i, 1], bodies[i, 2], bodies[i, 3] = px + ahead * cos, py + ahead * sin, cos, sin
-
-
-@inner_kernel
+@inner
 def _sweep(
     bodies: Array, length: float, width: float, boxes: Array, margins: Array, source: Array,
     low: Array, high: Array, enter: Array, leave: Array,

@@ -54,7 +54,7 @@ class PiecewiseJerkPlanner:
 
 def knot_costs(road: FrenetProblem, spline: Spline) -> Array:
     """The objective of section VI-B, as sums over the knots."""
-    costs = road.costs(spline, spline.step * np.arange(spline.pieces + 1), np.full(spline.pieces + 1, spline.step))
+    costs = road.costs(spline, spline.knots, np.full(spline.pieces + 1, spline.step))
     costs[3, -1, WEIGHT] = 0.0  # there is one jerk fewer than there are knots
     return costs
 

@@ -105,7 +105,7 @@ class SearchSpace:
             bottom, top = obstacles.shadows[box, beside].T
             for side, gap in ((1.0, bottom - previous[beside]), (-1.0, previous[beside] - top)):
                 if len(gap) and (gap > -self.car.margin).all():
-                    held = replace(obstacles, shadows=obstacles.shadows.copy()) if held is obstacles else held
+                    held = obstacles._replace(shadows=obstacles.shadows.copy()) if held is obstacles else held
                     held.forbid(box, -side)
         return held
 
