@@ -50,7 +50,8 @@ def reason_to_speed(frame: Frame, constraints: Constraints, chosen: Verdict, bef
     before = before if frame.speed + max(surge, 0.0) > frame.speed_limit else ""
     if not frame.driving.limit_allowance or not chosen.plan:
         return before
-    speeds = {stream.actor: stream.speed for stream in constraints.streams} | chosen.plan.speed.cuts_in_on
+    speeds = {stream.actor: stream.speed for stream in constraints.streams}
+    speeds |= chosen.plan.speed.cuts_in_on | chosen.plan.speed.matches
     fastest = max(speeds, key=speeds.__getitem__, default=None)
     if fastest is not None and speeds[fastest] > frame.speed_limit:
         return f"matching the stream of actor {fastest}"

@@ -123,6 +123,8 @@ class SpeedPlan:
     st_graph: StGraph = field(default_factory=StGraph)
     holds_for: float = 0.0
     """Seconds for which it holds back for `yields_to`."""
+    matches: dict[int, float] = field(default_factory=dict)
+    """The vehicles whose speed its boost may reach, whether they will be behind the car or ahead of it."""
 
 
 def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) -> SpeedPlan:
@@ -166,7 +168,7 @@ def plan_speed(problem: SpeedProblem, vehicle: VehicleSpec, driving: Driving) ->
         ids.item(nearest) if nearest >= 0 else None, gap,
         choice.risk, ids.item(choice.worst) if choice.worst >= 0 else None, boost,
         {actor: pace for actor, pace in joining.items() if actor in passed}, as_offered,
-        StGraph(ids, taken.low, taken.high), choice.release,
+        StGraph(ids, taken.low, taken.high), choice.release, joining if choice.boost else {},
     )  # fmt: skip
 
 
