@@ -27,7 +27,7 @@ _helpers: list[subprocess.Popen[bytes]] = []
 
 @contextmanager
 def compiling_ahead(planner: str) -> Iterator[None]:
-    """While the block runs, compile the spare of `planner`, the speed planner and parking; then wait for that.
+    """While the block runs, compile the speed planner, the spare of `planner` and parking; then wait for that.
 
     Blocks that are nested share one process, so a command can start it before it reads its map.
     Whatever goes wrong in the second process, this one compiles what it finds missing.
@@ -57,11 +57,12 @@ def _cores() -> int:
 
 
 def compile_planners(spare: str) -> None:
+    """In the order in which the first process needs them, or both would compile the same kernel at once."""
     ends, box = np.array([[0.0, 0.0], [60.0, 0.0]]), (30.0, 1.2, 0.0, 0.5, 0.5)
-    plan_path(spare, ends, (0.0, 0.0, 0.0), speed=5.0, obstacles=[box], smoothing=0.0)
     hazards = Hazards(np.tile(box, (1, STEPS, 1)), np.ones(1, np.int64), *np.ones((3, 1)))
     path = Line.through(np.linspace(ends[0], ends[1], 61))
     plan_speed(SpeedProblem(path, 5.0, 0.0, np.full(61, 10.0), hazards=hazards), VehicleSpec(), load_settings().driving)
+    plan_path(spare, ends, (0.0, 0.0, 0.0), speed=5.0, obstacles=[box], smoothing=0.0)
     parking.warm_up()
 
 
