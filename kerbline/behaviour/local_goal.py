@@ -35,7 +35,9 @@ def local_goal(
         limit = np.maximum(limit, np.minimum(ceiling, max(stream.speed for stream in constraints.streams)))
     caps = [(cap.first + shift, cap.last + shift, cap.speed, cap.braking) for cap in constraints.caps]
     if proposal.speed < math.inf:
-        caps.append((-math.inf, math.inf, proposal.speed, _EASING_DOWN * driving.braking))
+        # Slowing is a manoeuvre's choice, and not one to make just ahead of a driver who has not eased off for the car.
+        speed = max([proposal.speed, *(stream.speed for stream in constraints.streams if stream.close)])
+        caps.append((-math.inf, math.inf, speed, _EASING_DOWN * driving.braking))
     for first, last, speed, braking in caps:
         part = slice(int(s.searchsorted(first)), int(s.searchsorted(last)) + 1)
         slowed = np.sqrt(np.maximum(frame.speed**2 - 2 * braking * (s[part] - frame.s), speed**2))

@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 from kerbline.behaviour.behaviour import Behaviour
-from kerbline.behaviour.constraints import Constraints, Stop
+from kerbline.behaviour.constraints import Constraints, Stop, Stream
+from kerbline.behaviour.local_goal import local_goal
 from kerbline.behaviour.manoeuvres.base import PATIENCE, Wish
 from kerbline.behaviour.manoeuvres.keep_lane import KeepLane
 from kerbline.behaviour.rules import stop_sign, traffic_light
@@ -130,3 +131,10 @@ def test_it_comes_down_to_a_wished_speed_in_comfort():
     frame = street("two-way").frame(speed=13.0)
     profile = judged(KeepLane().propose(frame, [Wish("a gap", speed=4.0)])).plan.trajectory.profile
     assert -1.1 * frame.driving.braking < profile.acceleration.min() < -1.0
+
+
+@pytest.mark.parametrize("close", [True, False])
+def test_the_car_does_not_slow_for_a_gap_just_ahead_of_a_stream_that_it_cut_into(close):
+    proposal = KeepLane().propose(street("avenue").frame(speed=10.0), [Wish("a gap lies behind", speed=5.0)])
+    goal = local_goal(proposal, Constraints(streams=[Stream(7, 10.0, True, close)]), 0.0, [])[0]
+    assert goal.speed_limit[-1] == pytest.approx(10.0 if close else 5.0)
