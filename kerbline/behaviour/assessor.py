@@ -107,7 +107,7 @@ def _refusals(proposal: Proposal, plan: Plan) -> Iterator[Refusal]:
     over_s = float(path.s[outside[-1]])
     if speed.holds_for > (0.0 if proposal.optional else _MERE_TIMING) and speed.conflict_s < over_s:
         yield Refusal(f"would have to wait for actor {speed.yields_to}", speed.yields_to, _IN_THE_WAY)
-    if proposal.optional and _stalls(plan, over_s):
+    if (proposal.optional or not proposal.borrows) and _stalls(plan, over_s):
         yield Refusal("would have to wait for a gap", speed.leader, _IN_THE_WAY)
     if (
         proposal.resting
