@@ -12,6 +12,8 @@ _MAY_SHIFT, _HAS_SHIFTED = 0.05, 0.08
 """Shares of a shift's engine speed: this far short of it a surprise is a shift, and this far past it none is needed."""
 _SURGE_S = 0.13
 """From the first sign of a shift up until most of its surge is over."""
+_DRAG_S = 0.27
+"""The same for the drag of a shift down."""
 _SURGING_GEARS = 2
 """Shifts into higher gears than this push too little to lift the throttle for."""
 _JOLT_S = 0.45
@@ -31,6 +33,10 @@ class Gearbox:
     def surges(self, step: float) -> bool:
         """Whether a shift up pushes the car on for most of the coming step."""
         return self._went_up and self.gear <= _SURGING_GEARS and self._since_shift + step < _SURGE_S
+
+    def drags(self, step: float) -> bool:
+        """Whether a shift down slows the car for most of the coming step."""
+        return not self._went_up and self._since_shift + step < _DRAG_S
 
     def follow(self, speeds: tuple[float, float], drive: float, surprise: float, elapsed: float) -> None:
         """`speeds` are from before and after a step, in which the engine gave an acceleration of about `drive`."""

@@ -33,6 +33,8 @@ _SLOWING_KEPT = 0.8
 _FIRM_BRAKING, EARNEST_BRAKING = 3.0, 3.5
 """Between these the throttle fades out."""
 _FULL_BRAKING = 7.0
+_LEFT_TO_THE_PEDALS = 0.5
+"""The share of gentle braking that goes on through a shift down, which brakes too."""
 _STOPPING_JERK, _LAST_BRAKING = 3.0, 0.25
 """A stop eases off at this jerk, down to this braking."""
 _LAST_SPEED = 0.3
@@ -71,7 +73,9 @@ class SpeedControl:
             self._pushing_for = self._pushing_for + clock.elapsed if standing else 0.0
             wanted = _with_feedback(demand, forwards, clock.step)
             self._wanted = self._first_push(wanted, demand) if standing else self._eased(wanted, speed, demand, clock)
-            self._pedals = self._press(self._wanted + pull + self.response.shortfall, forwards, pull, demand)
+            dragged = self._wanted < 0.0 and demand.slowing < _FIRM_BRAKING and self.response.gearbox.drags(clock.step)
+            pushed = self._wanted * (_LEFT_TO_THE_PEDALS if dragged else 1.0) + pull + self.response.shortfall
+            self._pedals = self._press(pushed, forwards, pull, demand)
             if not demand.hurried and self.response.gearbox.surges(clock.step):
                 self._pedals = 0.0, self._pedals[1]
             if standing and self._in_neutral and self._pushing_for < LAUNCH_DELAY - _BRAKE_RELEASE:
