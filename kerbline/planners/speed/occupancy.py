@@ -28,7 +28,8 @@ class Occupancy(NamedTuple):
     """(rows,) the row of the input that each row came from; actors that never touch the path have none."""
 
 
-_NOTHING = Occupancy(*np.zeros((3, 0, STEPS)), np.zeros((0, STEPS), dtype=np.bool_), np.zeros(0, dtype=np.int64))
+_NO_ROWS = np.zeros((0, STEPS))
+_NOTHING = Occupancy(_NO_ROWS, _NO_ROWS, _NO_ROWS, _NO_ROWS.astype(np.bool_), np.zeros(0, dtype=np.int64))
 
 
 def occupy(path: Path, vehicle: VehicleSpec, boxes: Array, margins: Array) -> Occupancy:

@@ -36,8 +36,8 @@ _TIGHTEST_GAP = 0.21
 """The share of `time_gap` that is left at full urgency."""
 _CLOSE_HEADWAY = 0.2
 """The share of the headway that is kept by a car in a hurry."""
-_HURRIED_JERK = 3.75
-"""Times the comfortable jerk, likewise."""
+_GENTLE_JERK, _HURRIED_JERK = 0.8, 3.0
+"""Times `driving.jerk`: where nothing presses, which leaves room for the car's own response; and in a hurry."""
 _FINISHING = 1.4
 """The most, times the limit, at which a move is finished."""
 _GIVING_UP = 220.0
@@ -196,6 +196,7 @@ def _style(problem: SpeedProblem, driving: Driving) -> Style:
         acceleration=boost if hurry else driving.acceleration,
         braking=max(driving.braking, 0.9 * FIRM_BRAKING) if hurry else driving.braking,
         jerk=driving.jerk * (_HURRIED_JERK if hurry else 1.0),
+        gentle_jerk=driving.jerk * (_HURRIED_JERK if hurry else _GENTLE_JERK),
         headway=driving.headway * (_CLOSE_HEADWAY if hurry or problem.pressed else 1.0),
         time_gap=driving.time_gap * _between((1.0, _TIGHTEST_GAP), urgency),
         boost_acceleration=_BOOST[1] if hurry else boost,

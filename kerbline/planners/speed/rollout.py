@@ -31,7 +31,7 @@ _NO_SPRINT = 6.5
 """m/s. Any speed up to this is worth gathering."""
 _EMERGENCY_JERK = 40.0
 """m/s3"""
-_FIRM_JERK, _BOOST_JERK = 2.5, 5.0
+_FIRM_JERK, _BOOST_JERK = 2.0, 4.0
 """Times the comfortable jerk: into firm braking, and into and out of a boost."""
 _STANDS, _AT_REST = 0.3, 0.1
 """m/s, for a leader and for the car."""
@@ -65,6 +65,8 @@ class Style(NamedTuple):
     acceleration: float
     braking: float
     jerk: float
+    gentle_jerk: float
+    """What is used where nothing presses."""
     headway: float
     time_gap: float
     boost_acceleration: float
@@ -190,8 +192,9 @@ def roll_out(
             wanted = min(wanted, held)
         if v > 0.0 or wanted > 0.0:
             wanted = max(min(wanted, _following(plane, style, boost, t, s, v, a)), -HARD_BRAKING)
-        up = _BOOST_JERK * style.jerk if boost or a < -1.1 * FIRM_BRAKING else style.jerk
-        down = _FIRM_JERK * style.jerk if wanted < -1.15 * style.braking else style.jerk
+        up = _BOOST_JERK * style.jerk if boost or a < -1.1 * FIRM_BRAKING else style.gentle_jerk
+        down = style.jerk if cruising < 0.0 < a else style.gentle_jerk
+        down = _FIRM_JERK * style.jerk if wanted < -1.15 * style.braking else down
         # A boost is let go of quickly; among traffic all the way, if it would carry the car past the envelope.
         overshoots = len(plane.low) > 0 and cruising < 0.0 and a > 0.5 * style.acceleration
         boosted = boost or a > 1.2 * style.acceleration or overshoots
