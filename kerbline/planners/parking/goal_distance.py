@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator
 
+import cv2
 import numpy as np
 
 from kerbline.config.errors import NoPathError
@@ -23,10 +24,8 @@ def goal_distances(area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None
     """Metres to the goal from each cell. Yields between slices; raises NoPathError if the start is cut off."""
     # A cell is open if the rear axle might fit anywhere in it, so a map without a way proves that there is none.
     room = min(area.half_width, area.half_length - abs(area.centre_ahead)) - 1.5 * CELL
-    roomy = area.distance >= max(room / CELL, 0.0)
-    for _ in range(2):
-        roomy = (roomy[2:-2:_POOL] | roomy[3:-1:_POOL] | roomy[4::_POOL]).T
-    state = np.pad(np.ascontiguousarray(roomy).view(np.uint8), 1)
+    roomy = (area.distance >= max(room / CELL, 0.0)).view(np.uint8)
+    state = np.pad(cv2.dilate(roomy, np.ones((_POOL, _POOL), np.uint8))[_POOL:-1:_POOL, _POOL:-1:_POOL], 1)
     columns = state.shape[1]
     source, target = (round(pose.y / GOAL_CELL) * columns + round(pose.x / GOAL_CELL) for pose in (goal, start))
     metres, corner = np.full(state.size, np.inf), np.empty(state.size, np.int64)
