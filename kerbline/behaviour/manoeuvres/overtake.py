@@ -288,7 +288,7 @@ class Overtake(RoadManoeuvre):
             each.along < 0.0 and not each.still for each in frame.between(frame.s, math.inf)
         )
         back = Blend(front, max(until - front, TUCK_IN), blend.target) if blend else None
-        hurry = oncoming and name == OVERTAKE and self._is_out(frame, until)
+        hurry = oncoming and name == OVERTAKE and self._is_out(frame, front)
         urgency = max(min(self._waited / PATIENCE, 1.0), self._running_out if blend else 0.0)
         return Proposal(
             name, "passing", frame, rows, lane.widened(wide, s, until), lane, resting if name == OVERTAKE else None,
@@ -300,13 +300,9 @@ class Overtake(RoadManoeuvre):
             finishing=hurry and (self._short_of_time or self._waited > PATIENCE),
         )  # fmt: skip
 
-    def _is_out(self, frame: Frame, until: float) -> bool:
+    def _is_out(self, frame: Frame, front: float) -> bool:
         """Whether the car is, or is about to be, in the way of oncoming traffic."""
-        return (
-            not self._running
-            or frame.s < until - way_back(frame)
-            or abs(frame.offset) > frame.half_lane - frame.half_width
-        )
+        return not self._running or frame.s < front or abs(frame.offset) > frame.half_lane - frame.half_width
 
     def restart(self, frame: Frame) -> None:
         """The route has new lines, on which the places that were noted mean nothing."""
