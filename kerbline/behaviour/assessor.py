@@ -31,6 +31,8 @@ _MERE_TIMING = 0.8
 """s. Easing off for no longer is timing a move, not waiting."""
 _TO_GET_GOING, _STALLED, _LAST_METRES = 1.5, 1.0, 6.0
 """s, m/s, and m before a stop in which a crawl is in order."""
+_EMERGENCY, _BRAKES_BITE = 5.5, 0.1
+"""m/s2, and the seconds by which such braking comes later than planned."""
 _CRAWL = 0.3
 """m/s"""
 _PROGRESS_WEIGHT = 0.1
@@ -94,6 +96,8 @@ def _refusals(proposal: Proposal, plan: Plan) -> Iterator[Refusal]:
         yield Refusal(plan.danger, speed.risk_from, _DANGER)
     if speed.risk > (_TO_BEGIN if proposal.optional else _TO_GO_ON):
         yield Refusal(f"comes too close to actor {speed.risk_from}", speed.risk_from, speed.risk)
+    if (overrun := _overrun(plan)) > 0.0:
+        yield Refusal(f"cannot stop before actor {plan.blocker}", plan.blocker, _HEAD_ON * (2.0 + overrun))
     if proposal.lane is None:
         return
     leader = frame.find(speed.leader)
@@ -132,6 +136,14 @@ def _refusals(proposal: Proposal, plan: Plan) -> Iterator[Refusal]:
         if oncoming and (late := _lateness(proposal, plan, obstacle, outside)) > 0.0:
             risk = _HEAD_ON * (1.0 + min(late, _HOPELESS))
             yield Refusal(f"oncoming actor {obstacle.id} comes too soon", obstacle.id, risk)
+
+
+def _overrun(plan: Plan) -> float:
+    """Metres by which the car would pass the end of a blocked path, beyond which the speed planner sees nothing."""
+    path, profile = plan.trajectory.path, plan.trajectory.profile
+    if plan.blocker is None or profile.acceleration.min() > -_EMERGENCY:
+        return 0.0
+    return float(profile.s[-1] + _BRAKES_BITE * profile.speed[0] - path.s[-1])
 
 
 def _stalls(plan: Plan, over_s: float) -> bool:

@@ -82,3 +82,10 @@ def test_a_lane_change_is_not_refused_for_oncoming_traffic_in_the_junction_that_
     plan = replace(judged(proposal).plan, stop_s=4.0)
     assert "oncoming" in assess(replace(proposal, borrows=True), plan).refusal.reason
     assert assess(proposal, plan).refusal is None
+
+
+@pytest.mark.parametrize(("gap", "refused"), [(5.0, True), (12.0, False)])
+def test_a_plan_that_cannot_stop_by_the_end_of_its_path_is_refused(gap, refused):
+    verdict = in_lane(street("two-way").frame(car(gap + 2.3), speed=9.0))
+    assert verdict.plan.blocker == 1 and bool(verdict.refusal) == refused
+    assert (verdict.risk > 2 * CLOSE_CALL) == refused
