@@ -193,7 +193,8 @@ def roll_out(
         if v > 0.0 or wanted > 0.0:
             wanted = max(min(wanted, _following(plane, style, boost, t, s, v, a)), -HARD_BRAKING)
         up = _BOOST_JERK * style.jerk if boost or a < -1.1 * FIRM_BRAKING else style.gentle_jerk
-        down = style.jerk if cruising < 0.0 < a else style.gentle_jerk
+        too_gentle = a > 0.0 and a * a / (2.0 * style.gentle_jerk) > cruising * _PREVIEW  # to stay under the envelope
+        down = style.jerk if too_gentle else style.gentle_jerk
         down = _FIRM_JERK * style.jerk if wanted < -1.15 * style.braking else down
         # A boost is let go of quickly; among traffic all the way, if it would carry the car past the envelope.
         overshoots = len(plane.low) > 0 and cruising < 0.0 and a > 0.5 * style.acceleration
