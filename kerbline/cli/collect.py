@@ -31,10 +31,10 @@ def command(
     out: options.Out = None,
 ) -> None:
     """Drive routes and store training data, in the layout of PDM-Lite's."""
-    from kerbline.agent.collection.options import Options
-    from kerbline.agent.collection.rig import read_rig
     from kerbline.carla_scenarios.collection.jobs import Collection, discard_attempts
     from kerbline.carla_scenarios.route_files import read_route_files
+    from kerbline.learning.collection.options import Options
+    from kerbline.learning.collection.rig import read_rig
 
     if official and (traffic or walkers):
         raise InputError("--official: the evaluator brings its own traffic; leave out --traffic and --walkers")

@@ -8,10 +8,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from kerbline.agent.collection.collector import Collector
-from kerbline.agent.collection.options import Options
-from kerbline.agent.collection.source import Source
-from kerbline.agent.collection.store import FORMAT_VERSION, RESULTS, discard_frames, packed, read_manifest
 from kerbline.agent.step import Step
 from kerbline.carla_scenarios.batch.jobs import Job, Site
 from kerbline.carla_scenarios.collection.builtin import BuiltinSource
@@ -23,6 +19,10 @@ from kerbline.carla_scenarios.trip import Trip, Watcher
 from kerbline.carla_scenarios.worlds import MapChoice, Place
 from kerbline.config.errors import KerblineError, ServerError
 from kerbline.config.files import write_atomically
+from kerbline.learning.collection.collector import Collector
+from kerbline.learning.collection.options import Options
+from kerbline.learning.collection.source import Source
+from kerbline.learning.collection.store import FORMAT_VERSION, RESULTS, discard_frames, packed, read_manifest
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.simulator.world import BuiltinWorld
 
@@ -107,7 +107,7 @@ def _source(place: Place, options: Options) -> Iterator[Source]:
         return
     from kerbline.agent.carla_adapter.client import talking_to
     from kerbline.agent.carla_adapter.world import CarlaWorld
-    from kerbline.agent.collection.served import ServedSource
+    from kerbline.learning.collection.served import ServedSource
 
     world = place.world
     assert isinstance(world, CarlaWorld)

@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from kerbline.agent.collection.options import Options
-from kerbline.agent.collection.store import discard_frames
 from kerbline.carla_scenarios.batch.jobs import Job, Site
 from kerbline.carla_scenarios.collection.jobs import collecting, folder_name
 from kerbline.carla_scenarios.official.jobs import route_job
 from kerbline.carla_scenarios.official.order import FIRST_ATTEMPT, Order
 from kerbline.carla_scenarios.records import OURS, Record
 from kerbline.carla_scenarios.route_files import RouteEntry
+from kerbline.learning.collection.options import Options
+from kerbline.learning.collection.store import discard_frames
 
 
 def official_job(

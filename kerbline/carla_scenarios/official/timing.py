@@ -57,8 +57,8 @@ class Probe:
 
     def set_up(self, agent: Any) -> None:
         if self.order.collect:
-            from kerbline.agent.collection.evaluated import EvaluatedCollector
-            from kerbline.agent.collection.options import Options
+            from kerbline.learning.collection.evaluated import EvaluatedCollector
+            from kerbline.learning.collection.options import Options
 
             self._collector = EvaluatedCollector(agent, self._folder, Options.model_validate_json(self.order.collect))
 

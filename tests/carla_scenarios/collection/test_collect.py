@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from kerbline.agent.collection.store import FrameStore
 from kerbline.cli.app import app
+from kerbline.learning.collection.store import FrameStore
 from kerbline.simulator.server.launch import running_server
 
 ROUTE = """<route id="{}" town="Kerbton"><waypoints>

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from kerbline.agent.collection.store import FrameStore, discard_frames, read_manifest
+from kerbline.learning.collection.store import FrameStore, discard_frames, read_manifest
 
 FRAME = {name: (".bin", name.encode()) for name in ("boxes", "measurements", "rgb")}
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from kerbline.agent.collection.boxes import Entry, number_of
-from kerbline.agent.collection.navigation import ROUTE_AHEAD, Navigation
-from kerbline.agent.collection.source import Body, heading_of, inner_pose, to_local
 from kerbline.agent.step import Step
+from kerbline.learning.collection.boxes import Entry, number_of
+from kerbline.learning.collection.navigation import ROUTE_AHEAD, Navigation
+from kerbline.learning.collection.source import Body, heading_of, inner_pose, to_local
 from kerbline.scene.frames import flip_side
 from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.plan import Trajectory

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from kerbline.agent.collection.rig import BOXES
 from kerbline.config.files import write_atomically
+from kerbline.learning.collection.rig import BOXES
 
 FORMAT_VERSION = 1
 MANIFEST, RESULTS = "collection.json", "results.json.gz"

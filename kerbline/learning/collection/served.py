@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from kerbline.agent.carla_adapter.client import carla
-from kerbline.agent.collection.rig import Mount
-from kerbline.agent.collection.source import Body
 from kerbline.config.errors import ServerError
+from kerbline.learning.collection.rig import Mount
+from kerbline.learning.collection.source import Body
 
 PATIENCE = 120.0
 """Seconds to wait for a reading."""

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import cv2
 
-from kerbline.agent.collection import rig
-from kerbline.agent.collection.birds_eye import BirdsEye
-from kerbline.agent.collection.boxes import REACH, describe_boxes
-from kerbline.agent.collection.disturbance import Disturbance
-from kerbline.agent.collection.measurements import describe_measurements
-from kerbline.agent.collection.navigation import Navigation
-from kerbline.agent.collection.options import Options
-from kerbline.agent.collection.readings import Readings
-from kerbline.agent.collection.signals import Signals
-from kerbline.agent.collection.source import Source, inner_pose
-from kerbline.agent.collection.store import FrameStore, packed
 from kerbline.agent.step import Step
+from kerbline.learning.collection import rig
+from kerbline.learning.collection.birds_eye import BirdsEye
+from kerbline.learning.collection.boxes import REACH, describe_boxes
+from kerbline.learning.collection.disturbance import Disturbance
+from kerbline.learning.collection.measurements import describe_measurements
+from kerbline.learning.collection.navigation import Navigation
+from kerbline.learning.collection.options import Options
+from kerbline.learning.collection.readings import Readings
+from kerbline.learning.collection.signals import Signals
+from kerbline.learning.collection.source import Source, inner_pose
+from kerbline.learning.collection.store import FrameStore, packed
 from kerbline.roads.model import RoadMap
 from kerbline.roads.routing import Route
 from kerbline.scene.frames import flip_side

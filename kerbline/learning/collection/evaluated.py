@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from kerbline.agent.carla_adapter.convert import control_of
-from kerbline.agent.collection.collector import Collector
-from kerbline.agent.collection.options import Options
-from kerbline.agent.collection.served import ServedSource
+from kerbline.learning.collection.collector import Collector
+from kerbline.learning.collection.options import Options
+from kerbline.learning.collection.served import ServedSource
 
 
 class EvaluatedCollector:

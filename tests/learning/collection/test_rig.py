@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from kerbline.agent.collection.options import Options
-from kerbline.agent.collection.rig import read_rig
 from kerbline.config.errors import InputError
+from kerbline.learning.collection.options import Options
+from kerbline.learning.collection.rig import read_rig
 
 AS_IN_AN_AGENT = """
     [

@@ -1,0 +1,1 @@
+"""Learning from the driver: its drives as training data, and a trained policy in its place."""
