@@ -44,8 +44,8 @@ def each(releases):
 
 
 def find(name):
-    """The object of a dotted name under `kerbline`."""
-    parts = ["kerbline", *name.split(".")]
+    """The object of a dotted name under `kerbline`. A top-level name starts with a dot."""
+    parts = ["kerbline", *name.lstrip(".").split(".")]
     for split in range(len(parts) - 1, 0, -1):
         try:
             module = importlib.import_module(".".join(parts[:split]))
