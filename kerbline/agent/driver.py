@@ -11,6 +11,7 @@ from kerbline.agent.step import Advice, Step
 from kerbline.agent.stopwatch import Stopwatch
 from kerbline.agent.warm_up import rehearse
 from kerbline.behaviour.behaviour import Behaviour
+from kerbline.behaviour.lights_ahead import LightAhead, lights_ahead
 from kerbline.behaviour.mission import Mission
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Settings, load_settings
@@ -72,6 +73,14 @@ class Driver:
         if not math.isfinite(offset):
             raise InputError(f"the offset must be a number of metres, not {offset}")
         self._behaviour.keep_lane.offset = offset
+
+    def lights_ahead(self, within: float = 200.0) -> list[LightAhead]:
+        """The traffic lights on the next `within` metres of the route, nearest first, as of the last step."""
+        lines, frame = self._behaviour.progress.lines, self._behaviour.progress.frame
+        if not lines:
+            return []
+        leg, s = (frame.leg, frame.s) if frame else (0, lines[0].start_s - self.vehicle.origin_ahead)
+        return lights_ahead(self.road_map, lines[leg:], s, self.vehicle.front, within)
 
     @property
     def done(self) -> bool:

@@ -16,6 +16,9 @@ class LightState(IntEnum):
     YELLOW = 1
     GREEN = 2
     OFF = 3
+    """Dark. The car treats it as a stop sign."""
+    UNKNOWN = 4
+    """Lit, perhaps, but not read. The car waits at its line."""
 
 
 class CarState(NamedTuple):
@@ -51,7 +54,10 @@ class Scene:
     actors: Actors = field(default_factory=Actors.of)
     """Everything solid but the ego."""
     lights: Mapping[str, LightState] = field(default_factory=dict)
-    """By OpenDRIVE signal id. Lights far from the ego may be left out."""
+    """By OpenDRIVE signal id. A light that is left out counts as dark."""
     stop_signs: tuple[StopSign, ...] = ()
     doors: frozenset[int] = frozenset()
     """The vehicles whose doors can open. An open door changes no box."""
+
+    def light(self, signal_id: str) -> LightState:
+        return self.lights.get(signal_id, LightState.OFF)

@@ -17,7 +17,7 @@ from kerbline.scene.scene import LightState, StopSign
 _VIEW = 220.0
 _NEAR_AFTER, _LEVEL_AFTER = 20.0, 150.0  # m driven before looking again; a large map loads its tiles as the ego goes
 VEHICLE_LABELS = [int(carla.CityObjectLabel.names[name]) for name in ("Car", "Truck", "Bus", "Motorcycle", "Bicycle")]
-_STATES = (*LightState, LightState.OFF)  # the fifth is CARLA's Unknown
+_STATES = tuple(LightState)
 
 
 def level_boxes(world: Any, label: int) -> Iterator[tuple[Box, float, float]]:

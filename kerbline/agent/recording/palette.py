@@ -28,6 +28,7 @@ PALETTE = {
     LightState.YELLOW.name: "#ffd60a",
     LightState.GREEN.name: "#30d158",
     LightState.OFF.name: "#222222",
+    LightState.UNKNOWN.name: "#9a9a9a",
 }
 
 STATE_COLOURS = {

@@ -122,7 +122,7 @@ def signs_passed(road_map: RoadMap, vehicle: VehicleSpec, path: Path, scene: Sce
     signs, lights = (
         lines_passed(road_map, vehicle, path, scene.ego.z, kind) for kind in (SignalKind.STOP, SignalKind.LIGHT)
     )
-    signs += [(s, key) for s, key in lights if scene.lights.get(key) == LightState.OFF]
+    signs += [(s, key) for s, key in lights if scene.light(key) == LightState.OFF]
     stops = [(max(s - _SETBACK, 0.0), key) for s, key in signs]
     for sign in scene.stop_signs:
         s, aside = path.project(sign.trigger.x, sign.trigger.y)
@@ -141,6 +141,6 @@ def red_light(scene: Scene, vehicle: VehicleSpec, lights: list[tuple[float, str]
     """A car that only creeps is held until its rear axle is over the line, since it would not clear it in time."""
     astride = vehicle.front if scene.ego.speed < _CLEARING_SPEED else 0.0
     for line_s, signal_id in lights:
-        if line_s + astride > s and scene.lights.get(signal_id) in (LightState.RED, LightState.YELLOW):
+        if line_s + astride > s and scene.light(signal_id) not in (LightState.GREEN, LightState.OFF):
             return Hindrance(line_s - _SETBACK, "red light", cause=f"light {signal_id}")
     return None

@@ -63,7 +63,7 @@ class StopSigns:
                 stops.append(
                     Stop(max(s, control.trigger - short - _TRIGGER_SLACK), RULE, "stop sign ahead", f"stop sign {key}")
                 )
-            elif control.kind == SignalKind.LIGHT and frame.scene.lights.get(key) == LightState.OFF:
+            elif control.kind == SignalKind.LIGHT and frame.scene.light(key) == LightState.OFF:
                 s = waiting_place(frame, line)
                 if frame.stopping_place(s, 1.5 * FIRM_BRAKING) < s + _OVERRUN:
                     stops.append(Stop(s, RULE, f"light {key} is dark", f"light {key}"))

@@ -1,4 +1,4 @@
-"""Stop for a red light, and for a yellow one that cannot be cleared."""
+"""Stop for a red light, and for one that is yellow or unknown unless it was green just now and can be cleared."""
 
 import math
 from collections.abc import Iterator
@@ -50,7 +50,7 @@ class TrafficLights:
 
     def _must_stop(self, frame: Frame, control: Control, place: float) -> bool:
         key, t, speed = control.signal_id, frame.scene.t, frame.speed
-        state = frame.scene.lights.get(key, LightState.OFF)
+        state = frame.scene.light(key)
         if state in (LightState.GREEN, LightState.OFF):
             self._green_at[key] = t
             self._stopping_for.discard(key)
@@ -62,7 +62,7 @@ class TrafficLights:
         runs_on = frame.vehicle.rear_overhang if key in self._stopping_for else 0.0
         if speed**2 > 2 * _PANIC_BRAKING * (control.entry - BEFORE_THE_LINE + runs_on - frame.s):
             return False
-        if state == LightState.YELLOW and key not in self._stopping_for:
+        if state != LightState.RED and key not in self._stopping_for:
             left = YELLOW_TIME - _YELLOW_SPARE - (t - self._green_at.get(key, -math.inf))
             profile = frame.last.trajectory.profile if frame.last else None
             covered = min(np.interp(left, profile.t, profile.s), (speed + 1.0) * left) if profile else speed * left

@@ -61,7 +61,7 @@ class Waiting(Measure):
         if kind == "actor":
             return name.isdecimal() and _actor_holds_up(tick, float(name), stood)
         state = tick.scene.lights.get(name)
-        if signal and state in (LightState.RED, LightState.YELLOW):
+        if signal and state in (LightState.RED, LightState.YELLOW, LightState.UNKNOWN):
             return governs(signal, tick, LIGHT_WITHIN)
         if signal and (signal.kind == SignalKind.STOP or state == LightState.OFF):
             return stood < SIGN_SECONDS and governs(signal, tick, SIGN_WITHIN)

@@ -7,7 +7,7 @@ from kerbline.behaviour.rules.traffic_light import TrafficLights
 from kerbline.scene.scene import LightState
 from tests.behaviour.frames import CAR, asked, street
 
-RED, YELLOW, GREEN, OFF = LightState
+RED, YELLOW, GREEN, OFF, UNKNOWN = LightState
 
 
 def light():
@@ -69,3 +69,11 @@ def test_a_car_that_stands_astride_the_line_waits_for_green():
 
 def test_a_car_in_the_junction_clears_it_on_red():
     assert not asked(TrafficLights(), before(light().line - light().entry - 6.0, RED, 2.0), Stop)
+
+
+def test_an_unknown_light_is_stopped_for_unless_it_was_green_a_moment_ago_and_is_near():
+    (stop,) = asked(TrafficLights(), before(20.0, UNKNOWN, 13.0), Stop)
+    assert "unknown" in stop.reason
+    rule = TrafficLights()
+    assert not asked(rule, before(15.0, GREEN, 13.0), Stop)
+    assert not asked(rule, before(14.4, UNKNOWN, 13.0, 0.05), Stop)
