@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from kerbline.agent.lag import DelayLine
+from kerbline.agent.scene_check import SceneCheck
 from kerbline.agent.step import Advice, Step
 from kerbline.agent.stopwatch import Stopwatch
 from kerbline.agent.warm_up import rehearse
@@ -15,6 +16,7 @@ from kerbline.behaviour.lights_ahead import LightAhead, lights_ahead
 from kerbline.behaviour.mission import Mission
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Settings, load_settings
+from kerbline.config.user_code import PluginStopped
 from kerbline.control.controller import Controller
 from kerbline.perception.detection import detect
 from kerbline.perception.prediction import Predictor
@@ -47,10 +49,12 @@ class Driver:
         self._behaviour = Behaviour(road_map, self.vehicle, self.settings)
         self._handed_over: Trajectory | None = None
         self._command, self._last_fault = Command(), ""
+        self._check, self._plugin_failure = SceneCheck(), ""
 
     def start(self, mission: Mission) -> None:
         """Begin a mission, unless it is the one under way. What the driver knows of actors and rules is kept."""
         behaviour = self._behaviour
+        self._check.expect_restart()
         if mission.is_rest_of(behaviour.mission) and not self.done and not self.failure:
             return
         behaviour.follow(mission)
@@ -89,15 +93,18 @@ class Driver:
     @property
     def failure(self) -> str:
         """Why the mission was given up; empty if it was not."""
-        return self._behaviour.failure
+        return self._plugin_failure or self._behaviour.failure
 
     def step(self, scene: Scene, started: float | None = None) -> Step:
         """`started` is the `time.perf_counter()` before the scene was read, so that latency includes the reading."""
         watch = Stopwatch(started)
         watch.lap("observe")
         try:
-            fault = _unusable(scene)
+            fault = self._check.fault(scene, every_tick=self._behaviour.solver.drives)
             step = self._halt(scene, fault, watch) if fault else self._drive(scene, watch)
+        except PluginStopped as error:
+            fault = self._plugin_failure = str(error)
+            step = self._halt(scene, fault, watch)
         except Exception as error:
             fault = f"{type(error).__name__}: {error}"
             if fault != self._last_fault:
@@ -155,7 +162,7 @@ class Driver:
         trajectory, command = None, Command(0.0, 1.0, self._command.steer, self._command.reverse)
         try:
             self._behaviour.solver.previous = None
-            if math.isfinite(sum(scene.ego)):
+            if self._check.pose_is_trusted:
                 last = self._handed_over
                 trajectory = braking_trajectory(scene.t, scene.ego, last.path if last and not last.reverse else None)
                 steer = self._controller.command(scene.ego, trajectory, scene.t).steer
@@ -171,14 +178,3 @@ class Driver:
 def _lights(indicators: VehicleLights, command: Command, trajectory: Trajectory | None) -> VehicleLights:
     slowing = command.brake > 0.0 or bool(trajectory and trajectory.profile.acceleration[0] < -_BRAKE_LIGHTS_FROM)
     return _LIGHTS[indicators + VehicleLights.BRAKE * slowing + VehicleLights.REVERSE * command.reverse]
-
-
-def _unusable(scene: Scene) -> str:
-    if not math.isfinite(scene.t + sum(scene.ego)):
-        return "the world gave a value for the car that is not a number"
-    table = scene.actors.table
-    if not math.isfinite(table.sum()):
-        return (
-            f"the world gave a value for actor {table[~np.isfinite(table).all(axis=1)][0, 0]:.0f} that is not a number"
-        )
-    return ""

@@ -11,6 +11,7 @@ from kerbline.behaviour.manoeuvres.gap_seeking import quickest
 from kerbline.behaviour.parking import manoeuvre
 from kerbline.behaviour.reference_line import ReferenceLine
 from kerbline.config.settings import Settings
+from kerbline.config.user_code import PluginStopped
 from kerbline.control.controller import Controller
 from kerbline.perception.occlusion import hidden
 from kerbline.perception.prediction import Predictor
@@ -27,7 +28,7 @@ def rehearse(
 ) -> None:
     """Drive made-up ticks along `lines` with each planner, and call the kernels that those do not reach."""
     if lines:
-        with compiling_ahead(settings.planner):
+        with compiling_ahead(settings.planner), contextlib.suppress(PluginStopped):
             _drive(road_map, vehicle, settings, lines)
     manoeuvre.warm_up(road_map)
     if settings.perception.line_of_sight:
@@ -44,14 +45,17 @@ def _drive(road_map: RoadMap, vehicle: VehicleSpec, settings: Settings, lines: t
             behaviour.progress.follow(lines)
             del behaviour.solver.planners[:first]
             for moment in (scene, replace(scene, t=0.05)):
-                # A user's planner may raise. That is reported when it does so on a real tick.
-                with contextlib.suppress(Exception):
+                try:
                     tracks = tracker.update(moment, moment.actors)
                     decision = behaviour.step(
                         moment, tracks, predictor.predict(moment, tracks, None), moment.ego, lambda stage: None
                     )
                     Controller(vehicle).command(moment.ego, decision.trajectory, moment.t)
                     _ = decision.plan and decision.plan.sweep
+                except PluginStopped:
+                    raise
+                except Exception:  # A user's planner may raise. That is reported when it does so on a real tick.
+                    continue
 
 
 def _scenes(line: ReferenceLine) -> list[Scene]:

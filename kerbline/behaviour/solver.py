@@ -19,7 +19,7 @@ from kerbline.config.settings import Settings
 from kerbline.control.launch import Launch
 from kerbline.control.performance import greatest_acceleration
 from kerbline.planners.road.problem import RoadPlan, RoadPlanner, RoadProblem
-from kerbline.planners.road.registry import make_planner
+from kerbline.planners.road.registry import make_checked_planner
 from kerbline.planners.speed.planner import SpeedProblem, plan_speed
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.planners.speed.safety import braking_trajectory, find_danger
@@ -60,7 +60,7 @@ class Solver:
     def __init__(self, vehicle: VehicleSpec, settings: Settings) -> None:
         self._lag = settings.lag
         self.planners: list[RoadPlanner] = [
-            make_planner(name, settings.qp_solver) for name in (settings.planner, spare_of(settings.planner))
+            make_checked_planner(name, settings.qp_solver) for name in (settings.planner, spare_of(settings.planner))
         ]
         self.previous: Trajectory | None = None
         self.stitch_reset = False

@@ -1,7 +1,6 @@
 """What stages events around the ego during a trip."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 from kerbline.agent.step import Step
@@ -14,6 +13,10 @@ from kerbline.scene.vehicle import VehicleSpec
 from kerbline.scene.world import World
 
 
+class RunMeasures(dict[str, Any]):
+    """A run's measures by name. The runner replaces only these, and leaves a subclass's own `measures` alone."""
+
+
 class Director:
     """Stages nothing; override what you need. The runner sets `seed`, `vehicle`, `progress` and `measures`."""
 
@@ -21,7 +24,7 @@ class Director:
     vehicle = VehicleSpec()
     progress = 0.0
     """Metres of the route that are behind the ego."""
-    measures: Mapping[str, Any] = MappingProxyType({})
+    measures: Mapping[str, Any] = RunMeasures()
     """The run's, set before `finish`."""
     scenario_types: tuple[str, ...] = ()
     unstaged: tuple[str, ...] = ()

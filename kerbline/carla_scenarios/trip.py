@@ -15,7 +15,7 @@ from kerbline.agent.step import Step
 from kerbline.agent.telemetry import TickLog
 from kerbline.carla_scenarios.criteria.infraction import Infraction
 from kerbline.carla_scenarios.criteria.judge import Judge
-from kerbline.carla_scenarios.director import Director
+from kerbline.carla_scenarios.director import Director, RunMeasures
 from kerbline.carla_scenarios.measures.base import Standpoint
 from kerbline.carla_scenarios.measures.basics import Basics
 from kerbline.carla_scenarios.measures.panel import Panel
@@ -170,7 +170,9 @@ class _Run:
             self._metres_before += judge.completion.metres
         self._measure(scene, judge)
         basics = self._basics.summary()
-        director.measures = measures = basics and basics | self._panel.summary() | more
+        measures = basics and basics | self._panel.summary() | more
+        if isinstance(director.measures, RunMeasures):  # else a subclass has its own attribute of this name
+            director.measures = RunMeasures(measures)
         director.finish(scene)
         meta = {
             "route_length": sum(mission.route.length for mission in missions if mission.route),
@@ -205,7 +207,7 @@ class _Run:
         while True:
             try:
                 step = driver.step(scene)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 self._note_crash(error)
                 return scene, "Agent crashed"
             world.apply(step.command)
@@ -253,7 +255,7 @@ class _Run:
         standpoint = Standpoint(self._metres_before + done.metres, done.points_ahead, judge.manoeuvring)
         self._panel.add(scene, self._world.collisions(), standpoint, step)
 
-    def _note_crash(self, error: Exception) -> None:
+    def _note_crash(self, error: BaseException) -> None:
         self._failures.append(f"{type(error).__name__}: {error}")
         if self._folder:
             (self._folder / "error.txt").write_text(traceback.format_exc(), encoding="utf-8")

@@ -55,7 +55,7 @@ def attempt(job: Job, site: Site) -> Record:
         raise
     except KerblineError as error:
         return crashed_record(job.name, str(error), error.exit_code, **job.details)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if known := as_file_error(error, site.folder):
             return crashed_record(job.name, str(known), known.exit_code, **job.details)
         with suppress(OSError):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from kerbline.config.errors import InputError, NoPathError
 from kerbline.planners.road.guide_line import smooth_guide_line
 from kerbline.planners.road.problem import RoadPlan, RoadProblem
-from kerbline.planners.road.registry import make_planner
+from kerbline.planners.road.registry import make_checked_planner
 from kerbline.scene.geometry import Array
 from kerbline.scene.plan import LocalGoal, Path, Prediction
 from kerbline.scene.scene import CarState
@@ -50,7 +50,7 @@ def plan_path(
 
     Raises InputError for input that cannot be used, and NoPathError if the planner finds nothing.
     """
-    method, vehicle = make_planner(planner, solver), vehicle or VehicleSpec()
+    method, vehicle = make_checked_planner(planner, solver), vehicle or VehicleSpec()
     points = _numbers("reference", reference, "(n, 2)", (None, 2))
     x, y, yaw = _numbers("start", start, "(x, y, yaw)", (3,)).tolist()
     car = CarState(x, y, yaw, _within("speed", speed, 0.0, 100.0), curvature=_within("curvature", curvature, -1.0, 1.0))

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from kerbline.config.errors import InputError
+from kerbline.config.user_code import LOADING, PluginStopped, call_user_code
 from kerbline.planners.road.plugins import explain
 from kerbline.planners.road.problem import RoadPlan, RoadProblem
 from kerbline.scene.plan import LocalGoal, Path, SpeedProfile
@@ -21,27 +22,32 @@ LENGTH_TOLERANCE = 0.25  # the share by which `s` may differ from the distance b
 Columns = TypeVar("Columns", Path, SpeedProfile)
 
 
+def make_users_planner(given_name: str, factory: Callable[..., Any], solver: str) -> Any:
+    arguments, what = [solver] if _takes_argument(factory) else [], f"planner '{given_name}':"
+    try:
+        planner = call_user_code(f"{what} making it", factory, *arguments, patience=LOADING)
+    except PluginStopped:
+        raise
+    except Exception as error:
+        raise InputError(f"{what} making it with the solver's name, '{solver}', raised {explain(error)}") from error
+    if not callable(getattr(planner, "plan", None)):
+        raise InputError(f"{what} a {type(planner).__name__} has no method plan(problem)")
+    return planner
+
+
 class CheckedPlanner:
-    """Raises InputError for a plan of the wrong shape. Any other attribute is the planner's own."""
+    """Raises InputError for a plan of the wrong shape. A planner that has exited or hung is not called again."""
 
-    def __init__(self, given_name: str, factory: Callable[..., Any], solver: str) -> None:
-        self._given_name = given_name
-        try:
-            self._planner = factory(solver) if _takes_argument(factory) else factory()
-        except (Exception, SystemExit) as error:
-            raise self._error(f"making it with the solver's name, '{solver}', raised {explain(error)}") from error
-        if not callable(getattr(self._planner, "plan", None)):
-            raise self._error(f"a {type(self._planner).__name__} has no method plan(problem)")
-        self.name = str(getattr(self._planner, "name", "") or given_name)
-
-    def __getattr__(self, name: str) -> Any:
-        value = getattr(object.__getattribute__(self, "_planner"), name)
-        if name == "realign" and value:
-            return lambda problem, plan, measured: self._checked("realign", value(problem, plan, measured), None)
-        return value
+    def __init__(self, given_name: str, planner: Any) -> None:
+        self._given_name, self._planner, self._stopped = given_name, planner, ""
+        self.name = str(getattr(planner, "name", "") or given_name)
+        self.realign = self._realign if getattr(planner, "realign", None) else None
 
     def plan(self, problem: RoadProblem) -> RoadPlan | None:
-        return self._checked("plan", self._planner.plan(problem), problem.start)
+        return self._call("plan", problem.start, problem)
+
+    def _realign(self, problem: RoadProblem, plan: RoadPlan, measured: CarState) -> RoadPlan | None:
+        return self._call("realign", None, problem, plan, measured)
 
     def try_out(self) -> None:
         """Plan once on an empty road, so that a planner which cannot work is refused before any run begins."""
@@ -52,10 +58,18 @@ class CheckedPlanner:
             self.plan(RoadProblem(goal, CarState(*reference.pose_at(10.0), speed=5.0)))
         except InputError:
             raise
-        except (Exception, SystemExit) as error:
+        except Exception as error:
             raise self._error(f"on a straight, empty road, plan() raised {explain(error)}") from error
 
-    def _checked(self, method: str, plan: Any, start: CarState | None) -> RoadPlan | None:
+    def _call(self, method: str, start: CarState | None, *arguments: Any) -> RoadPlan | None:
+        if self._stopped:
+            raise PluginStopped(self._stopped)
+        try:
+            what = f"planner '{self._given_name}': {method}()"
+            plan = call_user_code(what, getattr(self._planner, method), *arguments)
+        except PluginStopped as error:
+            self._stopped = str(error)
+            raise
         try:
             return None if plan is None else _usable(plan, start)
         except ValueError as error:

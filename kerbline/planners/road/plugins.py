@@ -12,6 +12,7 @@ from typing import Any
 
 from kerbline.config.errors import InputError
 from kerbline.config.files import did_you_mean
+from kerbline.config.user_code import LOADING, PluginStopped, call_user_code
 
 ENTRY_POINT_GROUP = "kerbline.planners"
 _CALLERS = (f"{Path(__file__).parents[2]}{os.sep}", importlib.__file__, "<frozen")
@@ -38,8 +39,13 @@ def load_factory(name: str, target: str, copy: Path | None = None) -> tuple[Any,
     if is_file and not copy and not os.path.isfile(place):
         raise InputError(f"planner '{name}': there is no file {place}")
     try:
-        module = _run_file(copy or Path(place)) if copy or is_file else _import(place)
-    except (Exception, SystemExit) as error:
+        load = (
+            functools.partial(_run_file, copy or Path(place)) if copy or is_file else functools.partial(_import, place)
+        )
+        module = call_user_code(f"planner '{name}': importing {place}", load, patience=LOADING)
+    except PluginStopped:
+        raise
+    except Exception as error:
         if isinstance(error, ModuleNotFoundError) and f"{place}.".startswith(f"{error.name}."):
             where = f"it is not installed for {sys.executable}, and not in {os.getcwd()}"
             raise InputError(f"planner '{name}': there is no module '{error.name}'; {where}") from error

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from kerbline.config.errors import InputError
 from kerbline.config.files import did_you_mean
-from kerbline.planners.road.checked import CheckedPlanner
+from kerbline.planners.road.checked import CheckedPlanner, make_users_planner
 from kerbline.planners.road.plugins import installed_planners, load_factory
 from kerbline.planners.road.problem import RoadPlanner
 
@@ -40,7 +40,7 @@ def planner_names() -> tuple[str, ...]:
 
 def register_planner(name: str, factory: PlannerFactory) -> None:
     """Offer a planner under `name` in this process."""
-    _factories[name] = partial(CheckedPlanner, name, factory)
+    _factories[name] = partial(make_users_planner, name, factory)
 
 
 def is_loaded(name: str) -> bool:
@@ -71,7 +71,7 @@ def load_planner(name: str, copy: Path | None = None) -> None:
 def check_planner(name: str, solver: str = "piqp") -> None:
     """Refuse a name that is unknown, and a plug-in that cannot be loaded or cannot plan on an empty road."""
     load_planner(name)
-    if name not in _SHIPPED and isinstance(planner := make_planner(name, solver), CheckedPlanner):
+    if name not in _SHIPPED and isinstance(planner := make_checked_planner(name, solver), CheckedPlanner):
         planner.try_out()
 
 
@@ -79,3 +79,9 @@ def make_planner(name: str, solver: str = "piqp") -> RoadPlanner:
     """`name` may also be `module:Class`, `file.py:Class` or an entry point's name; that code is then imported."""
     load_planner(name)
     return _factories[name](solver)
+
+
+def make_checked_planner(name: str, solver: str = "piqp") -> RoadPlanner:
+    """As `make_planner`, but a user's planner is behind a time limit and a check of its plans."""
+    planner = make_planner(name, solver)
+    return planner if _factories[name] is _SHIPPED.get(name) else CheckedPlanner(name, planner)

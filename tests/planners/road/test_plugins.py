@@ -120,7 +120,7 @@ def test_a_worker_without_the_file_loads_the_copy_that_was_sent(tmp_path):
         ("my_planner:LaneCenter", EXAMPLE, "has no 'LaneCenter'; did you mean 'LaneCentre'"),
         ("my_planner:P", "\nimport absent", r"No module named 'absent' \(.*my_planner.py, line 2\)"),
         ("my_planner.py:P", "def (", r"SyntaxError: .*my_planner.py, line 1\)"),
-        ("my_planner:P", "raise SystemExit(0)", "importing my_planner failed with SystemExit"),
+        ("my_planner:P", "raise SystemExit(0)", "importing my_planner called sys.exit"),
         ("my_planner:P", "P = 3", "not a class or a function"),
         ("my_planner:P", "class P: pass", "has no method plan"),
         ("my_planner:P", "def P(a, b): pass", "making it with the solver's name, 'piqp', raised TypeError"),
@@ -165,5 +165,20 @@ def test_a_sparse_path_of_lists_is_made_fit_for_the_kernels():
     register_returning(kl.RoadPlan(kl.Path([0, 20], [0, 20], [0, 0], [0, 0], [0, 0])))
     path = plan_with("fixed").path
     assert path.x.dtype == float and path.x.tolist() == list(range(21))
-    planner = registry.make_planner("fixed")
-    assert (planner.name, planner.extra, hasattr(planner, "realign")) == ("fixed", 7, False)
+
+
+def test_make_planner_gives_the_registered_planner_itself():
+    mine = type("Mine", (), {"plan": lambda self, problem: None})()
+    kl.register_planner("mine", lambda solver: mine)
+    assert registry.make_planner("mine") is mine
+
+
+@pytest.mark.parametrize(
+    ("act", "cause"), [("raise SystemExit(0)", "called sys.exit(0)"), ("while True: pass", "did not return within")]
+)
+def test_a_planner_that_exits_or_hangs_fails_its_run_and_the_batch_goes_on(act, cause, monkeypatch):
+    monkeypatch.setenv("KERBLINE_PLUGIN_TIMEOUT", "0.3")
+    Path("my_planner.py").write_text(f"class P:\n def plan(self, problem):\n  if problem.start.x < 0:\n   {act}")
+    assert kerbline("run", "short.yaml", "--seeds", "2", "--planner", "my_planner:P", "--out", "out").exit_code == 1
+    records = json.loads(Path("out/results.json").read_text())["_checkpoint"]["records"]
+    assert [cause in record["status"] for record in records] == [True, True]
