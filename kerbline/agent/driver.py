@@ -12,6 +12,7 @@ from kerbline.agent.step import Advice, Step
 from kerbline.agent.stopwatch import Stopwatch
 from kerbline.agent.warm_up import rehearse
 from kerbline.behaviour.behaviour import Behaviour
+from kerbline.behaviour.itinerary import Itinerary
 from kerbline.behaviour.lights_ahead import LightAhead, lights_ahead
 from kerbline.behaviour.mission import Mission
 from kerbline.config.errors import InputError
@@ -47,6 +48,7 @@ class Driver:
         self._noise = np.random.default_rng(self.settings.perception.seed)
         self._delay, self._controller = DelayLine(self.settings.lag), Controller(self.vehicle)
         self._behaviour = Behaviour(road_map, self.vehicle, self.settings)
+        self._itinerary = Itinerary(Mission(), self.vehicle)
         self._handed_over: Trajectory | None = None
         self._command, self._last_fault = Command(), ""
         self._check, self._plugin_failure = SceneCheck(), ""
@@ -55,9 +57,10 @@ class Driver:
         """Begin a mission, unless it is the one under way. What the driver knows of actors and rules is kept."""
         behaviour = self._behaviour
         self._check.expect_restart()
-        if mission.is_rest_of(behaviour.mission) and not self.done and not self.failure:
+        if mission.is_rest_of(self._itinerary.mission) and not self.done and not self.failure:
             return
-        behaviour.follow(mission)
+        self._itinerary = Itinerary(mission, self.vehicle)
+        behaviour.follow(self._itinerary.stage)
         kind = (self.settings.planner, self.settings.qp_solver)
         rehearse(self.road_map, self.vehicle, self.settings, None if kind in _rehearsed else behaviour.progress.lines)
         if behaviour.progress.lines and kind not in _rehearsed:
@@ -130,6 +133,9 @@ class Driver:
         watch.lap("predict")
         known = Scene(seen.t, seen.ego, tracks.actors, seen.lights, seen.stop_signs, seen.doors)
         decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
+        if behaviour.done and self._itinerary.advance(behaviour.progress.frame):
+            behaviour.follow(self._itinerary.stage)
+            decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
         watch.lap("behaviour")
         machine, plan, trajectory, frame = (
             behaviour.machine,

@@ -126,13 +126,14 @@ class KerblineControl(BasicControl):
         way, end = [here], road_map.locate(*here)
         try:
             if self._pending:
-                asked = plan_route(road_map, [here, *self._pending])
+                asked = plan_route(road_map, [here, *self._pending], turn_round=False)
                 way, end, self._goal_s = _waypoints_of(asked), asked.goal, asked.length
         except (InputError, NoPathError) as error:
             _log.warning("Kerbline cannot follow the scenario's waypoints, and keeps to its lane: %s", error)
             self._pending = []
         onward = [self.destination] if self.destination else waypoints_ahead(road_map, end, ROAMING) if end else []
-        route = plan_route(road_map, [*way, *onward]) if len(way) + len(onward) > 1 else None
+        way += onward
+        route = plan_route(road_map, way, turn_round=False) if len(way) > 1 else None
         if route is None:
             _log.warning("Kerbline finds no lane ahead of the car, and holds it on the brake")
         elif not self.destination and route.length > 2 * RENEW_WITHIN:

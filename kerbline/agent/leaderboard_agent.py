@@ -70,7 +70,7 @@ class KerblineAgent(AutonomousAgent):
         self.settings = load_settings(settings_file or None)
         self.road_map = client.read_map(CarlaDataProvider.get_map())
         waypoints = [convert.waypoint_of(transform) for transform, _ in self._global_plan_world_coord]
-        self.route = plan_route(self.road_map, waypoints)
+        self.route = plan_route(self.road_map, waypoints, turn_round=False)
         self._car = CarlaDataProvider.get_hero_actor()
         self._observer = observer.Observer(CarlaDataProvider.get_world(), self._car)
         self._observer.observe()  # the first look reads every actor, which belongs here and not in a step

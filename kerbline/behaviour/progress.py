@@ -42,9 +42,10 @@ class Progress:
         self._still_for = self._still_for + dt if abs(scene.ego.speed) < _STANDS else 0.0
         if not self.lines:
             return None
-        leg, near, reach = 0, self.lines[0].start_s, _FIRST_SEARCH
-        if self.frame:
-            leg, near, reach = self.frame.leg, self.frame.s, _SEARCH + 3.0 * math.dist(scene.ego[:2], before.ego[:2])
+        leg, near = (self.frame.leg, self.frame.s) if self.frame else (0, self.lines[0].start_s)
+        reach = _SEARCH + 3.0 * math.dist(scene.ego[:2], before.ego[:2])
+        if not self.plan:  # The car has only begun, or is on a free-space move, which may cut across the line.
+            near = self.lines[leg].nearest_pass(scene.ego.pose, near, max(reach, _FIRST_SEARCH))
         place = locate(self.lines[leg], scene, near, reach)
         frame = Frame(
             scene, self._vehicle, self._driving, tracks, forecast, self.lines, leg, *place,

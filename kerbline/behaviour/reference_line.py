@@ -15,7 +15,7 @@ from kerbline.planners.speed.rollout import brake_backwards
 from kerbline.roads.model import RoadMap, SignalKind
 from kerbline.roads.reference import SPACING, Leg, Side, route_legs
 from kerbline.roads.routing import Route
-from kerbline.scene.geometry import Array
+from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.plan import Path
 
 _MAX_SHIFT = 0.2
@@ -35,6 +35,8 @@ _CHANGE_TIME = 3.0
 SLOW_CHANGE = 10.0
 """m/s. No less road is set aside for a lane change than it takes at this speed."""
 _MOST_CHANGES = 5
+_FACING_AWAY = 2.0
+"""m that it counts against a pass of the line to run across the car, and twice that to run against it."""
 _CROSSWALK_REACH = 25.0
 """m; no crosswalk is longer."""
 _OTHER_DECK = 3.0
@@ -96,6 +98,8 @@ class ReferenceLine:
     crosswalks: tuple[tuple[float, float], ...]
     """Where each begins and ends."""
     change: Change | None = None
+    shared: tuple[tuple[float, float], ...] = ()
+    """The stretches of lane that both directions use."""
 
     def index(self, s: float) -> int:
         row, last = int(s / SPACING + 0.5), len(self.z) - 1
@@ -111,6 +115,12 @@ class ReferenceLine:
         """Like `Path.project`, looking only around `near`, since a route may cross itself."""
         near = min(max(near, 0.0), float(self.path.s[-1]))
         return self.path[self.rows(near - reach, near + reach)].project(x, y)
+
+    def nearest_pass(self, pose: Pose, near: float, reach: float) -> float:
+        """The place around `near` that best fits a pose. Its heading tells apart two passes that run side by side."""
+        path = self.path[self.rows(near - reach, near + reach)]
+        misfit = np.hypot(path.x - pose.x, path.y - pose.y) + _FACING_AWAY * (1.0 - np.cos(path.yaw - pose.yaw))
+        return float(path.s[np.argmin(misfit)])
 
     def window(self, s: float, ahead: float) -> slice:
         """Rows to plan on, from `s` to at least `ahead` of it. Their grid is fixed, so that plans agree."""
@@ -148,7 +158,7 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
         return float(np.interp(raw, raw_s, uneven.s))
 
     dx, dy = leg.points[row, 0] - path.x, leg.points[row, 1] - path.y
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], leg.junction[row] >= 0, [0]]))).reshape(-1, 2)
+    edges = _runs(leg.junction[row] >= 0)
     junctions = tuple(Junction(float(s[a]), float(s[b - 1]), float(path.yaw[b - 1] - path.yaw[a])) for a, b in edges)
     controls = []
     for raw, stop in leg.stop_lines:
@@ -168,6 +178,7 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
         path, leg.z[row], leg.lane[row], dy * np.cos(path.yaw) - dx * np.sin(path.yaw), leg.width[row] / 2,
         limit, _cruise(path, limit, controls, settings), left, right, junctions, tuple(controls),
         moved(leg.start_s), moved(leg.end_s), _crosswalks(road_map, path, leg.z[row]),
+        shared=tuple((float(s[a]), float(s[b - 1])) for a, b in _runs(road_map.table.twin[leg.lane[row]] >= 0)),
     )  # fmt: skip
 
 
@@ -246,9 +257,14 @@ def _pace_for_changes(lines: list[ReferenceLine]) -> Array:
     return np.maximum(pace, 7.0)
 
 
+def _runs(mask: Array) -> Array:
+    """(n, 2) the first row of each run of true values, and the row after its last."""
+    return np.flatnonzero(np.diff(np.concatenate([[0], mask, [0]]))).reshape(-1, 2)
+
+
 def _run_around(mask: Array, row: int) -> tuple[float, float]:
     """The run of true values nearest to `row`, in metres; `row` alone if there is none within a few metres."""
-    runs = np.flatnonzero(np.diff(np.concatenate([[0], mask, [0]]))).reshape(-1, 2)
+    runs = _runs(mask)
     first, last = min(runs.tolist(), key=lambda run: max(run[0] - row, row - run[1]), default=(math.inf, math.inf))
     if max(first - row, row - last) * SPACING > 10.0:
         first = last = row

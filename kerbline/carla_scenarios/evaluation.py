@@ -74,7 +74,7 @@ class Evaluation:
 
             director = stage_route(route.scenarios)
         with town.open(site, seed) as place:
-            mission = Mission(route=plan_route(place.road_map, route.waypoints), drive_through=True)
+            mission = Mission(route=plan_route(place.road_map, route.waypoints, turn_round=False), drive_through=True)
             trip = Trip(
                 name, mission, cars=self.cars, walkers=self.walkers, seed=seed, record=self.record, repeat=repeat
             )

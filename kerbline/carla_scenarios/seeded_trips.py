@@ -28,7 +28,7 @@ def seeded_route(
         if end is None:
             continue
         try:
-            route = plan_route(road_map, [start or _draw(points, random, end), end])
+            route = plan_route(road_map, [start or _draw(points, random, end), end], turn_round=False)
         except NoPathError:
             continue
         miss = max(SHORTEST - route.length, route.length - LONGEST, 0.0)

@@ -71,6 +71,8 @@ class LaneTable(NamedTuple):
     right_oncoming: Array
     connected: Array
     """Whether the lane is in the largest set of driving lanes that can all be reached from each other."""
+    twin: Array
+    """On a single-track road, the lane of the other direction, which has the same ground; else -1."""
     successor_first: Array
     successors: Array
     """Lane i's are `successors[successor_first[i]:successor_first[i + 1]]`."""

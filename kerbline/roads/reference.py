@@ -6,10 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from kerbline.roads.graph import USABLE_WIDTH
 from kerbline.roads.lanes import Marking
 from kerbline.roads.model import Lane, LaneKind, RoadMap, StopLine
 from kerbline.roads.routing import Route
 from kerbline.roads.seams import joined
+from kerbline.roads.turning import is_hairpin
 from kerbline.scene.geometry import Array
 
 SPACING = 0.5
@@ -60,8 +62,10 @@ class Leg:
 
 
 def route_legs(road_map: RoadMap, route: Route) -> list[Leg]:
-    chains = [[route.lanes[0]]]
-    for before, lane in pairwise(_without_weaving(road_map, route)):
+    """`route` may not turn round."""
+    lanes, merges = _leaving_tapers(road_map, _without_weaving(road_map, route))
+    chains = [[lanes[0]]]
+    for before, lane in pairwise(lanes):
         if lane in road_map.lanes[before].successors:
             chains[-1].append(lane)
         else:
@@ -70,8 +74,11 @@ def route_legs(road_map: RoadMap, route: Route) -> list[Leg]:
     for chain, following in zip(chains, [*chains[1:], None], strict=True):
         leave, next_enter = float(route.goal.s), 0.0
         if following:
-            row, next_enter = _change_place(route, following[0], row)
             here, there = road_map.lanes[chain[-1]], road_map.lanes[following[0]]
+            if (here.index, there.index) in merges:
+                next_enter = max(merges[here.index, there.index], enter if len(chain) == 1 else 0.0)
+            else:
+                row, next_enter = _change_place(route, there.index, row)
             leave = next_enter * here.length / max(there.length, 1e-6)
         legs.append(_line_along(road_map, chain, enter, leave))
         enter = next_enter
@@ -90,7 +97,7 @@ def _without_weaving(road_map: RoadMap, route: Route) -> list[int]:
             if lane.index in road_map.lanes[lanes[j - 1]].successors:
                 following = (road_map.lanes[index] for index in own[-1].successors)
                 abreast = [other for other in following if (other.road, other.section) == (lane.road, lane.section)]
-                if not abreast:
+                if not abreast or min(own[-1].width[-1], abreast[0].width[0]) < USABLE_WIDTH:
                     break
                 own.append(abreast[0])
             if lane.index == own[-1].index:
@@ -99,6 +106,29 @@ def _without_weaving(road_map: RoadMap, route: Route) -> list[int]:
                 break
         i += 1
     return lanes
+
+
+def _leaving_tapers(road_map: RoadMap, lanes: list[int]) -> tuple[list[int], dict[tuple[int, int], float]]:
+    """Change lanes where the route follows a link out of a lane that tapers away, as CARLA's own plans do.
+
+    Also gives, by the two lanes of each such change, its place on the second.
+    """
+    lanes, merges = list(lanes), {}
+    for i in range(len(lanes) - 2, -1, -1):
+        lane = road_map.lanes[lanes[i]]
+        if lane.width[-1] >= USABLE_WIDTH:
+            continue
+        # In a taper of several sections, the next one has been given a change already. It moves back to here.
+        onward = i + 2 if tuple(lanes[i + 1 : i + 3]) in merges else i + 1
+        for index, oncoming in ((lane.left, lane.left_oncoming), (lane.right, lane.right_oncoming)):
+            if index < 0 or oncoming or lanes[i + 1] not in lane.successors:
+                continue
+            beside = road_map.lanes[index]
+            if lanes[onward] in beside.successors and beside.width.min() >= USABLE_WIDTH:
+                lanes[i + 1 : onward] = [index]
+                merges[lane.index, index] = float(beside.s[lane.width >= USABLE_WIDTH].max(initial=0.0))
+                break
+    return lanes, merges
 
 
 def _entered_at(route: Route) -> list[float]:
@@ -116,12 +146,12 @@ def _change_place(route: Route, lane: int, row: int) -> tuple[int, float]:
 
 
 def _run_on(road_map: RoadMap, lane: Lane, distance: float, forwards: bool) -> list[Lane]:
-    """The straightest lanes after, or before, `lane`."""
+    """The straightest lanes after, or before, `lane`. One that tapers away ends there, whatever it is linked to."""
     found: list[Lane] = []
     while distance > 0.0 and len(found) < 60:
         options = [road_map.lanes[i] for i in (lane.successors if forwards else lane.predecessors)]
-        options = [option for option in options if option.kind == lane.kind]
-        if not options:
+        options = [option for option in options if option.kind == lane.kind and not is_hairpin(option)]
+        if not options or (forwards and lane.width[-1] < USABLE_WIDTH and lane.width[-1] < lane.width[0]):
             break
         lane = min(options, key=lambda option: abs(option.yaw[-1] - option.yaw[0]))
         found.append(lane)

@@ -3,13 +3,16 @@
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from kerbline.roads.graph import USABLE_WIDTH, open_sides
-from kerbline.roads.model import Lane, RoadMap
+from kerbline.roads.model import Lane, LanePosition, RoadMap
+from kerbline.roads.turning import is_hairpin, turns_from
+from kerbline.scene.vehicle import VehicleSpec
 
 CHANGE_LENGTHS = (60.0, 40.0, 25.0, 15.0, 8.0)
 """The road that a lane change may be given, in metres."""
@@ -19,6 +22,10 @@ CRAMPED_COST = 12_000.0
 """Divided by the square of a change's length: 3 m of detour is worth it at 60 m, and 190 m at 8 m."""
 FORCED_COST = 25.0
 NARROW_COST = 60.0
+TURN_COST = 300.0
+"""The detour that is as good as turning round, which takes half a minute and holds up both directions."""
+AFTER_A_TURN = 10.0
+"""The car is back in lane this far beyond the place of its turn."""
 SEARCH_SLACK = 80.0
 """Once one target is reached, the others are given up when they cost this much more."""
 
@@ -29,6 +36,8 @@ class Piece(NamedTuple):
     end: float
     change: float = 0.0
     """The length of the lane change whose middle is at `start`, if there is one."""
+    turned: bool = False
+    """The car turns round in the street to get to `start`."""
 
 
 class Trail(NamedTuple):
@@ -39,14 +48,23 @@ class Trail(NamedTuple):
     s: float
     pieces: tuple[Piece, ...] = ()
     before: "Trail | None" = None
+    at_waypoint: bool = False
 
-    def all_pieces(self) -> list[Piece]:
+    def history(self) -> list["Trail"]:
         trails: list[Trail] = []
         trail: Trail | None = self
         while trail is not None:
             trails.append(trail)
             trail = trail.before
-        return [piece for trail in reversed(trails) for piece in trail.pieces]
+        return trails[::-1]
+
+
+class _Task(Enum):
+    """What is left to do for a trail in the queue. Turns are slow to find, so they wait until they could pay."""
+
+    GO_ON = auto()
+    TURN = auto()
+    ARRIVE = auto()
 
 
 class _Stretch(NamedTuple):
@@ -61,50 +79,92 @@ class _Stretch(NamedTuple):
 class RouteSearch:
     """With `follows_plan`, the waypoints have chosen the lanes already, so a short lane change beats any detour."""
 
-    def __init__(self, road_map: RoadMap, follows_plan: bool) -> None:
+    def __init__(
+        self, road_map: RoadMap, follows_plan: bool, avoid: Iterable[int | LanePosition], vehicle: VehicleSpec
+    ) -> None:
+        self._map, self._vehicle = road_map, vehicle
         self._table, self._lanes = road_map.table, road_map.lanes
+        self._hairpin_cost = 0.0 if follows_plan else TURN_COST
+        self._closed: dict[int, list[tuple[float, float]]] = {}
+        for place in avoid:
+            lane, *span = (place.lane, place.s, place.s) if isinstance(place, LanePosition) else (place, 0.0, math.inf)
+            self._closed.setdefault(int(lane), []).append((span[0], span[1]))
         self._cramped_cost = CRAMPED_COST / 300 if follows_plan else CRAMPED_COST
         self._narrow_cost = 0.0 if follows_plan else NARROW_COST
         self._lengths = (*CHANGE_LENGTHS, SHORTEST_FORCED_CHANGE) if follows_plan else CHANGE_LENGTHS
         self._stretches: dict[tuple[int, bool, bool], list[_Stretch]] = {}
 
     def reach(
-        self, starts: list[Trail], targets: dict[int, float], forced: bool, budget: float = math.inf
+        self, starts: list[Trail], targets: dict[int, float], forced: bool, turning: bool, budget: float = math.inf
     ) -> list[Trail]:
         """The cheapest trails to `targets` (s by lane). `forced` lets lane changes cross markings, at a price."""
         aim = next(self._lanes[lane].pose_at(s) for lane, s in targets.items())
         order = itertools.count()
-        queue: list[tuple[float, int, bool, Trail]] = [(trail.cost, next(order), False, trail) for trail in starts]
+        queue = [(trail.cost, next(order), _Task.GO_ON, trail) for trail in starts]
         heapq.heapify(queue)
         settled: dict[int, list[tuple[float, float]]] = {}
         reached: dict[int, Trail] = {}
+
+        def push(steps: Iterable[Trail]) -> None:
+            for step in filter(self._is_open, steps):
+                row = self._table.first[step.lane]
+                to_go = math.hypot(self._table.x[row] - aim.x, self._table.y[row] - aim.y) - step.s - 2.0
+                heapq.heappush(queue, (step.cost + max(to_go, 0.0), next(order), _Task.GO_ON, step))
+
         while queue and len(reached) < len(targets):
-            estimate, _, arrived, trail = heapq.heappop(queue)
+            estimate, _, task, trail = heapq.heappop(queue)
             if estimate > budget:
                 break
-            if arrived:
+            if task is _Task.TURN:
+                push(self._turns(trail))
+                continue
+            if task is _Task.ARRIVE:
                 reached.setdefault(trail.lane, trail)
                 budget = min(budget, estimate + SEARCH_SLACK)
                 continue
             earlier = settled.setdefault(trail.lane, [])
-            if any(s <= trail.s + 1e-6 and cost - s <= trail.cost - trail.s + 0.01 for s, cost in earlier):
+            if any(
+                s <= trail.s + 1e-6
+                and cost - s <= trail.cost - trail.s + 0.01
+                and self._closed_at(trail.lane, s) >= trail.s
+                for s, cost in earlier
+            ):
                 continue
             earlier.append((trail.s, trail.cost))
             goal = targets.get(trail.lane, -math.inf)
-            if goal >= trail.s - 1e-6:
+            if trail.s - 1e-6 <= goal < self._closed_at(trail.lane, trail.s):
                 end = Trail(trail.cost + goal - trail.s, trail.lane, goal, (Piece(trail.lane, trail.s, goal),), trail)
-                heapq.heappush(queue, (end.cost, next(order), True, end))
-            for step in self._steps(trail, targets, forced):
-                row = self._table.first[step.lane]
-                to_go = math.hypot(self._table.x[row] - aim.x, self._table.y[row] - aim.y) - step.s - 2.0
-                heapq.heappush(queue, (step.cost + max(to_go, 0.0), next(order), False, step))
+                heapq.heappush(queue, (end.cost, next(order), _Task.ARRIVE, end))
+            push(self._steps(trail, targets, forced))
+            if turning:
+                heapq.heappush(queue, (estimate + TURN_COST, next(order), _Task.TURN, trail))
         return list(reached.values())
+
+    def _closed_at(self, lane: int, s: float) -> float:
+        """The first place from `s` on that is to be avoided."""
+        return min((max(start, s) for start, end in self._closed.get(lane, ()) if end >= s), default=math.inf)
+
+    def _is_open(self, step: Trail) -> bool:
+        return not self._closed or all(self._closed_at(piece.lane, piece.start) > piece.end for piece in step.pieces)
+
+    def _turns(self, trail: Trail) -> Iterator[Trail]:
+        lane = self._lanes[trail.lane]
+        closed_at = self._closed_at(lane.index, trail.s)
+        if self._closed and lane.successors:
+            closed_at = min(closed_at, lane.length + max(self._closed_at(after, 0.0) for after in lane.successors))
+        for turn in turns_from(self._map, self._vehicle, lane, trail.s, closed_at):
+            joined = min(turn.lane_s + AFTER_A_TURN, self._lanes[turn.lane].length)
+            pieces = Piece(lane.index, trail.s, turn.s), Piece(turn.lane, turn.lane_s, joined, turned=True)
+            cost = TURN_COST + sum(piece.end - piece.start for piece in pieces)
+            yield Trail(trail.cost + cost, turn.lane, joined, pieces, trail)
 
     def _steps(self, trail: Trail, targets: dict[int, float], forced: bool) -> Iterator[Trail]:
         lane = self._lanes[trail.lane]
         cost = trail.cost + lane.length - trail.s
         if min(lane.width[-1], lane.width_at(trail.s) if trail.s else lane.width[0]) < USABLE_WIDTH:
             cost += self._narrow_cost
+        if is_hairpin(lane):
+            cost += self._hairpin_cost
         for after in lane.successors:
             yield Trail(cost, after, 0.0, (Piece(lane.index, trail.s, lane.length),), trail)
         for left in (True, False):
@@ -118,6 +178,8 @@ class RouteSearch:
         key = lane.index, left, marked
         if key not in self._stretches:
             other, is_open = open_sides(self._table, *key)
+            for start, end in self._closed.get(other, ()):
+                is_open = is_open & ((self._lanes[other].s[1:] < start) | (self._lanes[other].s[:-1] > end))
             ends = lane.s[np.flatnonzero(np.diff(is_open, prepend=False, append=False))].tolist() if other >= 0 else []
             spans = zip(ends[::2], ends[1::2], strict=True)
             self._stretches[key] = [_Stretch(lane, self._lanes[other], start, end) for start, end in spans]

@@ -60,3 +60,36 @@ def fork(inside="", turn_inside="", approach_inside=""):
         road(3, one_way, shape='<arc curvature="0.07"/>', inside=turn_inside, **inner),
         f'<junction id="9">{connections}{inside}</junction>',
     )
+
+
+def street(width=3.5, centre=BROKEN, length=150, **more):
+    """A two-way road with a dead end at each end."""
+    lanes = section(lane(1, width=f'a="{width}"'), lane(-1, width=f'a="{width}"')).replace(SOLID, centre, 1)
+    return road(1, lanes, length=length, **more)
+
+
+def street_with_hairpin(width=3.2):
+    """As netconvert ends a street: a half circle from one lane's middle to the other's."""
+    lanes = f'<laneOffset s="0" a="{width / 2}"/>' + section(lane(-1, width=f'a="{width}"', after=1))
+    ends = link("predecessor", 1, "end") + link("successor", 1, "end")
+    shape = f'<arc curvature="{2 / width}"/>'
+    return (
+        street(width, SOLID, 100, links=link("successor", 9)),
+        road(2, lanes, 100, -width / 2, length=width * 1.5708, shape=shape, links=ends, extra='junction="9"'),
+    )
+
+
+def single_track():
+    """A two-way road whose middle, from 60 to 100 m, is one lane for both directions."""
+    shared = lane(-1, kind="bidirectional").replace("<link>", '<link><predecessor id="1"/><successor id="1"/>')
+    offsets = '<laneOffset s="0" a="0"/><laneOffset s="60" a="1.75"/><laneOffset s="100" a="0"/>'
+    return road(1, offsets + section() + section(shared, s=60) + section(s=100), length=200)
+
+
+def lane_drop(sections=1):
+    """The right lane tapers away from 150 to 190 m, in one section or several, and is linked to the left lane."""
+    parts = [section(lane(-1), lane(-2))]
+    for i in range(sections):
+        taper = lane(-2, width=f'a="{3.5 * (1 - i / sections)}" b="-0.0875"', after=-1 if i == sections - 1 else -2)
+        parts.append(section(lane(-1), taper, s=150 + 40 * i / sections))
+    return road(1, "".join(parts) + section(lane(-1), s=190), length=300)

@@ -14,7 +14,7 @@ import numpy as np
 from kerbline.agent.step import Step
 from kerbline.behaviour.mission import Mission
 from kerbline.roads.model import LanePosition
-from kerbline.roads.routing import LaneChange, Route
+from kerbline.roads.route import LaneChange, Route, TurnRound
 from kerbline.roads.shapes import Shape
 from kerbline.scene.actors import Actor, Actors, X
 from kerbline.scene.explanation import ActiveConstraint, Assessment, Explanation, StGraph, VehicleLights
@@ -214,5 +214,8 @@ def mission_of(message: dict[str, Any]) -> Mission:
         ends = LanePosition(*route["start"]), LanePosition(*route["goal"])
         points, s, lanes, lane_s = (np.array(route[name]) for name in ("points", "s", "point_lanes", "point_s"))
         changes = tuple(LaneChange(*change) for change in route["changes"])
-        route = Route(tuple(route["lanes"]), *ends, points, s, lanes, lane_s, changes)
+        turns = tuple(TurnRound(*turn) for turn in route.get("turns", ()))
+        route = Route(
+            tuple(route["lanes"]), *ends, points, s, lanes, lane_s, changes, turns, tuple(route.get("via", ()))
+        )
     return Mission(route, Pose(*park) if isinstance(park, list) else park, message["drive_through"])

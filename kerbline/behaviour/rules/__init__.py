@@ -6,6 +6,7 @@ from kerbline.behaviour.rules.crosswalk import Crosswalk
 from kerbline.behaviour.rules.give_room import GiveRoom
 from kerbline.behaviour.rules.keep_clear import KeepJunctionClear
 from kerbline.behaviour.rules.occlusion import Occlusion
+from kerbline.behaviour.rules.shared_lane import SharedLane
 from kerbline.behaviour.rules.speed_limit import MatchStream
 from kerbline.behaviour.rules.stop_sign import StopSigns
 from kerbline.behaviour.rules.traffic_light import TrafficLights
@@ -17,6 +18,7 @@ def all_rules() -> list[Rule]:
         StopSigns(),
         Crosswalk(),
         KeepJunctionClear(),
+        SharedLane(),
         Caution(),
         Occlusion(),
         GiveRoom(),

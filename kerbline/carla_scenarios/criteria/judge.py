@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kerbline.carla_scenarios.criteria.arrival import GOAL_RADIUS, ParkingError, parking_error
+from kerbline.carla_scenarios.criteria.arrival import GOAL_RADIUS, ParkingError, out_of_line, parking_error
 from kerbline.carla_scenarios.criteria.collisions import Collisions
 from kerbline.carla_scenarios.criteria.infraction import Infraction
 from kerbline.carla_scenarios.criteria.lanes import OutsideLanes
@@ -14,6 +14,7 @@ from kerbline.carla_scenarios.criteria.pace import MinimumSpeed
 from kerbline.carla_scenarios.criteria.progress import Blocked, Completion, Course, Deviation, Timeout
 from kerbline.carla_scenarios.criteria.sample import Criterion, Sample
 from kerbline.carla_scenarios.criteria.signals import RedLights, StopSigns
+from kerbline.carla_scenarios.criteria.turning import ON_ROUTE, Turns, first_joined
 from kerbline.roads.model import RoadMap
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
 
 PARKING_REACH = 50.0
 """A car that is to park may leave its route this far before the end."""
-ON_ROUTE, BESIDE_ROUTE, ALIGNED = 1.5, 6.0, math.cos(math.radians(45.0))
-"""m, m and a cosine. An aligned car has joined its route once on it, or if it starts a drive-through beside it."""
+BESIDE_ROUTE = 6.0
+"""m. An aligned car has joined its route once on it, or if it starts a drive-through beside it."""
 JOINING_POINTS = 200
 AT_REST = 0.5
 
@@ -41,7 +42,7 @@ class Judge:
         points = np.array([[first.x, first.y, first.z, first.yaw]]) if mission.route is None else mission.route.points
         self.course = Course(points)
         self.completion = Completion(self.course)
-        self._collisions = Collisions()
+        self._collisions, self._turns = Collisions(), Turns(mission.route)
         self._lights, self._stops = RedLights(road_map, vehicle), StopSigns(road_map)
         self._lanes, self._deviation = OutsideLanes(road_map, self.course), Deviation(self.course)
         self._pace = MinimumSpeed(self.course.length, world.traffic_ids)
@@ -61,8 +62,13 @@ class Judge:
         self._stops.update(sample)
         self._blocked.update(sample)
         self._joined = self._joined or self._is_within(ON_ROUTE)
-        if self._joined:
+        if (index := self._turns.update(sample, self.completion.metres)) is not None:
+            for follower in (self.completion, self._lanes, self._deviation):
+                follower.skip_to(index)
+        if self._joined and not self._turns.under_way:
             self.completion.update(sample)
+        if self._joined and self._turns.under_way:
+            self._deviation.update(sample)
         if not self.manoeuvring:
             self._lanes.update(sample, wrong_way_allowed)
             self._deviation.update(sample)
@@ -73,8 +79,9 @@ class Judge:
 
     @property
     def manoeuvring(self) -> bool:
-        """Whether the car has yet to join its route, or is near where it is to park."""
-        return not self._joined or (self._mission.park is not None and self._metres_left <= PARKING_REACH)
+        """Whether the car has yet to join its route, turns round with it, or is near where it is to park."""
+        parking = self._mission.park is not None and self._metres_left <= PARKING_REACH
+        return not self._joined or self._turns.under_way or parking
 
     @property
     def speed_limit(self) -> float:
@@ -102,6 +109,8 @@ class Judge:
             distance = max(sample.distance_to(*self.course.xyz[-1]), self._metres_left - GOAL_RADIUS)
             if mission.drive_through or distance > GOAL_RADIUS:
                 return f"Agent stopped {distance:.1f} m from its goal"
+            if error_text := out_of_line(sample, mission.route, self._map, self._vehicle):
+                return error_text
         return "" if sample.speed < AT_REST else "Agent did not stop at its goal"
 
     def finish(self) -> list[Infraction]:
@@ -116,5 +125,4 @@ class Judge:
         return self.course.length - self.completion.metres
 
     def _is_within(self, reach: float) -> bool:
-        sample, (x, y, _, yaw) = self.sample, self.course.points[:JOINING_POINTS].T
-        return bool(np.any((np.hypot(x - sample.x, y - sample.y) < reach) & (np.cos(yaw - sample.yaw) > ALIGNED)))
+        return first_joined(self.course.points[:JOINING_POINTS], self.sample, reach) is not None

@@ -26,6 +26,10 @@ class OutsideLanes(Criterion):
         self._wrong_way = False
         self._metres = self._wrong_metres = 0.0
 
+    def skip_to(self, index: int) -> None:
+        """Go on from a point of the course at which the car is in its lane, and faces its way."""
+        self._index, self._last, self._wrong_way = index, None, False
+
     def update(self, sample: Sample, wrong_way_allowed: bool) -> None:
         index, last = self._course.passed(sample, self._index, 3), self._last
         if index != self._index or last is None or sample.distance_to(last.x, last.y, last.z) > LONGEST_UNSEEN:

@@ -51,6 +51,9 @@ class Completion:
     def points_ahead(self) -> Array:
         return self._course.points[self._index :]
 
+    def skip_to(self, index: int) -> None:
+        self._index = index
+
     def update(self, sample: Sample) -> None:
         self._index = self._course.passed(sample, self._index, 2)
         self.metres = self._course.metres[self._index]
@@ -67,6 +70,9 @@ class Deviation(Criterion):
     def __init__(self, course: Course) -> None:
         super().__init__()
         self._course, self._index, self._metres_off = course, 0, 0.0
+
+    def skip_to(self, index: int) -> None:
+        self._index = index
 
     def update(self, sample: Sample) -> None:
         course, nearest, distance = self._course, self._index, math.inf

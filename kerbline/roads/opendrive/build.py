@@ -14,6 +14,7 @@ from kerbline.roads.opendrive.patches import place_patches
 from kerbline.roads.opendrive.reader import read_network
 from kerbline.roads.opendrive.records import Network
 from kerbline.roads.opendrive.sampling import sample_network
+from kerbline.roads.opendrive.shared_lanes import add_twins, open_shared_lanes
 from kerbline.roads.opendrive.signals import group_controllers, place_signals, stop_lines
 
 
@@ -31,13 +32,14 @@ def build_map(text: str, name: str, source: str) -> RoadMap:
 
 def _build(text: str, name: str, source: str) -> RoadMap:
     network = read_network(text, source)
+    open_shared_lanes(network)
     _require_driving_lane(network, source)
     junctions = {junction.id: index for index, junction in enumerate(network.junctions)}
     if len(junctions) < len(network.junctions):
         twice = next(one.id for index, one in enumerate(network.junctions) if junctions[one.id] != index)
         raise InputError(f"{source}: junction {twice}: two junctions have this id")
     try:
-        columns = sample_network(network, junctions)
+        columns = add_twins(network, sample_network(network, junctions))
     except ValueError as error:
         raise InputError(f"{source}: {error}") from error
     table = LaneTable(**columns, **link_lanes(network, columns), connected=np.zeros(len(columns["kind"]), dtype=bool))

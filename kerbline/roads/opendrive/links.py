@@ -21,12 +21,13 @@ LaneEnd = tuple[Road, LaneRecord | None, int]
 def link_lanes(network: Network, columns: dict[str, Array]) -> dict[str, Array]:
     """The successor and predecessor columns of a `LaneTable`."""
     pairs = set()
-    for (road, lane, end), (other_road, other, other_end) in _joints(network):
+    for (road, lane, end), (other_road, other, other_end) in joints(network):
         if lane is None or other is None or (lane.kind == LaneKind.DRIVING) != (other.kind == LaneKind.DRIVING):
             continue
-        leaves, other_leaves = road.runs_forward(lane.id) == end, other_road.runs_forward(other.id) == other_end
-        if leaves != other_leaves:
-            pairs.add((lane.index, other.index) if leaves else (other.index, lane.index))
+        for index, leaves in _directions(road, lane, end):
+            for other_index, other_leaves in _directions(other_road, other, other_end):
+                if leaves != other_leaves:
+                    pairs.add((index, other_index) if leaves else (other_index, index))
     links = np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2)
     exits, entries = columns["first"][links[:, 0] + 1] - 1, columns["first"][links[:, 1]]
     gaps = np.hypot(columns["x"][exits] - columns["x"][entries], columns["y"][exits] - columns["y"][entries])
@@ -45,7 +46,13 @@ def link_lanes(network: Network, columns: dict[str, Array]) -> dict[str, Array]:
     }
 
 
-def _joints(network: Network) -> Iterator[tuple[LaneEnd, LaneEnd]]:
+def _directions(road: Road, lane: LaneRecord, end: int) -> list[tuple[int, bool]]:
+    """A record's lanes in the table, each with whether its traffic leaves by this end."""
+    leaves = road.runs_forward(lane.id) == end
+    return [(lane.index, leaves), (lane.twin, not leaves)] if lane.shared else [(lane.index, leaves)]
+
+
+def joints(network: Network) -> Iterator[tuple[LaneEnd, LaneEnd]]:
     for road in network.roads.values():
         for before, after in pairwise(road.sections):
             for end, section, other in ((1, before, after), (0, after, before)):

@@ -33,6 +33,10 @@ class LaneRecord:
     """Lane ids that meet its start, and its end."""
     index: int = -1
     """Its place in the `LaneTable`."""
+    shared: bool = False
+    """Both directions drive on it."""
+    twin: int = -1
+    """The place in the table of a shared lane's other direction."""
 
 
 @dataclass(slots=True)

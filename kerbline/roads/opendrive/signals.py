@@ -108,9 +108,11 @@ def _is_stray_light(road: Road, record: SignalRecord) -> bool:
 
 def _governed(road_map: RoadMap, road: Road, use: SignalUse) -> Iterator[Gate]:
     for record in road.section_at(use.s).lanes.values():
-        if record.kind == LaneKind.DRIVING and any(low <= record.id <= high for low, high in use.lanes):
-            lane = road_map.lanes[record.index]
-            yield Gate(lane, lane.s_of(use.s))
+        # A shared lane's other direction obeys what is meant for the other side of the road.
+        for number, index in ((record.id, record.index), (-record.id, record.twin)):
+            if index >= 0 and record.kind == LaneKind.DRIVING and any(low <= number <= high for low, high in use.lanes):
+                lane = road_map.lanes[index]
+                yield Gate(lane, lane.s_of(use.s))
 
 
 def _before_junction(road_map: RoadMap, gate: Gate) -> Gate:

@@ -22,7 +22,7 @@ LANE = np.dtype(
         for name in ("first", "last", "next_first", "next_end", "line_first", "line_end", "left", "right")
     ]
     + [("junction", np.int64), ("length", np.float64)]
-    + [(name, np.bool_) for name in ("merges", "endless")],
+    + [(name, np.bool_) for name in ("merges", "two_way", "endless")],
     align=True,
 )
 """`first` to `last` are its points; `left` and `right` are driving lanes that run the same way, or -1."""
@@ -58,6 +58,8 @@ def build_network(road_map: RoadMap, lights: Lights) -> Network:
     lanes["right"] = np.where((table.right >= 0) & driving[table.right] & ~table.right_oncoming, table.right, -1)
     sources = np.repeat(np.arange(len(lanes)), np.diff(table.successor_first))
     lanes["merges"][sources[np.diff(table.predecessor_first)[table.successors] > 1]] = True
+    lanes["two_way"] = table.twin >= 0
+    lanes["merges"][sources[lanes["two_way"][table.successors]]] = True
     lanes["endless"] = _endless(driving, sources, table.successors)
 
     lines = sorted(

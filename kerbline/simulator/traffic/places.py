@@ -27,7 +27,7 @@ def _along(road_map: RoadMap, wanted: Array, before_end: float, narrowest: float
 
 def car_places(road_map: RoadMap, endless: Array) -> Array:
     table = road_map.table
-    roads = (table.kind == LaneKind.DRIVING) & (table.junction < 0)
+    roads = (table.kind == LaneKind.DRIVING) & (table.junction < 0) & (table.twin < 0)
     wanted = roads & endless & table.connected
     return _along(road_map, wanted if wanted.any() else roads, _BEFORE_JUNCTION, _NARROWEST_LANE)
 

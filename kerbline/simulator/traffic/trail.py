@@ -23,7 +23,7 @@ STEP = np.dtype(
     + [("lane", np.int64), ("junction", np.int64), ("line", np.int64), ("shared", np.bool_)],
     align=True,
 )
-"""`speed` is the most that the car wants here. A `shared` step lies where lanes cross or merge."""
+"""`speed` is the most that the car wants here. A `shared` step lies where lanes cross, merge or are one."""
 
 CAR = np.dtype(
     [
@@ -68,7 +68,7 @@ def lay_step(car: Record, trail: Array, network: Network, lane_index: int, s: fl
     step = trail[car.last % RING]
     step.x, step.y, step.z, step.yaw = place_at(points, row, s)
     step.lane, step.junction, step.s, step.line = lane_index, lane.junction, s, NO_LINE
-    step.shared = lane.junction >= 0 or (lane.merges and lane.length - s < _MERGE_LENGTH)
+    step.shared = lane.junction >= 0 or lane.two_way or (lane.merges and lane.length - s < _MERGE_LENGTH)
     curvature = abs(points[row + 1].yaw - points[row].yaw) / max(points[row + 1].s - points[row].s, 0.1)
     bend_speed = max(math.sqrt(_CORNERING / (curvature + 1e-6)), 2.5)
     step.speed = min(points[row].limit * car.pace, bend_speed, _TOP_SPEED)

@@ -37,7 +37,8 @@ class GlobalRoutePlanner:
 
     def trace_route(self, origin: Any, destination: Any) -> Plan:
         """The shortest way between two locations, transforms or waypoints. May raise `NoPathError`."""
-        return self.sample(plan_route(self.road_map, [waypoint_of(origin), waypoint_of(destination)]))[1]
+        ends = [waypoint_of(origin), waypoint_of(destination)]
+        return self.sample(plan_route(self.road_map, ends, turn_round=False))[1]
 
     def sample(self, route: Route) -> tuple[Array, Plan]:
         """A route as a plan, and each pair's distance along the route."""

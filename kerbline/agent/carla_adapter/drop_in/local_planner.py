@@ -77,7 +77,7 @@ class LocalPlanner:
         return self.progress.rest(self._run_out) if self.progress and not self.done() else []
 
     def route_on(self, waypoints: list[Waypoint], park: Any = None, run_out: float = 0.0) -> None:
-        route = plan_route(self._router.road_map, [self.here(), *waypoints]) if waypoints else None
+        route = plan_route(self._router.road_map, [self.here(), *waypoints], turn_round=False) if waypoints else None
         self.start(Mission(route, park), run_out)
 
     def head_for(self, places: list[Waypoint], clean_queue: bool) -> None:
@@ -107,7 +107,8 @@ class LocalPlanner:
         waypoints = [waypoint_of(place) for place, _ in current_plan]
         kept = [] if clean_queue else self.rest_of_route()
         if not kept and len(waypoints) > 1 and math.dist(waypoints[0][:2], self.here()[:2]) < ASTRAY:
-            self.start(Mission(plan_route(self._router.road_map, waypoints)))  # the first may lie just behind the car
+            # The first may lie just behind the car.
+            self.start(Mission(plan_route(self._router.road_map, waypoints, turn_round=False)))
         else:
             self.route_on([*kept, *waypoints])
         self._roams = not stop_waypoint_creation
