@@ -34,7 +34,7 @@ def command(
     from kerbline.carla_scenarios.collection.jobs import Collection, discard_attempts
     from kerbline.carla_scenarios.route_files import read_route_files
     from kerbline.learning.collection.options import Options
-    from kerbline.learning.collection.rig import read_rig
+    from kerbline.learning.frames.rig import read_rig
 
     if official and (traffic or walkers):
         raise InputError("--official: the evaluator brings its own traffic; leave out --traffic and --walkers")

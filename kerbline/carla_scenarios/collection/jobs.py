@@ -10,7 +10,6 @@ from pathlib import Path
 
 from kerbline.agent.step import Step
 from kerbline.carla_scenarios.batch.jobs import Job, Site
-from kerbline.carla_scenarios.collection.builtin import BuiltinSource
 from kerbline.carla_scenarios.evaluation import Evaluation
 from kerbline.carla_scenarios.official.order import FIRST_ATTEMPT
 from kerbline.carla_scenarios.records import OURS, Record, has_crashed
@@ -21,8 +20,9 @@ from kerbline.config.errors import KerblineError, ServerError
 from kerbline.config.files import write_atomically
 from kerbline.learning.collection.collector import Collector
 from kerbline.learning.collection.options import Options
-from kerbline.learning.collection.source import Source
 from kerbline.learning.collection.store import FORMAT_VERSION, RESULTS, discard_frames, packed, read_manifest
+from kerbline.learning.frames.builtin import BuiltinSource
+from kerbline.learning.frames.source import Source
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.simulator.world import BuiltinWorld
 
@@ -107,7 +107,7 @@ def _source(place: Place, options: Options) -> Iterator[Source]:
         return
     from kerbline.agent.carla_adapter.client import talking_to
     from kerbline.agent.carla_adapter.world import CarlaWorld
-    from kerbline.learning.collection.served import ServedSource
+    from kerbline.learning.frames.served import ServedSource
 
     world = place.world
     assert isinstance(world, CarlaWorld)

@@ -6,17 +6,17 @@ from pathlib import Path
 import cv2
 
 from kerbline.agent.step import Step
-from kerbline.learning.collection import rig
-from kerbline.learning.collection.birds_eye import BirdsEye
-from kerbline.learning.collection.boxes import REACH, describe_boxes
 from kerbline.learning.collection.disturbance import Disturbance
-from kerbline.learning.collection.measurements import describe_measurements
-from kerbline.learning.collection.navigation import Navigation
 from kerbline.learning.collection.options import Options
-from kerbline.learning.collection.readings import Readings
-from kerbline.learning.collection.signals import Signals
-from kerbline.learning.collection.source import Source, inner_pose
 from kerbline.learning.collection.store import FrameStore, packed
+from kerbline.learning.frames import rig
+from kerbline.learning.frames.birds_eye import BirdsEye
+from kerbline.learning.frames.boxes import REACH, describe_boxes
+from kerbline.learning.frames.measurements import describe_measurements
+from kerbline.learning.frames.navigation import Navigation
+from kerbline.learning.frames.readings import Readings
+from kerbline.learning.frames.signals import Signals
+from kerbline.learning.frames.source import Source, inner_pose
 from kerbline.roads.model import RoadMap
 from kerbline.roads.routing import Route
 from kerbline.scene.frames import flip_side

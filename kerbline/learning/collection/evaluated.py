@@ -6,7 +6,7 @@ from typing import Any
 from kerbline.agent.carla_adapter.convert import control_of
 from kerbline.learning.collection.collector import Collector
 from kerbline.learning.collection.options import Options
-from kerbline.learning.collection.served import ServedSource
+from kerbline.learning.frames.served import ServedSource
 
 
 class EvaluatedCollector:

@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 from pydantic import BaseModel
 
-from kerbline.learning.collection.rig import Mount
+from kerbline.learning.frames.rig import Mount
 
 AUGMENTED_SUFFIX = "_augmented"
 MOST_SHIFT, MOST_TURN = 1.0, 5.0

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from kerbline.config.files import write_atomically
-from kerbline.learning.collection.rig import BOXES
+from kerbline.learning.frames.rig import BOXES
 
 FORMAT_VERSION = 1
 MANIFEST, RESULTS = "collection.json", "results.json.gz"

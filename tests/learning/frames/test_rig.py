@@ -4,7 +4,7 @@ import pytest
 
 from kerbline.config.errors import InputError
 from kerbline.learning.collection.options import Options
-from kerbline.learning.collection.rig import read_rig
+from kerbline.learning.frames.rig import read_rig
 
 AS_IN_AN_AGENT = """
     [

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from kerbline.learning.collection.signals import Post, Signals
-from kerbline.learning.collection.source import Body, heading_of, moved_by
+from kerbline.learning.frames.signals import Post, Signals
+from kerbline.learning.frames.source import Body, heading_of, moved_by
 from kerbline.roads.model import SignalKind
 from kerbline.scene.geometry import Array, wrap_angle
 from kerbline.scene.scene import LightState, Scene

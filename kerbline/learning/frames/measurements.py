@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from kerbline.agent.step import Step
-from kerbline.learning.collection.boxes import Entry, number_of
-from kerbline.learning.collection.navigation import ROUTE_AHEAD, Navigation
-from kerbline.learning.collection.source import Body, heading_of, inner_pose, to_local
+from kerbline.learning.frames.boxes import Entry, number_of
+from kerbline.learning.frames.navigation import ROUTE_AHEAD, Navigation
+from kerbline.learning.frames.source import Body, heading_of, inner_pose, to_local
 from kerbline.scene.frames import flip_side
 from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.plan import Trajectory

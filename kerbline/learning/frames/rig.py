@@ -19,6 +19,7 @@ NOT_STORED = ("sensor.other.gnss", "sensor.other.imu", "sensor.speedometer", "se
 """The measurements hold the true pose and speed."""
 MEASUREMENTS, BOXES = "measurements", "boxes"
 BIRDS_EYE, BIRDS_EYE_AUGMENTED = "bev_no_car_semantics", "bev_no_car_semantics_augmented"
+SEMANTIC_MAP, SEMANTIC_MAP_AUGMENTED = "bev_semantics", "bev_semantics_augmented"
 MOST_SENSORS = 32
 
 _SCAN = ("channels", "range", "points_per_second", "rotation_frequency", "upper_fov", "lower_fov")
@@ -69,19 +70,23 @@ class Mount(BaseModel):
 
 def read_rig(path: Path) -> tuple[Mount, ...]:
     """JSON, or the list as Python spells it. Nothing in the file is run."""
-    entries = _parse(read_text(path, MEGABYTE), path)
+    return rig_of(_parse(read_text(path, MEGABYTE), path), str(path))
+
+
+def rig_of(entries: Any, source: str) -> tuple[Mount, ...]:
+    """The mounts of a list of sensors. Errors begin with `source`."""
     if isinstance(entries, dict) and list(entries) == ["sensors"]:
         entries = entries["sensors"]
     if not isinstance(entries, list | tuple) or not all(isinstance(entry, dict) for entry in entries):
-        raise InputError(f"{path}: expected a list of sensors, each like {{'type': '{RGB}', 'id': 'rgb', 'z': 2.0}}")
+        raise InputError(f"{source}: expected a list of sensors, each like {{'type': '{RGB}', 'id': 'rgb', 'z': 2.0}}")
     if len(entries) > MOST_SENSORS:
-        raise InputError(f"{path}: more than {MOST_SENSORS} sensors")
-    taken, mounts = {MEASUREMENTS, BOXES, BIRDS_EYE, BIRDS_EYE_AUGMENTED}, []
+        raise InputError(f"{source}: more than {MOST_SENSORS} sensors")
+    taken, mounts = {MEASUREMENTS, BOXES, BIRDS_EYE, BIRDS_EYE_AUGMENTED, SEMANTIC_MAP, SEMANTIC_MAP_AUGMENTED}, []
     for number, entry in enumerate(entries, 1):
         if entry.get("type") not in NOT_STORED:
-            mounts.append(mount := _mount(entry, f"{path}: sensor {number}"))
+            mounts.append(mount := _mount(entry, f"{source}: sensor {number}"))
             if mount.id.casefold() in taken:
-                raise InputError(f"{path}: sensor {number}: the id '{mount.id}' is taken; each names a folder")
+                raise InputError(f"{source}: sensor {number}: the id '{mount.id}' is taken; each names a folder")
             taken.add(mount.id.casefold())
     return tuple(mounts)
 

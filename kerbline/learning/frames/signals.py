@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kerbline.learning.collection.source import matrix_of
+from kerbline.learning.frames.source import matrix_of
 from kerbline.roads.model import RoadMap, Signal, SignalKind, StopLine
 from kerbline.roads.routing import Route
 from kerbline.scene.geometry import Array, Pose

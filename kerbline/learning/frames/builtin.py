@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from kerbline.learning.collection.rig import Mount
-from kerbline.learning.collection.source import Body, matrix_of
+from kerbline.learning.frames.rig import Mount
+from kerbline.learning.frames.source import Body, matrix_of
 from kerbline.scene.actors import ActorKind
 from kerbline.scene.frames import flip_side, from_carla
 from kerbline.scene.geometry import Pose

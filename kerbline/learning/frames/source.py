@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from kerbline.learning.collection.rig import Mount
+from kerbline.learning.frames.rig import Mount
 from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.rotations import rotation
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from kerbline.learning.collection import rig
-from kerbline.learning.collection.rig import Mount
-from kerbline.learning.collection.source import Source, matrix_of, moved_by
+from kerbline.learning.frames import rig
+from kerbline.learning.frames.rig import Mount
+from kerbline.learning.frames.source import Source, matrix_of, moved_by
 from kerbline.scene.frames import from_carla
 from kerbline.scene.geometry import Array, Pose
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from kerbline.learning.collection.source import to_local
+from kerbline.learning.frames.source import to_local
 from kerbline.roads.lanes import Lane, LaneKind, Marking
 from kerbline.roads.model import RoadMap
 from kerbline.scene.geometry import Array, Pose

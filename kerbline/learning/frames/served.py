@@ -11,8 +11,8 @@ import numpy as np
 
 from kerbline.agent.carla_adapter.client import carla
 from kerbline.config.errors import ServerError
-from kerbline.learning.collection.rig import Mount
-from kerbline.learning.collection.source import Body
+from kerbline.learning.frames.rig import Mount
+from kerbline.learning.frames.source import Body
 
 PATIENCE = 120.0
 """Seconds to wait for a reading."""

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from kerbline.agent.step import Step
-from kerbline.carla_scenarios.collection.builtin import BuiltinSource
 from kerbline.learning.collection.collector import Collector
 from kerbline.learning.collection.options import Options
+from kerbline.learning.frames.builtin import BuiltinSource
 from kerbline.roads.model import SignalKind
 from kerbline.roads.routing import Waypoint, plan_route
 from kerbline.scene.geometry import Box, Pose
