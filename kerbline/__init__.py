@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from kerbline.planners.road.arrays import plan_path
     from kerbline.planners.road.problem import RoadPlan, RoadProblem
     from kerbline.planners.road.registry import register_planner
+    from kerbline.roads.car_park_file import load_car_park
     from kerbline.roads.loading import load_map
     from kerbline.roads.routing import Waypoint, plan_route
     from kerbline.scene.frames import from_carla, to_carla
@@ -26,8 +27,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Advice", "BuiltinWorld", "Driver", "InputError", "KerblineError", "Mission", "NoPathError", "Path", "Pose",
-    "RoadPlan", "RoadProblem", "ServerError", "Step", "Trip", "Waypoint", "from_carla", "load_map", "load_settings",
-    "open_world", "plan_path", "plan_route", "register_planner", "run_trip", "to_carla",
+    "RoadPlan", "RoadProblem", "ServerError", "Step", "Trip", "Waypoint", "from_carla", "load_car_park", "load_map",
+    "load_settings", "open_world", "plan_path", "plan_route", "register_planner", "run_trip", "to_carla",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
@@ -40,6 +41,7 @@ _NAMES_BY_MODULE = {
     "planners.road.arrays": ("plan_path",),
     "planners.road.problem": ("RoadPlan", "RoadProblem"),
     "planners.road.registry": ("register_planner",),
+    "roads.car_park_file": ("load_car_park",),
     "roads.loading": ("load_map",),
     "roads.routing": ("Waypoint", "plan_route"),
     "scene.frames": ("from_carla", "to_carla"),

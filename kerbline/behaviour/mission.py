@@ -1,8 +1,9 @@
 """What the agent is asked to do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from kerbline.roads.car_park import CarPark
 from kerbline.roads.routing import Route
 from kerbline.scene.geometry import Pose
 
@@ -19,11 +20,15 @@ class Mission:
     """The rear axle's final pose, or "auto" for a free bay of the map near the route's end."""
     drive_through: bool = False
     """Pass the route's end at speed instead of stopping there."""
+    car_park: CarPark | None = None
+    """The car park in which "auto" looks for a bay. The driver takes it in place of any that the map has there."""
+    tail_in: bool = False
+    """With "auto", back into the bay."""
 
     def is_rest_of(self, other: "Mission") -> bool:
         """Whether this asks for nothing but what is left of `other`: the same end, by the same lanes."""
         ours, theirs = self.route, other.route
-        if not ours or not theirs or (self.park, self.drive_through) != (other.park, other.drive_through):
+        if not ours or not theirs or replace(self, route=theirs) != other:
             return False
         same_end = ours.goal.lane == theirs.goal.lane and abs(ours.goal.s - theirs.goal.s) < _SAME_PLACE
         return (

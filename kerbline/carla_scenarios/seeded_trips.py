@@ -17,7 +17,7 @@ def seeded_route(
     road_map: RoadMap, seed: int, start: Waypoint | None = None, goal: Waypoint | None = None, to_bay: bool = False
 ) -> Route:
     """A route between two points. One that is missing is drawn so that the trip is 300 m to 1 km, if the map allows."""
-    if to_bay and not len(road_map.parking_spaces):
+    if to_bay and not len(road_map.bays if goal else road_map.parking_spaces):
         raise InputError(f"{road_map.name} has no parking spaces to choose from")
     if start and goal:
         return plan_route(road_map, [start, goal])

@@ -83,6 +83,8 @@ def run_trip(
     watcher: Watcher | None = None,
 ) -> Record:
     """Drive a trip and return its record. With a folder, write ticks.csv, recording.mcap and trip.png there."""
+    for mission in (trip.mission, *trip.then):
+        place = place._replace(road_map=place.road_map.with_car_park(mission.car_park))
     run = _Run(place, trip, director or Director(), folder, progress)
     vehicle = run.set_up(settings)
     driver = agent(place.road_map, vehicle, settings)

@@ -29,6 +29,8 @@ def command(
     traffic: batches.Traffic = 0,
     walkers: batches.Walkers = 0,
     park: Annotated[bool, typer.Option("--park", help="End in a free bay of the map near the goal.")] = False,
+    car_park: options.CarPark = None,
+    tail_in: Annotated[bool, typer.Option("--tail-in", help="Back into the bay.")] = False,
     draw: Annotated[bool, typer.Option("--draw", help="Draw the plan in CARLA and follow with the spectator.")] = False,
     no_record: batches.NoRecord = False,
     carla: options.Carla = None,
@@ -39,12 +41,15 @@ def command(
     seed: options.Seed = 0,
     out: options.Out = None,
 ) -> None:
-    """Drive one trip."""
+    """Drive one trip. With --car-park it ends in a bay there, unless it begins there."""
     from kerbline.carla_scenarios.batch.folder import check_unused
 
     check_unused(out)
     if draw and not carla:
         raise InputError("--draw needs --carla; to watch a run in the built-in world, open its report.html")
+    if tail_in and not (park or car_park):
+        raise InputError("--tail-in needs --park or --car-park")
+    lot = options.read_car_park(car_park)
     first, last = options.read_point("--from", start), options.read_point("--to", goal)
     settings = batches.settings_from(config, overrides, planner)
 
@@ -54,13 +59,21 @@ def command(
     from kerbline.carla_scenarios.trip import Trip
     from kerbline.carla_scenarios.worlds import open_world
     from kerbline.roads.routing import Waypoint
+    from kerbline.scene.geometry import Pose
 
     words = batches.option_words(map=map_name, from_=start, to=goal, traffic=traffic, walkers=walkers, park=park)
+    words += batches.option_words(car_park=car_park, tail_in=tail_in)
     words += batches.option_words(carla=carla, maps=maps, planner=planner, config=config, set=overrides, seed=seed)
     with compiling_ahead(settings.planner), open_world(map_name, maps, carla, seed) as place:
         hero, z = place.hero if place.hero and not first else (None, None)
-        route = seeded_route(place.road_map, seed, Waypoint(*hero, z) if hero else first, last, to_bay=park)
-        mission = Mission(route=route, park="auto" if park else None)
+        road_map, first = place.road_map.with_car_park(lot), Waypoint(*hero, z) if hero else first
+        if first and road_map.car_park_at(first.x, first.y):
+            hero = Pose(first.x, first.y, first.yaw or 0.0)
+        if lot and not (first and lot.holds(first.x, first.y)):
+            driveway = road_map.car_parks[0].driveways[0]
+            park, last = True, last or Waypoint(*driveway.street, driveway.z)
+        route = seeded_route(road_map, seed, first, last, to_bay=park)
+        mission = Mission(route, "auto" if park else None, car_park=lot, tail_in=tail_in)
         repeat = shlex.join(["kerbline", "drive", *words])
         trip = Trip("drive", mission, hero, z, traffic, walkers, seed, record=not no_record, repeat=repeat, draw=draw)
         drive_on_screen(place, trip, settings, out)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from kerbline.cli.options import Maps, read_point
+from kerbline.cli.options import CarPark, Maps, read_car_park, read_point
 from kerbline.config.errors import InputError
 
 
@@ -17,6 +17,7 @@ def command(
     picture: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the map.")] = None,
     around: Annotated[str | None, typer.Option(metavar="X,Y", help="Draw only the part round this point.")] = None,
     metres: Annotated[float, typer.Option(min=20.0, max=20_000.0, help="The width of that part.")] = 200.0,
+    car_park: CarPark = None,
     maps: Maps = None,
 ) -> None:
     """Show what was read from a map."""
@@ -36,8 +37,12 @@ def command(
     if math.isnan(metres):
         raise InputError("--metres must be a number")
     centre = read_point("--around", around)
-    road_map = load_map(name, maps)
-    if centre and not len(road_map.lanes_near(centre.x, centre.y, metres / 2)):
+    road_map = load_map(name, maps).with_car_park(read_car_park(car_park))
+    if (
+        centre
+        and not road_map.car_park_at(centre.x, centre.y)
+        and not len(road_map.lanes_near(centre.x, centre.y, metres / 2))
+    ):
         raise InputError(f"--around {around}: {road_map.name} has no road within {metres / 2:g} m of there")
     print("\n".join(export.summary(road_map)))
     draw = partial(map_picture, around=centre[:2] if centre else None, metres=metres)

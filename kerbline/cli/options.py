@@ -8,6 +8,7 @@ import typer
 from kerbline.config.errors import InputError
 
 if TYPE_CHECKING:
+    from kerbline.roads import car_park
     from kerbline.roads.routing import Waypoint
 
 POINT = "X,Y[,YAW[,Z]]"
@@ -17,6 +18,9 @@ Carla = Annotated[
     str | None, typer.Option("--carla", metavar="HOST:PORT", help="A CARLA server; default: the built-in world.")
 ]
 Maps = Annotated[Path | None, typer.Option("--maps", envvar="KERBLINE_MAPS", help="A folder of OpenDRIVE maps.")]
+CarPark = Annotated[
+    str | None, typer.Option("--car-park", metavar="FILE.yaml", help="A car-park file, or a shipped one by its town.")
+]
 Planner = Annotated[
     str | None,
     typer.Option(
@@ -28,6 +32,12 @@ Config = Annotated[Path | None, typer.Option("--config", help="A TOML settings f
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one setting; repeatable.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**63 - 1, help="Seed of everything random.")]
 Out = Annotated[Path | None, typer.Option("--out", help="Output folder; default: a new one under out/.")]
+
+
+def read_car_park(name_or_path: str | None) -> "car_park.CarPark | None":
+    from kerbline.roads.car_park_file import load_car_park
+
+    return None if name_or_path is None else load_car_park(name_or_path)
 
 
 def read_point(option: str, text: str | None) -> "Waypoint | None":

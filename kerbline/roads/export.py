@@ -33,6 +33,7 @@ def summary(road_map: RoadMap) -> list[str]:
         "signs": ", ".join(f"{signals[kind]} {kind.name.lower()}" for kind in SignalKind if kind != SignalKind.LIGHT),
         "crosswalks": len(road_map.crosswalks),
         "parking spaces": len(road_map.parking_spaces),
+        **{f"car park {n}": f"{each.name}, {len(each.bays)} bays" for n, each in enumerate(road_map.car_parks, 1)},
         "spawn points": len(road_map.spawn_points()),
     }
     lines = [road_map.name, *(f"  {name:<15} {value}" for name, value in facts.items())]

@@ -10,6 +10,7 @@ from platformdirs import user_data_path
 from kerbline.config.errors import InputError
 from kerbline.config.files import MEGABYTE, did_you_mean, read_text
 from kerbline.roads.cache import cache_path, restore, store
+from kerbline.roads.car_park_file import load_car_park, shipped_paths
 from kerbline.roads.model import RoadMap
 
 MAX_SIZE = 400 * MEGABYTE
@@ -46,7 +47,16 @@ def _cached(path: Path, name: str, source: str, text: Callable[[], str]) -> Road
 
         road_map = build_map(text(), name, source)
         store(path, road_map)
-    return road_map
+    return _with_its_car_park(road_map)
+
+
+def _with_its_car_park(road_map: RoadMap) -> RoadMap:
+    """Another map may bear a known town's name. It does not get that town's car park unless the streets fit."""
+    path = shipped_paths().get(re.split(r"[/\\]", road_map.name.lower())[-1].removesuffix("_opt"))
+    try:
+        return road_map.with_car_park(load_car_park(path)) if path else road_map
+    except InputError:
+        return road_map
 
 
 def find_map(name_or_path: str | Path, maps: Path | None = None) -> Path:

@@ -30,6 +30,7 @@ def map_picture(road_map: RoadMap, around: tuple[float, float] | None = None, me
         view = View(around, side / metres, (side, side))
     else:
         points = np.column_stack([road_map.table.x, road_map.table.y])
+        points = np.concatenate([points, *(car_park.area for car_park in road_map.car_parks)])
         view = View.around(points, int(np.clip(np.ptp(points, axis=0).max() * SCALE, *SIDES)))
     image = view.blank()
     draw_map(image, road_map, view)
@@ -66,7 +67,7 @@ def _arrowhead(x: float, y: float, yaw: float, width: float) -> Array:
 
 
 def _draw_bays(image: Array, road_map: RoadMap, view: View) -> None:
-    for box in (bay.box for bay in road_map.parking_spaces):
+    for box in (bay.box for bay in road_map.bays):
         if math.dist(box[:2], view.centre) < view.radius:
             fill(image, view, box.corners(), _BAY)
             if view.scale >= ARROWS_FROM_SCALE:

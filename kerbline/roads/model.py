@@ -1,15 +1,18 @@
 """A road network as the rest of Kerbline sees it: lanes named by index, and what stands on them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from kerbline.config.errors import InputError
+from kerbline.roads.car_park import LONGEST_DRIVEWAY, CarPark, Driveway, Entrance
 from kerbline.roads.furniture import Controller, Crosswalk, ParkingSpace, Signal, SignalKind, StopLine
 from kerbline.roads.lanes import Lane, LaneKind, LanePosition, LaneTable, kind_mask
 from kerbline.roads.matching import LaneGrid, find_matches, find_near, find_nearest
+from kerbline.scene.frames import to_carla
 from kerbline.scene.geometry import Array
 
 if TYPE_CHECKING:
@@ -70,6 +73,32 @@ class RoadMap:
     geo_reference: str = ""
     warnings: tuple[str, ...] = ()
     """What was wrong in the file and left out."""
+    car_parks: tuple[CarPark, ...] = ()
+
+    def with_car_park(self, car_park: CarPark | None) -> "RoadMap":
+        """The map with this car park too, in place of any that it overlaps."""
+        if car_park is None or car_park in self.car_parks:
+            return self
+        driveways = tuple(self._driveway(car_park.name, gate) for gate in car_park.entrances)
+        bays = tuple(bay._replace(z=driveways[0].z) for bay in car_park.bays)
+        others = (own for own in self.car_parks if not own.overlaps(car_park))
+        return replace(self, car_parks=(replace(car_park, bays=bays, driveways=driveways), *others))
+
+    def _driveway(self, name: str, gate: Entrance) -> Driveway:
+        place = self.locate(gate.x, gate.y)
+        if place is None or place.distance > LONGEST_DRIVEWAY:
+            where = "within {:g} m of the entrance at {:g}, {:g}".format(LONGEST_DRIVEWAY, *to_carla(gate.x, gate.y))
+            raise InputError(f"car park {name}: {self.name} has no driving lane {where}")
+        lane = self.lanes[place.lane]
+        return Driveway.between(gate, lane.pose_at(place.s), lane.z_at(place.s))
+
+    def car_park_at(self, x: float, y: float) -> CarPark | None:
+        return next((car_park for car_park in self.car_parks if car_park.holds(x, y)), None)
+
+    @cached_property
+    def bays(self) -> tuple[ParkingSpace, ...]:
+        """`parking_spaces`, and then those of the car parks."""
+        return (*self.parking_spaces, *(bay for car_park in self.car_parks for bay in car_park.bays))
 
     @cached_property
     def lanes(self) -> Sequence[Lane]:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from kerbline.config.errors import InputError, NoPathError
 from kerbline.roads.model import LOCATE_REACH, LaneKind, LanePosition, RoadMap
 from kerbline.roads.route import LaneChange, Route, route_along
@@ -50,6 +52,7 @@ def plan_route(
     if len(waypoints) < 2:
         raise InputError(f"a route needs at least two waypoints, not {len(waypoints)}")
     follows_plan = len(waypoints) > 2
+    waypoints = [_on_the_street(road_map, waypoints[0]), *waypoints[1:-1], _on_the_street(road_map, waypoints[-1])]
     avoid = list(avoid)
     for place in avoid:
         if (lane := place.lane if isinstance(place, LanePosition) else place) not in range(len(road_map.lanes)):
@@ -105,6 +108,15 @@ def _places(road_map: RoadMap, waypoints: Sequence[Waypoint], index: int) -> dic
         how_far = f"{distance:.0f}" if found else f"more than {LOCATE_REACH:.0f}"
         raise InputError(f"{road_map.name}: {_describe(waypoints, index)} is {how_far} m from the nearest driving lane")
     return {place.lane: (misfit - found[0][0], place) for misfit, place in found}
+
+
+def _on_the_street(road_map: RoadMap, end: Waypoint) -> Waypoint:
+    """A route that is to begin or end in a car park does so at its nearest entrance."""
+    car_park = road_map.car_park_at(end.x, end.y)
+    if car_park is None or len(road_map.match_lanes(np.array([end.x, end.y, np.nan, 0.0]))):
+        return end
+    driveway = car_park.driveway_near(end.x, end.y)
+    return Waypoint(*driveway.street, driveway.z)
 
 
 def _thinned(waypoints: Sequence[Waypoint]) -> list[int]:

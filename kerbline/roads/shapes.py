@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kerbline.roads.car_park import CarPark, distance_to_edge
 from kerbline.roads.lanes import Marking
 from kerbline.roads.model import Lane, LaneKind, RoadMap, SignalKind
 from kerbline.scene.geometry import Array
@@ -17,6 +18,7 @@ COLOURS = {
     "parking": "#7a828e",
     "road": "#626870",
     "crosswalk": "#999da3",
+    "obstacle": "#2b2622",
     "bay": "#beccd6",
     "solid": "#f0f0f0",
     "broken": "#a6aab0",
@@ -26,7 +28,7 @@ COLOURS = {
     "yield_line": "#f0b45a",
 }
 """By style, in drawing order."""
-FILLED = ("verge", "sidewalk", "shoulder", "parking", "road", "crosswalk")
+FILLED = ("verge", "sidewalk", "shoulder", "parking", "road", "crosswalk", "obstacle")
 
 _SURFACES = {
     LaneKind.DRIVING: "road",
@@ -56,12 +58,17 @@ class MapSketch:
         self._lanes: set[int] = set()
         places = [one.outline[0] for one in road_map.crosswalks] + [one.box[:2] for one in road_map.parking_spaces]
         self._patches = np.array(places, dtype=float).reshape(-1, 2).T.copy()
+        self._car_parks = list(road_map.car_parks)
 
     def around(self, x: float, y: float, radius: float) -> Iterator[Shape]:
         for index in self._map.lanes_near(x, y, radius).tolist():
             if index not in self._lanes:
                 self._lanes.add(index)
                 yield from self._lane(self._map.lanes[index])
+        for car_park in self._car_parks.copy():
+            if car_park.holds(x, y) or distance_to_edge(car_park.area, np.array([[x, y]]))[0] < radius:
+                self._car_parks.remove(car_park)
+                yield from _car_park(car_park)
         near = np.flatnonzero((self._patches[0] - x) ** 2 + (self._patches[1] - y) ** 2 < radius**2)
         self._patches[:, near] = np.nan
         crosswalks = self._map.crosswalks
@@ -85,6 +92,15 @@ class MapSketch:
             pose, half = lane.pose_at(line.s), lane.width_at(line.s) / 2
             ends = np.array([pose.moved(0.0, half)[:2], pose.moved(0.0, -half)[:2]])
             yield Shape(_LINES[line.kind], ends, line.signal_id)
+
+
+def _car_park(car_park: CarPark) -> Iterator[Shape]:
+    for outline in (car_park.area, *(driveway.outline for driveway in car_park.driveways)):
+        yield Shape("parking", outline)
+    for bay in car_park.bays:
+        yield Shape("bay", bay.box.corners()[[0, 1, 2, 3, 0]])
+    for obstacle in car_park.obstacles:
+        yield Shape("obstacle", obstacle.outline)
 
 
 def _markings(edge: Array, marks: Array, oncoming: bool) -> Iterator[Shape]:

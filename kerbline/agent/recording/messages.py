@@ -13,6 +13,7 @@ import numpy as np
 
 from kerbline.agent.step import Step
 from kerbline.behaviour.mission import Mission
+from kerbline.roads.car_park import CarPark
 from kerbline.roads.model import LanePosition
 from kerbline.roads.route import LaneChange, Route, TurnRound
 from kerbline.roads.shapes import Shape
@@ -205,7 +206,8 @@ def shapes_of(message: list[Any]) -> list[Shape]:
 
 def mission_message(mission: Mission) -> dict[str, Any]:
     route = vars(mission.route) if mission.route else None
-    return {"route": route, "park": mission.park, "drive_through": mission.drive_through}
+    parking = {"car_park": mission.car_park.as_values() if mission.car_park else None, "tail_in": mission.tail_in}
+    return {"route": route, "park": mission.park, "drive_through": mission.drive_through} | parking
 
 
 def mission_of(message: dict[str, Any]) -> Mission:
@@ -218,4 +220,6 @@ def mission_of(message: dict[str, Any]) -> Mission:
         route = Route(
             tuple(route["lanes"]), *ends, points, s, lanes, lane_s, changes, turns, tuple(route.get("via", ()))
         )
-    return Mission(route, Pose(*park) if isinstance(park, list) else park, message["drive_through"])
+    park = Pose(*park) if isinstance(park, list) else park
+    car_park = CarPark.of_values(message["car_park"]) if message.get("car_park") else None
+    return Mission(route, park, message["drive_through"], car_park, message.get("tail_in", False))

@@ -46,7 +46,7 @@ def parking_error(sample: Sample, goal: Pose | str, road_map: RoadMap, vehicle: 
         metres, degrees = math.dist(ego[:2], goal[:2]), abs(math.degrees(wrap_angle(ego.yaw - goal.yaw)))
         return ParkingError(metres, degrees, metres <= POSE_METRES and degrees <= POSE_DEGREES)
     body = vehicle.body(ego.pose)
-    bay = min((space.box for space in road_map.parking_spaces), key=lambda b: math.dist(b[:2], body[:2]), default=None)
+    bay = min((space.box for space in road_map.bays), key=lambda b: math.dist(b[:2], body[:2]), default=None)
     if bay is None:
         return ParkingError(math.inf, 0.0, False)
     ahead, left = bay.pose.to_local(body.x, body.y)

@@ -7,6 +7,7 @@ import numpy as np
 
 from kerbline.carla_scenarios.measures.base import OTHER_LEVEL, Measure, Reading, peak
 from kerbline.carla_scenarios.measures.trace import Trace
+from kerbline.roads.car_park import distance_to_edge, inside
 from kerbline.roads.model import LaneKind, RoadMap
 from kerbline.scene.geometry import Array
 
@@ -20,7 +21,7 @@ SAME_PLACE = 0.05
 
 
 class DrivableArea(Measure):
-    """The area is the road from kerb to kerb, and the map's parking bays."""
+    """The area is the road from kerb to kerb, and the map's parking bays and car parks."""
 
     def read(self, trace: Trace) -> Iterator[Reading]:
         road_map, points = trace.road_map, trace.points
@@ -51,6 +52,11 @@ def _from_bays(road_map: RoadMap, places: Array) -> Array:
             across = np.maximum(np.abs(dy * cos - dx * sin) - box.half_width, 0.0)
             level = np.abs(places[:, 2] - z) < OTHER_LEVEL
             metres[level] = np.minimum(metres, np.hypot(along, across))[level]
+    for car_park in road_map.car_parks:
+        level = np.abs(places[:, 2] - car_park.z) < OTHER_LEVEL
+        for outline in (car_park.area, *(driveway.outline for driveway in car_park.driveways)):
+            outside = np.where(inside(outline, places[:, :2]), 0.0, distance_to_edge(outline, places[:, :2]))
+            metres[level] = np.minimum(metres, outside)[level]
     return metres
 
 

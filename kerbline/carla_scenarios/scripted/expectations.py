@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from kerbline.carla_scenarios.measures.figures import FIGURES, Figure
-from kerbline.carla_scenarios.scripted.fields import Amount, Drawn, Part, Positive, Speed
+from kerbline.carla_scenarios.scripted.fields import Amount, Drawn, Positive, Speed
+from kerbline.config.yaml_file import Part
 
 Share = Annotated[float, Field(ge=0, le=1), Drawn]
 Times = Annotated[int, Field(ge=0, le=10_000)]

@@ -1,12 +1,9 @@
-"""What every part of a scenario file is made of: numbers that may be ranges, and keys that are checked."""
+"""The numbers of a scenario file, which may be ranges."""
 
 import math
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
-from pydantic_core import PydanticCustomError
-
-from kerbline.config.files import did_you_mean
+from pydantic import BeforeValidator, Field, ValidationInfo
 
 
 def bounds(value: Any) -> tuple[float, float]:
@@ -30,19 +27,3 @@ Offset = Annotated[float, Field(ge=-10_000, le=10_000), Drawn]
 Amount = Annotated[float, Field(ge=0, le=10_000), Drawn]
 Positive = Annotated[float, Field(gt=0, le=10_000), Drawn]
 Speed = Annotated[float, Field(ge=0, le=100), Drawn]
-
-
-class Part(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, values: Any) -> Any:
-        valid = [field.alias or name for name, field in cls.model_fields.items()]
-        if not isinstance(values, dict):
-            raise ValueError(f"expected keys with values, from: {', '.join(valid)}")
-        for key in values:
-            if key not in valid:
-                context = {"key": key, "hint": did_you_mean(key, valid)}
-                raise PydanticCustomError("unknown_key", "unknown key{hint}", context)
-        return values

@@ -2,28 +2,22 @@
 
 import os
 import random
-import re
-import reprlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from pydantic import ValidationError
-
-from kerbline.carla_scenarios.scripted.plain_yaml import Key, parse_yaml
 from kerbline.carla_scenarios.scripted.schema import Scenario
 from kerbline.config.errors import InputError
-from kerbline.config.files import MEGABYTE, did_you_mean, read_text
+from kerbline.config.files import did_you_mean
+from kerbline.config.yaml_file import YamlFile
+from kerbline.roads.car_park import CarPark
+from kerbline.roads.car_park_file import load_car_park
 
 LIBRARY = Path(__file__).with_name("library")
 
 
-@dataclass(frozen=True)
-class ScenarioFile:
-    path: Path
-    values: Any
-    lines: dict[Key, int]
+class ScenarioFile(YamlFile):
+    holds = "scenario"
 
     @property
     def name(self) -> str:
@@ -32,7 +26,17 @@ class ScenarioFile:
     @property
     def map(self) -> str:
         """A town's name, or the path of a map file, which may be given from the scenario's folder."""
-        name = self.values["map"]
+        return self._beside(self.values["map"])
+
+    @cached_property
+    def car_park(self) -> CarPark | None:
+        """Found likewise. It is read with the scenario, and so travels with it to a worker."""
+        try:
+            return load_car_park(self._beside(name)) if (name := self.values.get("car_park")) else None
+        except InputError as error:
+            raise self.error(("car_park",), str(error)) from error
+
+    def _beside(self, name: str) -> str:
         beside = self.path.parent / name
         return str(beside) if os.path.isfile(beside) else name
 
@@ -42,34 +46,7 @@ class ScenarioFile:
 
     def draw(self, pick: Callable[[float, float], float]) -> Scenario:
         """The scenario with `pick(low, high)` in place of every range."""
-        try:
-            return Scenario.model_validate(self.values, context={"draw": pick})
-        except ValidationError as error:
-            raise self._explain(error.errors()[0]) from error
-
-    def error(self, key: Key, cause: str) -> InputError:
-        """An error that names the file, the line and the key."""
-        known = next(key[:n] for n in range(len(key), -1, -1) if key[:n] in self.lines)
-        return InputError(f"{self.path}, line {self.lines[known]}: {'.'.join(map(str, key)) or 'scenario'}: {cause}")
-
-    def _explain(self, error: Any) -> InputError:
-        key: Key = ()
-        for part in error["loc"]:
-            # A lone trigger is validated as a list of one.
-            if not (part == 0 and key[-1:] in (("when",), ("until",)) and (*key, 0) not in self.lines):
-                key = (*key, part)
-        given, cause = error["input"], error["msg"].removeprefix("Value error, ")
-        if error["type"] == "unknown_key":
-            name = error["ctx"]["key"]
-            comma = "unknown key; write decimals with a point, not a comma"
-            return self.error((*key, name), comma if name.isdigit() else cause)
-        if error["type"] == "missing":
-            return self.error(key, "missing")
-        if error["type"] == "literal_error":
-            cause = "unknown name" + did_you_mean(reprlib.repr(given), re.findall(r"'(\w+)'", cause))
-        elif error["type"] == "tuple_type":
-            cause = "expected a list"
-        return self.error(key, cause if isinstance(given, dict) else f"{reprlib.repr(given)}: {cause}")
+        return self.read_as(Scenario, {"draw": pick})
 
 
 def shipped_names() -> list[str]:
@@ -100,7 +77,7 @@ def load_scenario(name_or_path: str | Path) -> ScenarioFile:
         path = LIBRARY / f"{name}.yaml"
     elif not os.path.exists(path) and not path.suffix and len(path.parts) == 1:
         raise InputError(f"no scenario '{name_or_path}'{did_you_mean(name, shipped_names())}")
-    file = ScenarioFile(path, *parse_yaml(read_text(path, MEGABYTE), str(path)))
+    file = ScenarioFile.read(path)
     file.draw(min)
     file.draw(max)
     return file

@@ -47,6 +47,7 @@ class Session:
                 name = f"{stem}_seed{seed}" if len(self.seeds) > 1 else stem
                 repeat = shlex.join(["kerbline", "run", typed, "--seed", str(seed), *self.options])
                 key = f"{file.values} {seed} {self.record} {self.settings.model_dump_json()}"
+                key += f" {file.car_park.as_values()}" if file.car_park else ""
                 details = {"map": choice.name, "seed": seed, "scenario_types": [file.name], "repeat": repeat}
                 yield Job(name, partial(self._play, file, choice, name, seed, repeat), choice.files, key, details)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from kerbline.agent.driver import Mission
 from kerbline.carla_scenarios.scripted import schema
 from kerbline.carla_scenarios.scripted.blocks.tracks import LEFT, RIGHT, PlacementError, Spot, Track
+from kerbline.roads.car_park import CarPark
 from kerbline.roads.model import LaneKind, ParkingSpace, RoadMap
 from kerbline.roads.routing import Route, Waypoint, plan_route
 from kerbline.scene.frames import flip_side, from_carla
@@ -32,11 +33,14 @@ def find_place(place: schema.Place, road_map: RoadMap, route: Track | None = Non
     elif place.where == "bay":
         bay = nearest_bay(road_map, spot.pose).box
         spot = Spot.near(road_map, bay.x, bay.y, z=spot.z).at_pose(bay.pose)
+    if spot.in_a_car_park:
+        x, y, yaw = spot.pose.moved(0.0, flip_side(place.right))
+        return spot.at_pose(Pose(x, y, yaw + from_carla(0.0, 0.0, place.turn)[2]))
     return spot.shifted(flip_side(place.right), from_carla(0.0, 0.0, place.turn)[2])
 
 
 def nearest_bay(road_map: RoadMap, pose: Pose) -> ParkingSpace:
-    bay = min(road_map.parking_spaces, key=lambda bay: math.dist(bay.box[:2], pose[:2]), default=None)
+    bay = min(road_map.bays, key=lambda bay: math.dist(bay.box[:2], pose[:2]), default=None)
     if bay is None or math.dist(bay.box[:2], pose[:2]) > FURTHEST_FROM_A_BAY:
         raise PlacementError(f"no parking space lies within {FURTHEST_FROM_A_BAY:.0f} m")
     return bay
@@ -50,6 +54,9 @@ def _kerb_side(spot: Spot) -> int:
 def _anchor(place: schema.Place, road_map: RoadMap, route: Track | None) -> Spot:
     if place.x is not None:
         x, y, yaw = from_carla(place.x, place.y, place.yaw or 0.0)
+        if car_park := road_map.car_park_at(x, y):
+            driveway = car_park.driveway_near(x, y)
+            return Spot.near(road_map, *driveway.street, driveway.z).at_pose(Pose(x, y, yaw).moved(place.ahead))
         spot = Spot.near(road_map, x, y, None if place.yaw is None else yaw, place.z)
         if (distance := math.dist(spot.pose[:2], (x, y))) > FURTHEST_FROM_A_LANE:
             raise PlacementError(f"{distance:.0f} m from any driving lane")
@@ -66,7 +73,7 @@ def _anchor(place: schema.Place, road_map: RoadMap, route: Track | None) -> Spot
 
 def route_through(spots: list[Spot]) -> Route:
     """Along the lanes of these spots, wherever beside them the spots lie."""
-    centres = [replace(spot, left=0.0, turn=0.0) for spot in spots]
+    centres = [spot if spot.in_a_car_park else replace(spot, left=0.0, turn=0.0) for spot in spots]
     return plan_route(spots[0].road_map, [Waypoint(*spot.pose, spot.z) for spot in centres])
 
 
@@ -79,6 +86,8 @@ class Journey:
     park: Spot | bool
     onward: Route | None
     drive_through: bool
+    car_park: CarPark | None = None
+    tail_in: bool = False
 
     @property
     def track(self) -> Track:
@@ -87,7 +96,7 @@ class Journey:
 
     def missions(self, vehicle: VehicleSpec) -> list[Mission]:
         if isinstance(self.park, Spot):
-            first = Mission(self.route, park=self.park.pose.moved(-vehicle.centre_ahead))
+            first = Mission(self.route, park=self.park.pose.moved(-vehicle.centre_ahead), car_park=self.car_park)
         else:
-            first = Mission(self.route, park="auto" if self.park else None, drive_through=self.drive_through)
+            first = Mission(self.route, "auto" if self.park else None, self.drive_through, self.car_park, self.tail_in)
         return [first, Mission(self.onward)] if self.onward else [first]

@@ -19,11 +19,11 @@ from kerbline.carla_scenarios.scripted.blocks.scenario import BasicScenario
 from kerbline.carla_scenarios.scripted.blocks.tracks import PlacementError, Spot, Track
 from kerbline.carla_scenarios.scripted.files import ScenarioFile
 from kerbline.carla_scenarios.scripted.places import Journey, find_place, route_through
-from kerbline.carla_scenarios.scripted.plain_yaml import Key
 from kerbline.carla_scenarios.scripted.verdict import Verdict
 from kerbline.carla_scenarios.trip import AgentFactory, Trip, run_trip
 from kerbline.carla_scenarios.worlds import Place
-from kerbline.config.errors import NoPathError
+from kerbline.config.errors import InputError, NoPathError
+from kerbline.config.plain_yaml import Key
 from kerbline.config.settings import Settings
 from kerbline.roads.model import RoadMap
 from kerbline.roads.routing import Route
@@ -46,7 +46,12 @@ class Play(ScenarioManager[BasicScenario]):
 
     def __init__(self, file: ScenarioFile, road_map: RoadMap, seed: int = 0, stop_at_contact: bool = False) -> None:
         super().__init__()
-        self._file, self._road_map, self._stop_at_contact = file, road_map, stop_at_contact
+        self._file, self._stop_at_contact = file, stop_at_contact
+        car_park = file.car_park
+        try:
+            self._road_map = road_map.with_car_park(car_park)
+        except InputError as error:
+            raise file.error(("car_park",), str(error)) from error
         self.seed, self._rng = seed, random.Random(f"models {seed}")
         self.scenario = scenario = file.vary(seed)
         self.scenario_types = (file.name,)
@@ -128,7 +133,9 @@ class Play(ScenarioManager[BasicScenario]):
         with self._blaming("mission"):
             route = route_through([start.oncoming() if mission.u_turn else start, *via, to]) if to else None
             onward = route_through([to or start, leave_to]) if leave_to else None
-        return Journey(start, route, park_at or mission.park, onward, mission.drive_through)
+        return Journey(
+            start, route, park_at or mission.park, onward, mission.drive_through, self._file.car_park, mission.tail_in
+        )
 
     def _actor(self, name: str, given: schema.Actor, copy: int) -> ScriptedActor:
         place = given.at.model_copy(update={"ahead": given.at.ahead + copy * given.spacing})

@@ -10,8 +10,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from kerbline.carla_scenarios.scripted.blocks.actors import MODELS
 from kerbline.carla_scenarios.scripted.expectations import Expect
-from kerbline.carla_scenarios.scripted.fields import Amount, Coordinate, Drawn, Offset, Part, Positive, Speed, bounds
+from kerbline.carla_scenarios.scripted.fields import Amount, Coordinate, Drawn, Offset, Positive, Speed, bounds
 from kerbline.config.files import did_you_mean
+from kerbline.config.yaml_file import Part
 from kerbline.simulator.blueprints import catalogue
 
 FORMAT_VERSION = 1
@@ -73,6 +74,7 @@ class Mission(Part):
     u_turn: bool = False
     drive_through: bool = False
     park: bool = False
+    tail_in: bool = False
     park_at: Place | None = None
     leave_to: Place | None = None
 
@@ -82,6 +84,8 @@ class Mission(Part):
             raise ValueError("'to' is missing")
         if self.drive_through and (self.park or self.park_at):
             raise ValueError("a mission cannot both drive through and park")
+        if self.tail_in and not self.park:
+            raise ValueError("'tail_in' needs 'park'; with 'park_at', give the yaw")
         if self.leave_to and not (self.park or self.park_at):
             raise ValueError("'leave_to' needs 'park' or 'park_at'")
         return self
@@ -167,6 +171,7 @@ class Scenario(Part):
     description: str = ""
     hazard: bool = True
     map: str
+    car_park: str | None = None
     mission: Mission
     traffic: Traffic = Traffic()
     actors: dict[str, Actor] = Field(default_factory=dict)

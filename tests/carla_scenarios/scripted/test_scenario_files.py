@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from kerbline.carla_scenarios.scripted.files import load_scenario, load_scenarios
 from kerbline.carla_scenarios.scripted.jobs import Session
-from kerbline.carla_scenarios.scripted.plain_yaml import parse_yaml
 from kerbline.config.errors import InputError
+from kerbline.config.plain_yaml import parse_yaml
 from kerbline.config.settings import load_settings
 
 SIMPLE = """\

@@ -31,6 +31,8 @@ class Spot:
     s: float
     left: float = 0.0
     turn: float = 0.0
+    beyond: float = 0.0
+    """m straight ahead, for a place in a car park, which need not be abreast of any lane."""
 
     @staticmethod
     def near(
@@ -49,8 +51,12 @@ class Spot:
 
     @property
     def pose(self) -> Pose:
-        x, y, yaw = self.lane.pose_at(self.s).moved(0.0, self.left)
+        x, y, yaw = self.lane.pose_at(self.s).moved(self.beyond, self.left)
         return Pose(x, y, yaw + self.turn)
+
+    @property
+    def in_a_car_park(self) -> bool:
+        return self.road_map.car_park_at(*self.pose[:2]) is not None
 
     @property
     def z(self) -> float:
@@ -69,9 +75,11 @@ class Spot:
         return replace(self, left=self.left + left, turn=self.turn + turn)
 
     def at_pose(self, pose: Pose) -> "Spot":
-        """This spot moved sideways and turned to match a pose that is abreast of it."""
+        """This spot moved sideways and turned to match a pose that is abreast of it, or in a car park."""
         centre = self.lane.pose_at(self.s)
-        return replace(self, left=centre.to_local(pose.x, pose.y)[1], turn=wrap_angle(pose.yaw - centre.yaw))
+        beyond, left = centre.to_local(pose.x, pose.y)
+        beyond = beyond if self.road_map.car_park_at(pose.x, pose.y) else 0.0
+        return replace(self, left=left, turn=wrap_angle(pose.yaw - centre.yaw), beyond=beyond)
 
     def ahead(self, distance: float, past_junctions: bool = True) -> "Spot":
         """Further along the lane, or back if negative, going straight on. Stops where the road does."""
@@ -128,7 +136,7 @@ class Spot:
 
     def way(self, length: float, turns: Sequence[str] = ()) -> tuple["Track", float]:
         """The track of an actor that stands here, and its offset from it: the lane's, unless it is turned away."""
-        if abs(self.turn) > _ALONG_THE_LANE:
+        if abs(self.turn) > _ALONG_THE_LANE or self.in_a_car_park:
             return Track.straight(self, length), 0.0
         return self.track(length, turns), self.left
 

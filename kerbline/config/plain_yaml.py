@@ -23,7 +23,7 @@ def parse_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
         if first is None:
             raise InputError(f"{source}: the file is empty")
         if next(documents, None) is not None:
-            raise InputError(f"{source}: holds several YAML documents; put each scenario in a file of its own")
+            raise InputError(f"{source}: holds several YAML documents; put each in a file of its own")
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if r"'\t'" in str(error.problem) else ""
