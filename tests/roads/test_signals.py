@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from kerbline.roads.model import SignalKind
+from kerbline.roads.model import LaneKind, SignalKind
 from tests.roads.xodr import fork, lane, lane_of, link, make_map, road, section
 
 
@@ -80,3 +80,72 @@ def test_a_higher_limit_does_not_carry_round_a_turn():
 def test_a_lane_without_a_record_inherits_one():
     road_map = make_map(*fork(approach_inside='<type s="0"><speed max="50" unit="km/h"/></type>'))
     assert limit_at(road_map, 3, -1, 5) == pytest.approx(50)
+
+
+def sign_at(s, **attributes):
+    given = " ".join(f'{key}="{value}"' for key, value in attributes.items())
+    return f'<signal id="{s}" s="{s}" t="-5" orientation="+" {given}/>'
+
+
+@pytest.mark.parametrize(
+    ("attributes", "limit"),
+    [
+        ({"type": "274", "subtype": 30}, 30),
+        ({"type": "274", "subtype": 57, "value": -1}, 70),
+        ({"type": "274-80"}, 80),
+        ({"type": "274.1", "subtype": -1}, 30),
+        ({"type": "274.1", "value": 20}, 20),
+        ({"type": "R2-1", "value": 25}, 40.23),
+    ],
+)
+def test_each_way_of_writing_a_limit(attributes, limit):
+    road_map = make_map(road(1, inside=signals(sign_at(10, **attributes))))
+    assert limit_at(road_map, 1, -1, 50) == pytest.approx(limit, abs=0.01) and not road_map.warnings
+
+
+@pytest.mark.parametrize("end", ["278", "282", "274.2"])
+@pytest.mark.parametrize(("record", "after"), [('<type s="0"><speed max="20"/></type>', 72), ("", math.nan)])
+def test_the_end_of_a_limit_gives_the_road_its_own_again(end, record, after):
+    road_map = make_map(
+        road(1, links=link("successor", 2, "start"), inside=record + signals(sign_at(10, type=274, value=30))),
+        road(2, x=100, links=link("successor", 3, "start"), inside=signals(sign_at(50, type=end, value=30))),
+        road(3, x=200),
+    )
+    found = [limit_at(road_map, name, -1, s) for name, s in ((2, 49), (2, 51), (3, 50))]
+    assert found == pytest.approx([30, after, after], nan_ok=True) and list(road_map.signals) == ["10"]
+
+
+def test_a_sign_that_is_not_obeyed_gets_a_warning():
+    road_map = make_map(road(1, inside=signals(sign_at(10, type=274), sign_at(20, type=267), sign_at(30, type=101))))
+    assert road_map.warnings == (
+        "road 1: sign 10 of type 274 gives no speed",
+        "road 1: sign 20 of type 267 (no entry) is not obeyed",
+    )
+
+
+def lane_with(attribute, number, inside=""):
+    return lane(number, inside).replace("<lane ", f"<lane {attribute} ")
+
+
+def test_a_reversed_lane_has_the_links_neighbours_and_signs_of_its_direction():
+    lanes = section(lane(2), lane_with('direction="reversed"', 1), lane(-1))
+    stop = signals(sign_at(50, type=206))
+    road_map = make_map(road(1, lanes, links=link("successor", 2, "start"), inside=stop), road(2, lanes, x=100))
+    turned = lane_of(road_map, 1, 1)
+    assert turned.pose_at(10).yaw == pytest.approx(0) and list(turned.successors) == [lane_of(road_map, 2, 1).index]
+    assert (turned.left_oncoming, turned.right_oncoming) == (True, False)
+    assert sorted(road_map.lanes[line.lane].lane_id for line in road_map.stop_lines) == [-1, 1]
+
+
+@pytest.mark.parametrize(
+    ("attribute", "inside", "is_open", "warning"),
+    [
+        ('roadWorks="true"', "", False, "road works"),
+        ("", '<access sOffset="0" rule="allow"><restriction type="bus"/></access>', False, "to cars"),
+        ("", '<access sOffset="0" rule="deny" restriction="passengerCar"/>', False, "to cars"),
+        ('direction="both"', '<access sOffset="0" rule="deny" restriction="truck"/>', True, "two-way"),
+    ],
+)
+def test_a_lane_that_is_not_for_cars_is_closed(attribute, inside, is_open, warning):
+    road_map = make_map(road(1, section(lane_with(attribute, -1, inside))))
+    assert (road_map.lanes[0].kind == LaneKind.DRIVING) == is_open and warning in road_map.warnings[0]

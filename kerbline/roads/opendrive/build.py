@@ -15,6 +15,7 @@ from kerbline.roads.opendrive.reader import read_network
 from kerbline.roads.opendrive.records import Network
 from kerbline.roads.opendrive.sampling import sample_network
 from kerbline.roads.opendrive.shared_lanes import add_twins, open_shared_lanes
+from kerbline.roads.opendrive.sign_types import END_OF_LIMIT
 from kerbline.roads.opendrive.signals import group_controllers, place_signals, stop_lines
 
 
@@ -49,7 +50,7 @@ def _build(text: str, name: str, source: str) -> RoadMap:
     road_map = RoadMap(name, table, grid, names, {}, (), (), *place_patches(network), network.geo_reference)
     placed = place_signals(network, road_map)
     apply_limits(road_map, placed)
-    road_map.signals = {signal.id: signal for signal, _ in placed}
+    road_map.signals = {signal.id: signal for signal, _ in placed if signal.value != END_OF_LIMIT}
     road_map.stop_lines = stop_lines(road_map, placed)
     road_map.controllers = group_controllers(network, road_map.signals)
     road_map.warnings = tuple(dict.fromkeys(network.warnings))
@@ -60,7 +61,7 @@ def _require_driving_lane(network: Network, source: str) -> None:
     lanes = (lane for road in network.roads.values() for section in road.sections for lane in section.lanes.values())
     if not network.roads:
         raise InputError(f"{source}: the map holds no road")
-    if not any(lane.kind == LaneKind.DRIVING for lane in lanes):
+    if not any(lane.kind == LaneKind.DRIVING or lane.is_closed for lane in lanes):
         names = list(network.roads)
         others = f" or any of the {len(names) - 1} others" if len(names) > 1 else ""
         raise InputError(f"{source}: no driving lane on road {names[0]}{others}")

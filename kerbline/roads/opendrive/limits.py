@@ -8,7 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from kerbline.roads.model import LaneKind, RoadMap, Signal, SignalKind
+from kerbline.roads.opendrive.sign_types import END_OF_LIMIT
 from kerbline.roads.opendrive.signals import Gate
+from kerbline.scene.geometry import Array
 
 TURN = math.radians(35.0)
 TURN_COST = 2000.0
@@ -29,6 +31,10 @@ def apply_limits(road_map: RoadMap, placed: list[tuple[Signal, list[Gate]]]) -> 
             repeats = abs(lane.speed_limit[row] - signal.value) < 0.01
             signs[lane.index].append((int(table.first[lane.index]) + row, math.inf if repeats else signal.value))
     records = limits.copy()
+    # What holds after the end of a limit: the records, or else nothing, which must not be filled in from upstream.
+    unsigned = records
+    if any(signal.value == END_OF_LIMIT for signal, _ in placed):
+        unsigned = np.nan_to_num(_inherited(records.copy(), table.first, flow), nan=math.inf)
     for index, limit, turned in flow.carry({index: max(found)[1] for index, found in signs.items()}):
         rows = slice(table.first[index], table.first[index + 1])
         if limit < math.inf:
@@ -36,14 +42,21 @@ def apply_limits(road_map: RoadMap, placed: list[tuple[Signal, list[Gate]]]) -> 
     for index, found in signs.items():
         for row, limit in sorted(found):
             rows = slice(row, table.first[index + 1])
-            limits[rows] = limit if limit < math.inf else records[rows]
-    ends = limits[table.first[1:] - 1]
+            limits[rows] = limit if limit < math.inf else unsigned[rows]
+    _inherited(limits, table.first, flow)
+    limits[limits == math.inf] = math.nan
+
+
+def _inherited(limits: Array, first: Array, flow: "_Flow") -> Array:
+    """Fill in, in place, the lanes that have no limit from those that lead to them."""
+    ends = limits[first[1:] - 1]
     known = {index: float(ends[index]) for index in flow.driving if not math.isnan(ends[index])}
-    unknown = np.logical_or.reduceat(np.isnan(limits), table.first[:-1])
+    unknown = np.logical_or.reduceat(np.isnan(limits), first[:-1])
     for index, limit, _ in flow.carry(known):
         if unknown[index]:
-            own = limits[table.first[index] : table.first[index + 1]]
+            own = limits[first[index] : first[index + 1]]
             own[np.isnan(own)] = limit
+    return limits
 
 
 class _Flow:

@@ -48,7 +48,7 @@ def link_lanes(network: Network, columns: dict[str, Array]) -> dict[str, Array]:
 
 def _directions(road: Road, lane: LaneRecord, end: int) -> list[tuple[int, bool]]:
     """A record's lanes in the table, each with whether its traffic leaves by this end."""
-    leaves = road.runs_forward(lane.id) == end
+    leaves = road.runs_forward(lane) == end
     return [(lane.index, leaves), (lane.twin, not leaves)] if lane.shared else [(lane.index, leaves)]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from kerbline.roads.furniture import Crosswalk, ParkingSpace
 from kerbline.roads.lanes import LaneKind
 from kerbline.roads.opendrive.curves import place_at
-from kerbline.roads.opendrive.records import Network, Patch, Road
+from kerbline.roads.opendrive.records import LaneRecord, Network, Patch, Road
 from kerbline.scene.geometry import Box, Pose, wrap_angle
 
 PARALLEL = math.radians(20.0)
@@ -53,8 +53,8 @@ def _headed(box: Box, road: Road, patch: Patch, road_yaw: float) -> Box:
     t = sum(corner[1] for corner in patch.corners) / len(patch.corners) if patch.on_road else patch.t
     side, turn = 1 if t > 0 else -1, box.yaw - road_yaw
     if abs(math.sin(turn)) < math.sin(PARALLEL):
-        ids = road.section_at(patch.s).lanes.values()
-        nearest = max((lane.id * side for lane in ids if lane.kind == LaneKind.DRIVING), default=1) * side
+        driving = [lane for lane in road.section_at(patch.s).lanes.values() if lane.kind == LaneKind.DRIVING]
+        nearest = max(driving, key=lambda lane: lane.id * side, default=LaneRecord(side, LaneKind.DRIVING))
         right_way = (math.cos(turn) > 0) == road.runs_forward(nearest)
     else:
         right_way = math.sin(turn) * side > 0

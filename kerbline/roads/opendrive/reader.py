@@ -1,6 +1,7 @@
 """OpenDRIVE text into records, a road at a time, so that a 90 MB town is never in memory as a tree."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from operator import itemgetter
 
@@ -21,7 +22,8 @@ from kerbline.roads.opendrive.records import (
     RoadLink,
     Section,
 )
-from kerbline.roads.opendrive.roadside import MAX_PATCHES, read_objects, read_signals, read_speed
+from kerbline.roads.opendrive.roadside import MAX_PATCHES, read_objects, read_signals
+from kerbline.roads.opendrive.sign_types import read_speed
 
 MAX_TAGS = 8_000_000
 MAX_ROAD_LENGTH = 100_000.0
@@ -34,6 +36,7 @@ _KINDS = (
     | {"walking": LaneKind.SIDEWALK, "curb": LaneKind.BORDER}
 )
 _MARKINGS = {"none": Marking.NONE, "curb": Marking.CURB, "grass": Marking.CURB, "edge": Marking.CURB}
+_CARS = {"passengerCar", "autonomousTraffic", "autonomous traffic", "simulator", "throughTraffic"}
 _BROKEN = ("broken", "broken broken", "botts dots")
 _ENDS = {"start": 0, "end": 1}
 _SHAPES = {
@@ -70,6 +73,7 @@ def _add(network: Network, element: Element) -> None:
             raise ValueError("two roads have this id")
         road = network.roads[name] = _road(element, name, MAX_PATCHES - network.patch_count)
         network.patch_count += len(road.patches)
+        network.warnings += [f"road {name}: {warning}" for warning in road.warnings]
     elif element.tag == "junction":
         turns = sorted(element.iterchildren("controller"), key=lambda turn: number(turn, "sequence", 0.0))
         connections = [_connection(connection) for connection in element.iterchildren("connection")]
@@ -96,6 +100,7 @@ def _road(element: Element, name: str, patch_room: int) -> Road:
     if not 0 <= length <= MAX_ROAD_LENGTH:
         raise ValueError(f"its length of {length:g} m is outside the limits of 0 to {MAX_ROAD_LENGTH:,.0f} m")
     junction = element.get("junction", "").strip()
+    warnings: list[str] = []
     road = Road(
         id=name,
         length=length,
@@ -108,7 +113,8 @@ def _road(element: Element, name: str, patch_room: int) -> Road:
         speeds=_changes(
             [(number(kind, "s", 0.0), read_speed(kind.find("speed"))) for kind in element.iterchildren("type")]
         ),
-        sections=_sections(parts.get("lanes"), length),
+        sections=_sections(parts.get("lanes"), length, warnings),
+        warnings=warnings,
     )
     if "signals" in parts:
         read_signals(parts["signals"], road)
@@ -168,11 +174,12 @@ def _changes(records: list) -> list:
     return [record for i, record in enumerate(records) if i == 0 or record[1:] != records[i - 1][1:]]
 
 
-def _sections(lanes: Element | None, length: float) -> list[Section]:
+def _sections(lanes: Element | None, length: float, warnings: list[str]) -> list[Section]:
     sections: list[Section] = []
     for element in sorted(_children(lanes, "laneSection"), key=lambda section: number(section, "s", 0.0)):
         s = min(max(number(element, "s", 0.0), 0.0), length)
-        records = {lane.id: lane for side in element for lane in (_lane(one, s) for one in side.iterchildren("lane"))}
+        read = (_lane(one, s, warnings) for side in element for one in side.iterchildren("lane"))
+        records = {lane.id: lane for lane in read}
         if len(records) > MAX_LANES_ABREAST:
             raise ValueError(f"more than the limit of {MAX_LANES_ABREAST} lanes side by side")
         centre = records.pop(0, None)
@@ -192,13 +199,13 @@ def _continue_other_side(before: Section, lanes: dict[int, LaneRecord]) -> None:
     for old in before.lanes.values():
         if (old.id > 0) not in sides:
             links = ([old.id], old.links[1])
-            lanes[old.id] = LaneRecord(old.id, old.kind, old.widths, old.is_border, old.marks, old.speeds, links)
+            lanes[old.id] = replace(old, links=links)
             old.links = (old.links[0], [old.id])
 
 
-def _lane(element: Element, start: float) -> LaneRecord:
+def _lane(element: Element, start: float, warnings: list[str]) -> LaneRecord:
     lane = LaneRecord(int(number(element, "id")), _KINDS.get(element.get("type", "").lower(), LaneKind.OTHER))
-    borders = []
+    borders, access = [], []
     for child in element:
         tag = child.tag
         if tag == "width":
@@ -213,11 +220,38 @@ def _lane(element: Element, start: float) -> LaneRecord:
                     lane.links[link.tag == "successor"].append(int(number(link, "id")))
         elif tag == "border":
             borders.append(_cubic(child, "sOffset", start))
+        elif tag == "access":
+            access.append(child)
+    lane.is_reversed = element.get("direction") == "reversed"
+    if lane.kind == LaneKind.DRIVING:
+        _restrict(lane, element, access, warnings)
     lane.is_border = bool(borders) and not lane.widths
     lane.widths = sorted(lane.widths or borders, key=itemgetter(0)) or [(start, 0.0, 0.0, 0.0, 0.0)]
     lane.marks = _changes(lane.marks)
     lane.speeds = _changes([record for record in lane.speeds if not math.isnan(record[1])])
     return lane
+
+
+def _restrict(lane: LaneRecord, element: Element, access: list[Element], warnings: list[str]) -> None:
+    """Close a driving lane that is not for cars, for its whole section."""
+    if element.get("direction") == "both":
+        warnings.append(f"lane {lane.id} is two-way, but is driven only in its side's direction")
+    has_works = element.get("roadWorks", "").lower() in ("true", "1")
+    if has_works or _bars_cars(access):
+        lane.kind, lane.is_closed = LaneKind.OTHER, True
+        warnings.append(f"lane {lane.id} is closed {'for road works' if has_works else 'to cars'}")
+
+
+def _bars_cars(access: list[Element]) -> bool:
+    """Up to 1.7 a record names one kind of user, and from 1.8 it lists them. With no rule, it denies."""
+    allowed: dict[float, set[str]] = {}
+    for record in access:
+        users = {record.get("restriction", ""), *(one.get("type", "") for one in record.iterchildren("restriction"))}
+        if record.get("rule") == "allow":
+            allowed.setdefault(number(record, "sOffset", 0.0), set()).update(users)
+        elif users & _CARS:
+            return True
+    return any(not users & (_CARS | {"none"}) for users in allowed.values())
 
 
 def _mark(element: Element, start: float) -> Mark:

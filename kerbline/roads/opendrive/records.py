@@ -31,6 +31,10 @@ class LaneRecord:
     speeds: list[tuple[float, float]] = field(default_factory=list)
     links: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
     """Lane ids that meet its start, and its end."""
+    is_reversed: bool = False
+    """Its traffic runs against that of its side of the road."""
+    is_closed: bool = False
+    """A driving lane that cars may not use, and whose `kind` is therefore OTHER."""
     index: int = -1
     """Its place in the `LaneTable`."""
     shared: bool = False
@@ -105,9 +109,10 @@ class Road:
     signals: list[SignalRecord] = field(default_factory=list)
     signal_uses: list[SignalUse] = field(default_factory=list)
     patches: list[Patch] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-    def runs_forward(self, lane_id: int) -> bool:
-        return (lane_id < 0) != self.left_hand
+    def runs_forward(self, lane: LaneRecord) -> bool:
+        return ((lane.id < 0) != self.left_hand) != lane.is_reversed
 
     def section_at(self, s: float) -> Section:
         return next((section for section in reversed(self.sections) if section.s <= s), self.sections[0])

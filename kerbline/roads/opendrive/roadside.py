@@ -1,59 +1,37 @@
 """A road's <signals> and <objects> into records."""
 
-import math
 import re
 
 from kerbline.config.xml import Element, number
 from kerbline.roads.furniture import SignalKind
 from kerbline.roads.opendrive.records import Patch, Road, SignalRecord, SignalUse
+from kerbline.roads.opendrive.sign_types import meaning
 
 MAX_PATCHES = 500_000
 
-_METRES_PER_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704}
-_LIGHTS = ("1000001", "1000008", "1000009", "1000010", "1000011", "1000012", "1000020")
-_KINDS = dict.fromkeys(_LIGHTS, SignalKind.LIGHT) | {
-    "206": SignalKind.STOP,
-    "R1-1": SignalKind.STOP,
-    "205": SignalKind.YIELD,
-    "R1-2": SignalKind.YIELD,
-    "274": SignalKind.SPEED,
-    "R2-1": SignalKind.SPEED,
-}
 _SPEED_PROP = re.compile(r"[Ss]peed_(?:STATIC_)?(\d{1,3})")
 _LEFT, _RIGHT = (1, 1000), (-1000, -1)
-
-
-def read_speed(element: Element | None, name: str = "max", unit: str = "m/s") -> float:
-    """In m/s; NaN where there is none."""
-    if element is None or element.get(name) in (None, "", "no limit", "undefined"):
-        return math.nan
-    unit = element.get("unit", "").lower() or unit
-    if unit not in _METRES_PER_SECOND:
-        raise ValueError(f"line {element.sourceline}: speed unit {unit!r} is none of m/s, km/h and mph")
-    speed = number(element, name) * _METRES_PER_SECOND[unit]
-    return speed if speed > 0 else math.nan
 
 
 def read_signals(signals: Element, road: Road) -> None:
     for element in signals.iterchildren("signal", "signalReference"):
         name, s = element.get("id", ""), number(element, "s")
         if element.tag == "signal":
-            kind = _KINDS.get(element.get("type", ""))
-            value = read_speed(element, "value", "km/h") if kind == SignalKind.SPEED else 0.0
-            if kind is None or math.isnan(value):
+            if not (known := meaning(element, road.warnings)):
                 continue
+            kind, value = known
             t, z_offset, heading = (number(element, key, 0.0) for key in ("t", "zOffset", "hOffset"))
             road.signals.append(SignalRecord(name, kind, element.get("name", ""), s, t, z_offset, heading, value))
         ends = [(int(number(one, "fromLane")), int(number(one, "toLane"))) for one in element.iterchildren("validity")]
         lanes = tuple((min(pair), max(pair)) for pair in ends)
-        road.signal_uses.append(SignalUse(name, s, lanes or _facing(element.get("orientation"), road.left_hand)))
+        road.signal_uses.append(SignalUse(name, s, lanes or _facing(road, s, element.get("orientation"))))
 
 
-def _facing(orientation: str | None, swapped: bool) -> tuple[tuple[int, int], ...]:
+def _facing(road: Road, s: float, orientation: str | None) -> tuple[tuple[int, int], ...]:
     """The lanes whose traffic a signal faces."""
-    if orientation not in ("+", "-"):
-        return _LEFT, _RIGHT
-    return (_RIGHT if (orientation == "+") != swapped else _LEFT,)
+    lanes = road.section_at(s).lanes.values()
+    behind = {"+": False, "-": True}.get(orientation or "")
+    return tuple((lane.id, lane.id) for lane in lanes if road.runs_forward(lane) != behind)
 
 
 def read_objects(objects: Element, road: Road, room: int) -> None:
@@ -68,7 +46,8 @@ def read_objects(objects: Element, road: Road, room: int) -> None:
             if int(prop[1]) > 0:
                 sign = _prop_signal(element, SignalKind.SPEED, int(prop[1]) / 3.6)
                 road.signals.append(sign)
-                road.signal_uses.append(SignalUse(sign.id, sign.s, _facing(element.get("orientation"), True)))
+                side = {"+": _LEFT, "-": _RIGHT}.get(element.get("orientation", ""))
+                road.signal_uses.append(SignalUse(sign.id, sign.s, (side,) if side else (_LEFT, _RIGHT)))
         elif "Stencil_STOP" in name:
             road.signals.append(_prop_signal(element, SignalKind.STOP, 0.0)._replace(painted=True))
 

@@ -61,7 +61,7 @@ class _Sampler:
             lane.index = len(self.points) + i
         across = list(section.lanes.values())
         for i, lane in enumerate(lanes):
-            forward = road.runs_forward(lane.id)
+            forward = road.runs_forward(lane)
             points = samples[:, i] if forward else samples[::-1, i]
             if not forward:
                 points[:, 3] += math.pi
@@ -80,15 +80,15 @@ class _Sampler:
     def _add_sides(
         self, road: Road, section: Section, across: list[LaneRecord], lane: LaneRecord, stations: Array
     ) -> None:
-        forward, place = road.runs_forward(lane.id), list(section.lanes).index(lane.id)
+        forward, place = road.runs_forward(lane), list(section.lanes).index(lane.id)
         for name, steps, rising in (("left", self.left, forward), ("right", self.right, not forward)):
             beside = place + (1 if rising else -1)
             other = across[beside] if 0 <= beside < len(across) else None
-            oncoming = other is not None and (other.id > 0) != (lane.id > 0)
+            oncoming = other is not None and road.runs_forward(other) != forward
             if rising == (lane.id > 0):
                 marks = lane.marks
             else:
-                marks = section.centre_marks if other is None or oncoming else other.marks
+                marks = section.centre_marks if other is None or (other.id > 0) != (lane.id > 0) else other.marks
             records = [
                 (mark.s, mark.marking, mark.increase if rising else mark.decrease) for mark in marks or _UNMARKED
             ]

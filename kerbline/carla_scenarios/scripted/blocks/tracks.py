@@ -94,13 +94,15 @@ class Spot:
     def across(self, side: int) -> Iterator[tuple["Spot", float]]:
         """The centre of each lane to one side, nearest first, with its offset to the left of our lane's centre."""
         centre, lane, seen = self.lane.pose_at(self.s), self.lane, {self.lane.index}
+        oncoming = False
         while True:
-            oncoming = (lane.lane_id > 0) != (self.lane.lane_id > 0)
-            index = lane.left if (side == LEFT) != oncoming else lane.right
+            index, turns = (
+                (lane.left, lane.left_oncoming) if (side == LEFT) != oncoming else (lane.right, lane.right_oncoming)
+            )
             if index < 0 or index in seen:
                 return
             seen.add(index)
-            lane = self.road_map.lanes[index]
+            lane, oncoming = self.road_map.lanes[index], oncoming != turns
             spot = Spot(self.road_map, lane, self.lane.s_beside(lane, self.s))
             yield spot, centre.to_local(*spot.pose[:2])[1]
 
