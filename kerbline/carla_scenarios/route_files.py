@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,6 +19,7 @@ from kerbline.scene.frames import from_carla
 from kerbline.scene.geometry import Pose
 
 MAX_BYTES = 64 * MEGABYTE
+MAX_FOLDER_DEPTH = 5
 MAX_ROUTES = 20_000
 MAX_WAYPOINTS = 100_000
 MAX_SCENARIOS = 5_000
@@ -71,10 +73,24 @@ def read_route_file(path: Path) -> list[RouteEntry]:
 def _files_at(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
-    files = sorted(file for file in path.iterdir() if file.suffix.lower() == ".xml" and not file.name.startswith("."))
+    files = _files_in(path, MAX_FOLDER_DEPTH)
     if not files:
         raise InputError(f"{path}: a folder with no .xml file")
     return files
+
+
+def _files_in(folder: Path, depth: int) -> list[Path]:
+    """A folder's own route files or, if it has none, those of the folders in it."""
+    entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
+    own = [entry for entry in entries if entry.suffix.lower() == ".xml"]
+    inner = (entry for entry in entries if depth and entry.is_dir())
+    return own or [file for each in inner for file in _files_in(each, depth - 1)]
+
+
+def _folder_safe(text: str) -> str:
+    """Letters, digits and marks of any script are kept."""
+    kept = (letter if letter in "-_" or unicodedata.category(letter)[0] in "LMN" else " " for letter in text)
+    return re.sub(" +", "_", unicodedata.normalize("NFC", "".join(kept)))
 
 
 def _read_route(path: Path, element: Any) -> RouteEntry:
@@ -85,7 +101,7 @@ def _read_route(path: Path, element: Any) -> RouteEntry:
         raise _error(path, element, f"route '{route_id}' has {len(points)} waypoints; it needs 2 to {MAX_WAYPOINTS}")
     waypoints = tuple(_read_waypoint(path, point) for point in points)
     scenarios = tuple(_read_scenario(path, child) for child in _find(path, element, "scenario", MAX_SCENARIOS))
-    name = re.sub(r"[^\w-]+", "_", f"{path.name.partition('.')[0][:60]}_{route_id[:40]}", flags=re.ASCII)
+    name = _folder_safe(f"{path.name.partition('.')[0][:60]}_{route_id[:40]}")
     xml = f"<routes>\n{etree.tostring(element, encoding='unicode', with_tail=False)}\n</routes>\n"
     return RouteEntry(route_id, name, town, waypoints, scenarios, path, xml)
 

@@ -1,5 +1,6 @@
 """The true box of each CARLA blueprint. The simulator builds its bodies from it, and the agent mends faulty reports."""
 
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -52,6 +53,12 @@ def _listings() -> Iterator[tuple[str, Listing]]:
 def blueprint_table() -> dict[str, Listing]:
     """By blueprint id, in their order."""
     return dict(sorted(_listings()))
+
+
+def mesh_scale(attributes: Mapping[str, str]) -> float:
+    """A mesh's `scale`, read as C reads a number: up to the first odd letter. CARLA's default is "1.0f"."""
+    found = re.match(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", attributes.get("scale", ""))
+    return float(found[0]) if found else 1.0
 
 
 def parked_mesh_box(path: str, scale: float = 1.0) -> ActorBox | None:

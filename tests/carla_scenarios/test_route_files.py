@@ -121,3 +121,11 @@ def test_the_public_route_files(data):
     routes = read_route_files([data / "routes" / "scenarios"])
     assert (len(routes), len({entry.type for route in routes for entry in route.scenarios})) == (186, 38)
     assert len(read_route_files([data / "routes"])) == 36 + 2 + 1 + 20
+
+
+def test_nested_folders_are_read_and_names_keep_their_letters(tmp_path):
+    route = '<routes><route id="1" town="T"><waypoint x="0" y="0"/><waypoint x="9" y="0"/></route></routes>'
+    for name in ("a/x/東京.xml", "a/y/大阪.xml", "b/मार्ग.xml", "b/Straße 2.xml"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(route, encoding="utf-8")
+    assert [route.name for route in read_route_files([tmp_path])] == ["東京_1", "大阪_1", "Straße_2_1", "मार्ग_1"]

@@ -9,7 +9,7 @@ from typing import Any
 
 from kerbline.agent.carla_adapter.addresses import split_address
 from kerbline.agent.carla_adapter.versions import check_versions
-from kerbline.config.errors import ServerError
+from kerbline.config.errors import InputError, ServerError
 from kerbline.roads.loading import find_map, map_from_text, map_text
 from kerbline.roads.model import RoadMap
 
@@ -21,7 +21,9 @@ except ImportError as error:
     ) from error
 
 __all__ = [
+    "ADDITIONAL_TOWNS",
     "ANSWER_TIME",
+    "GENERATED_MAP",
     "LOADING_TIME",
     "carla",
     "connect",
@@ -32,6 +34,9 @@ __all__ = [
 ]
 
 ANSWER_TIME, LOADING_TIME = 30.0, 300.0
+ADDITIONAL_TOWNS = ("Town06", "Town07", "Town11", "Town12", "Town13", "Town15")
+GENERATED_MAP = "OpenDriveMap"
+"""The name of every map that a server builds from OpenDRIVE text."""
 _CONNECT_TIME, _FIRST_ANSWER_TIME = 2.0, 4.0
 _ADVICE = "start CARLA (CarlaUE4.sh) or `kerbline serve`, check the host and port, or leave out --carla"
 
@@ -101,6 +106,11 @@ def open_map(client: Any, name: str | None, maps: Path | None) -> Any:
         town = towns.get(_town(name)) or towns.get(f"{_town(name)}_opt")
         if town:
             return client.load_world(town.rsplit("/", 1)[-1])
+        if _town(name).removesuffix("_opt") in map(str.lower, ADDITIONAL_TOWNS):
+            raise InputError(
+                f"the server has no {name}, which comes in CARLA's AdditionalMaps: put that archive in its Import "
+                "folder and run ImportAssets.sh. To drive the bare roads, give the path of the town's .xodr file"
+            )
         text = map_text(name, maps)
         if text == world.get_map().to_opendrive():
             return world

@@ -135,7 +135,8 @@ def _in_the_way(tracked: Array, parked: Array, x: float, y: float, z: float) -> 
     for row in range(rows):
         actor = tracked[row] if row < len(tracked) else parked[row - len(tracked)]
         # ScenarioRunner keeps actors far under the road until it needs them.
-        if z - actor[Z] > 15.0 + 0.15 * math.hypot(actor[X] - x, actor[Y] - y):
+        is_placed = math.isfinite(actor[X] + actor[Y] + actor[Z])
+        if not is_placed or z - actor[Z] > 15.0 + 0.15 * math.hypot(actor[X] - x, actor[Y] - y):
             hidden[hidden_count] = actor[ID]
             hidden_count += 1
         elif not (actor[KIND] == ActorKind.PROP.value and actor[HEIGHT] <= _FLAT):

@@ -23,13 +23,14 @@ _STATES = tuple(LightState)
 def level_boxes(world: Any, label: int) -> Iterator[tuple[Box, float, float]]:
     """The box, underside and height of everything in the level that has a label, actor or not.
 
-    A box of no width is left out: it is a two-wheeler's, and may be far from it.
+    A box of no width is left out: it is a two-wheeler's, and may be far from it. A mirrored mesh's extent is negative.
     """
     for box in world.get_level_bbs(carla.CityObjectLabel.values[label]):
         centre, extent = box.location, box.extent
         pose = from_carla(centre.x, centre.y, box.rotation.yaw)
-        if extent.y > EMPTY:
-            yield Box(*pose, extent.x, extent.y), centre.z - extent.z, 2 * extent.z
+        length, width, height = abs(extent.x), abs(extent.y), abs(extent.z)
+        if width > EMPTY:
+            yield Box(*pose, length, width), centre.z - height, 2 * height
 
 
 class Roadside:
@@ -77,7 +78,7 @@ class Roadside:
             volume = actor.trigger_volume
             centre = pose.moved(volume.location.x, flip_side(volume.location.y))
             yaw = pose.yaw + from_carla(0.0, 0.0, volume.rotation.yaw)[2]
-            trigger = Box(centre.x, centre.y, yaw, volume.extent.x, volume.extent.y)
+            trigger = Box(centre.x, centre.y, yaw, abs(volume.extent.x), abs(volume.extent.y))
             self._signs[actor.id] = StopSign(str(actor.id), trigger, z + volume.location.z)
         return self._signs[actor.id]
 

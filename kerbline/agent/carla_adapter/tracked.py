@@ -40,9 +40,13 @@ class Tracked:
         transform, velocity = motion.get_transform(), motion.get_velocity()
         location = transform.location
         x, y, yaw = from_carla(location.x, location.y, transform.rotation.yaw)
+        yaw = yaw if math.isfinite(yaw) else 0.0
         z, vx, vy, yaw_rate = location.z, velocity.x, velocity.y, 0.0
+        if not math.isfinite(vx + vy):
+            vx = vy = 0.0
         if vx or vy:
             vx, vy, yaw_rate = from_carla(vx, vy, motion.get_angular_velocity().z)
+            yaw_rate = yaw_rate if math.isfinite(yaw_rate) else 0.0
         elif t > self.read_at:  # an actor that is moved with its physics off reports no velocity
             (last_x, last_y, last_z, last_yaw), dt = self.origin, t - self.read_at
             if math.hypot(x - last_x, y - last_y, z - last_z) < _FASTEST * dt:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from kerbline.agent.carla_adapter.addresses import free_port
-from kerbline.agent.carla_adapter.client import ANSWER_TIME, LOADING_TIME, carla
+from kerbline.agent.carla_adapter.client import ANSWER_TIME, GENERATED_MAP, LOADING_TIME, carla
 from kerbline.agent.carla_adapter.convert import pose_of, transform_of
 from kerbline.agent.carla_adapter.traffic_process import TrafficProcess
 from kerbline.roads.model import Lane, LaneKind, RoadMap
@@ -77,8 +77,11 @@ class ServerTraffic:
     def add_walkers(self, count: int, seed: int, ego: Pose | None) -> None:
         """Walkers use the town's navigation mesh. Where there is none, they walk up and down the pavements."""
         random, models, table = np.random.default_rng(seed % (1 << 64)), self._models("walker.*"), self._road_map.table
-        self._world.set_pedestrians_seed(seed % (1 << 32))
-        has_mesh = self._world.get_random_location_from_navigation() is not None
+        # The client caches a mesh by the map's name, so for a generated map it may hold another one's.
+        has_mesh = self._road_map.name != GENERATED_MAP
+        if has_mesh:
+            self._world.set_pedestrians_seed(seed % (1 << 32))
+            has_mesh = self._world.get_random_location_from_navigation() is not None
         pavements: Array = np.flatnonzero((table.kind == LaneKind.SIDEWALK) & (table.length > 10))
         walkers = []
         for _ in range(20 * count if has_mesh or len(pavements) else 0):

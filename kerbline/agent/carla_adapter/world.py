@@ -14,10 +14,11 @@ from kerbline.agent.carla_adapter.client import carla, connect, loading, open_ma
 from kerbline.agent.carla_adapter.convert import control_of, kind_of, pose_of, transform_of
 from kerbline.agent.carla_adapter.drawing import show_step
 from kerbline.agent.carla_adapter.lamps import Lamps
+from kerbline.agent.carla_adapter.landing import land, put_at_rest
 from kerbline.agent.carla_adapter.observer import SIREN_LIGHTS, Observer
 from kerbline.agent.carla_adapter.traffic import DROP_HEIGHT, ServerTraffic
 from kerbline.agent.step import Step
-from kerbline.config.errors import InputError
+from kerbline.config.errors import InputError, ServerError
 from kerbline.config.files import did_you_mean
 from kerbline.scene.explanation import VehicleLights
 from kerbline.scene.geometry import Pose
@@ -119,9 +120,7 @@ class CarlaWorld:
         self._ego, self._lamps = self._hero(), None
         with loading(self._client):  # a large map loads its tiles round the hero before it answers
             if self._ego:
-                self._ego.set_transform(transform)
-                self._ego.set_target_velocity(carla.Vector3D())
-                self._ego.set_target_angular_velocity(carla.Vector3D())
+                put_at_rest(self._ego, transform)
             else:
                 self._ego = self._spawn_hero(blueprint, transform)
             self._ego.apply_control(carla.VehicleControl(brake=1.0))
@@ -130,13 +129,19 @@ class CarlaWorld:
             self._sensor = self._world.spawn_actor(self._model("sensor.other.collision"), carla.Transform(), self._ego)
             self._spawned[self._sensor.id] = self._sensor
             self._sensor.listen(self._note_hit)
-        for _ in range(max(round(_SETTLING_TIME / self.dt) - 1, 1)):
-            self._world.reset_all_traffic_lights()
-            self._world.tick()
+        lane = self.road_map.locate(origin.x, origin.y, z=z)
+        ground = min(z, self.road_map.lanes[lane.lane].z_at(lane.s)) if lane else z
+        if not land(self._ego, transform, ground, self._settle):
+            raise ServerError("the ego falls through the ground at its starting place; try `kerbline check`")
         self._hits.clear()
         self._observer = Observer(self._world, self._ego)
         self._observer.observe()  # the first look reads every actor, and must not count as a tick's latency
         return self._observer.spec
+
+    def _settle(self) -> None:
+        for _ in range(max(round(_SETTLING_TIME / self.dt) - 1, 1)):
+            self._world.reset_all_traffic_lights()
+            self._world.tick()
 
     def _spawn_hero(self, blueprint: str, transform: Any) -> Any:
         if not blueprint.startswith("vehicle."):

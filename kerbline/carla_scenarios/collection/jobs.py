@@ -117,5 +117,5 @@ def _source(place: Place, options: Options) -> Iterator[Source]:
             if source.is_ready(_CONNECT_SECONDS):
                 break
         if not source.is_ready(0.0):
-            raise ServerError(f"the sensors on {world.address} send nothing; does it run without rendering?")
+            raise ServerError(f"the sensors on {world.address} send nothing; was it started with -nullrhi?")
         yield source

@@ -51,6 +51,9 @@ class BuiltinSource:
         body = self._simulation.body(actor)
         return Place(Pose(body["x"], body["y"], body["yaw"]), body["z"], body["pitch"])
 
+    def wait(self) -> None:
+        """Its sensors are read on demand."""
+
     def read(self, mount: Mount) -> bytes:
         ego, pose = self._world.ego_id, Pose(*from_carla(mount.x, mount.y, mount.yaw))
         place = self._place(ego).carrying(Place(pose, mount.z, math.radians(mount.pitch), math.radians(mount.roll)))

@@ -37,6 +37,7 @@ class Readings:
 
     def gather(self, ticks_to_frame: int) -> None:
         """Call on every tick."""
+        self._source.wait()
         for mount in self._mounts:
             if mount.type in rig.LIDARS and ticks_to_frame * self._dt * mount.rotation_frequency < 1 - 1e-6:
                 points = np.frombuffer(self._source.read(mount), _POINT[mount.type])

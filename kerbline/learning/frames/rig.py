@@ -23,12 +23,21 @@ SEMANTIC_MAP, SEMANTIC_MAP_AUGMENTED = "bev_semantics", "bev_semantics_augmented
 MOST_SENSORS = 32
 
 _SCAN = ("channels", "range", "points_per_second", "rotation_frequency", "upper_fov", "lower_fov")
+_DROP_OFF = (
+    "atmosphere_attenuation_rate", "dropoff_general_rate", "dropoff_intensity_limit", "dropoff_zero_intensity",
+    "noise_stddev",
+)  # fmt: skip
 _OWN_KEYS = {
     **dict.fromkeys(CAMERAS, ("width", "height", "fov")),
-    **dict.fromkeys(LIDARS, _SCAN),
+    LIDAR: (*_SCAN, *_DROP_OFF),
+    SEMANTIC_LIDAR: _SCAN,
     RADAR: ("horizontal_fov", "vertical_fov", "range", "points_per_second"),
 }
 _COMMON_KEYS = ("type", "id", "x", "y", "z", "roll", "pitch", "yaw")
+_IGNORED_KEYS = ("sensor_tick", "reading_frequency", "fov", *_DROP_OFF)
+"""Agents give these to sensors that have no use for them, and the Leaderboard passes over them too."""
+_BEFORE_THE_LIST = re.compile(r"^[ \t]*(?:return\b|[\w.]+[ \t]*(?::[^=\n]*)?=(?!=))[ \t]*(?=[\[(])", re.MULTILINE)
+_AFTER_THE_LIST = re.compile(r"^[ \t]*return[ \t]+[\w.]+\s*\Z", re.MULTILINE)
 _ATTRIBUTE_NAMES = {"width": "image_size_x", "height": "image_size_y"}
 
 
@@ -57,6 +66,11 @@ class Mount(BaseModel):
     lower_fov: float = Field(-30.0, ge=-90, le=90)
     horizontal_fov: float = Field(30.0, ge=0, lt=180)
     vertical_fov: float = Field(30.0, ge=0, lt=180)
+    atmosphere_attenuation_rate: float = Field(0.004, ge=0)
+    dropoff_general_rate: float = Field(0.45, ge=0, le=1)
+    dropoff_intensity_limit: float = Field(0.8, ge=0)
+    dropoff_zero_intensity: float = Field(0.4, ge=0, le=1)
+    noise_stddev: float = Field(0.0, ge=0, le=1000)
 
     @property
     def attributes(self) -> dict[str, Any]:
@@ -99,11 +113,17 @@ def _parse(text: str, path: Path) -> Any:
     except (ValueError, RecursionError):
         pass
     try:
-        return ast.literal_eval(text.strip())
+        return ast.literal_eval(_list_in(text))
     except SyntaxError as error:
         raise InputError(f"{path}: line {error.lineno}: neither JSON nor a Python list: {error.msg}") from error
     except (ValueError, TypeError, RecursionError, MemoryError) as error:
         raise InputError(f"{path}: a rig holds only numbers and quoted text, and no names or sums") from error
+
+
+def _list_in(code: str) -> str:
+    """Without the `sensors =` or `return` that was pasted with it. Lines keep their numbers."""
+    bare = _AFTER_THE_LIST.sub("", _BEFORE_THE_LIST.sub("", code, count=1))
+    return "\n".join(line.lstrip() for line in bare.splitlines())
 
 
 def _mount(entry: dict[Any, Any], where: str) -> Mount:
@@ -111,8 +131,9 @@ def _mount(entry: dict[Any, Any], where: str) -> Mount:
     if kind not in _OWN_KEYS:
         raise InputError(f"{where}: unknown type '{kind}'{did_you_mean(kind, _OWN_KEYS)}")
     keys = (*_COMMON_KEYS, *_OWN_KEYS[kind])
-    if unknown := [str(key) for key in entry if key not in keys]:
+    if unknown := [str(key) for key in entry if key not in (*keys, *_IGNORED_KEYS)]:
         raise InputError(f"{where}: {kind} has no key '{unknown[0]}'{did_you_mean(unknown[0], keys)}")
+    entry = {key: value for key, value in entry.items() if key in keys}
     try:
         mount = Mount.model_validate(({"range": 100.0, "points_per_second": 1500} if kind == RADAR else {}) | entry)
     except ValidationError as error:

@@ -11,12 +11,12 @@ import numpy as np
 
 from kerbline.agent.carla_adapter.client import carla
 from kerbline.config.errors import ServerError
-from kerbline.learning.frames.rig import Mount
+from kerbline.learning.frames.rig import CAMERAS, Mount
 from kerbline.learning.frames.source import Body
 
 PATIENCE = 120.0
 """Seconds to wait for a reading."""
-_KEPT_FRAMES = 8
+_KEPT_FRAMES = 2
 _STORED = ("vehicle.", "walker.", "static.prop.")
 
 
@@ -29,13 +29,24 @@ class ServedSource:
         self._readings: dict[str, dict[int, bytes]] = {mount.id: {} for mount in mounts}
         self._actors: dict[int, tuple[Any, Any] | None] = {}
         self._sensors: list[Any] = []
+        self._was_blank = False
         try:
+            if any(mount.type in CAMERAS for mount in mounts):
+                self._was_blank = self._set_no_rendering(False)
             for mount in mounts:
                 self._sensors.append(self._spawn(mount))
                 self._sensors[-1].listen(partial(self._keep, mount.id))
         except BaseException:
             self.close()
             raise
+
+    def _set_no_rendering(self, wanted: bool) -> bool:
+        """Returns what it was. With it, cameras see nothing."""
+        settings = self._world.get_settings()
+        before, settings.no_rendering_mode = settings.no_rendering_mode, wanted
+        if before != wanted:
+            self._world.apply_settings(settings)
+        return bool(before)
 
     def _spawn(self, mount: Mount) -> Any:
         blueprint = self._world.get_blueprint_library().find(mount.type)
@@ -59,11 +70,19 @@ class ServedSource:
         with self._arrived:
             return self._arrived.wait_for(lambda: all(self._readings.values()), seconds)
 
+    def wait(self) -> None:
+        """Before 0.9.16 an image is stamped when it is sent, so ticking too soon gives it a later frame's number."""
+        for name in self._readings:
+            self._present(name)
+
     def read(self, mount: Mount) -> bytes:
-        frame, kept = self._world.get_snapshot().frame, self._readings[mount.id]
+        return self._present(mount.id)
+
+    def _present(self, name: str) -> bytes:
+        frame, kept = self._world.get_snapshot().frame, self._readings[name]
         with self._arrived:
             if not self._arrived.wait_for(lambda: frame in kept, PATIENCE):
-                raise ServerError(f"the sensor '{mount.id}' sent nothing for frame {frame} in {PATIENCE:.0f} s")
+                raise ServerError(f"the sensor '{name}' sent nothing for frame {frame} in {PATIENCE:.0f} s")
             return kept[frame]
 
     def bodies(self, reach: float) -> list[Body]:
@@ -94,6 +113,10 @@ class ServedSource:
                 sensor = self._sensors.pop()
                 sensor.stop()
                 sensor.destroy()
+        if self._was_blank:
+            self._was_blank = False
+            with suppress(RuntimeError):
+                self._set_no_rendering(True)
 
 
 def _body(motion: Any, actor: Any, box: Any, lamps: dict[int, Any]) -> Body:

@@ -32,6 +32,9 @@ class Source(Protocol):
     def bodies(self, reach: float) -> list[Body]:
         """The ego, then at least the vehicles, walkers and props within `reach` of it."""
 
+    def wait(self) -> None:
+        """Return once every sensor has delivered the present tick."""
+
     def read(self, mount: Mount) -> bytes:
         """A sensor's `raw_data` of the present tick."""
 

@@ -44,7 +44,7 @@ def read_speed(element: Element | None, name: str = "max", unit: str = "m/s") ->
 
 
 def meaning(signal: Element, warnings: list[str]) -> tuple[SignalKind, float] | None:
-    """A signal's kind, and a speed sign's limit in m/s. None for any other signal, with a warning if it gives an order."""
+    """A signal's kind, and a speed sign's limit in m/s. None for any other, with a warning if it is an order."""
     code, subtype = signal.get("type", "").strip().upper(), signal.get("subtype", "").strip()
     if joined := re.fullmatch(r"(\d{3}(?:\.\d)?)-(\d+)", code):
         code, subtype = joined.groups()

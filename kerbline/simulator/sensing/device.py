@@ -11,6 +11,7 @@ from kerbline.simulator.sensing.solids import Paint
 
 MOST_RAYS = 1 << 22
 """Of a LiDAR or a radar in one reading; more are not cast."""
+_LARGEST_POINT = 24  # bytes
 
 
 class Attributes(BaseModel):
@@ -36,6 +37,13 @@ class Device:
     def __init__(self, settings: Any) -> None:
         self.settings = settings
 
+    @property
+    def size(self) -> int:
+        """The most bytes that a reading of 0.1 s can have."""
+        if width := getattr(self.settings, "image_size_x", 0):
+            return 4 * width * self.settings.image_size_y
+        return _LARGEST_POINT * min(self.settings.points_per_second // 10, MOST_RAYS)
+
     def read(self, simulation: Simulation, view: Viewpoint, elapsed: float, paint: Paint) -> Reading:
-        """`elapsed` is the seconds since the last reading."""
+        """`elapsed` is the seconds that the reading covers."""
         raise NotImplementedError

@@ -30,7 +30,7 @@ class Radar(Device):
         self._last_origin: Array | None = None
 
     def read(self, simulation: Simulation, view: Viewpoint, elapsed: float, paint: Paint) -> Reading:
-        """Rows of velocity, azimuth, altitude and depth."""
+        """Rows of velocity, azimuth, altitude and depth, in no order."""
         ends = self._ray_ends(int(min(self.settings.points_per_second * elapsed + 1e-6, MOST_RAYS)))
         azimuths, level, lengths = np.arctan(ends[:, 1]), np.hypot(1.0, ends[:, 1]), np.linalg.norm(ends, axis=1)
         slopes = ends[:, 2] / level
@@ -47,7 +47,8 @@ class Radar(Device):
         self._last_origin = view.origin
         parting = ((velocities - own) @ view.axes * ends[hit]).sum(axis=1) / lengths[hit]
         depths = lengths[hit] / level[hit] / nearness[hit, 0]
-        return Reading(b"", np.column_stack([parting, -azimuths[hit], np.arctan(slopes[hit]), depths]).astype("<f4"))
+        rows = np.column_stack([parting, -azimuths[hit], np.arctan(slopes[hit]), depths]).astype("<f4")
+        return Reading(b"", self._random.permutation(rows))
 
     def _ray_ends(self, count: int) -> Array:
         """Forward, left and up, in units of the range, from right to left."""

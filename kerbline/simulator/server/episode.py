@@ -19,6 +19,7 @@ from kerbline.simulator.server.wire import Place, Refusal, token
 
 MAX_ACTORS = 20_000
 """Besides the map's signs."""
+MAX_SENSOR_BYTES = 256 << 20
 
 
 class Episode:
@@ -93,6 +94,8 @@ class Episode:
                 self._slippery[entry.id] = friction.FrictionTrigger(entry, attributes)
             else:
                 if sensor := make_sensor(entry, attributes, self._projection):
+                    if sensor.size + sum(other.size for other in self.sensors.values()) > MAX_SENSOR_BYTES:
+                        raise Refusal(f"{type_id}: the sensors would send over {MAX_SENSOR_BYTES >> 20} MB a tick")
                     self.sensors[entry.id] = sensor
                 entry.token = token(entry.id, stream_port)
             self.bodiless[entry.id] = entry

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from kerbline.scene.actors import ActorKind
-from kerbline.scene.blueprints import MESH, parked_mesh_box
+from kerbline.scene.blueprints import MESH, mesh_scale, parked_mesh_box
 from kerbline.simulator.blueprints import Blueprint, catalogue
 from kerbline.simulator.sensing.devices import DEVICES, defaults
 from kerbline.simulator.sensing.tags import label as label
@@ -67,7 +67,7 @@ def body_for(type_id: str, attributes: dict[str, str]) -> Blueprint | None:
         raise Refusal(f"{type_id}: no such blueprint")
     if type_id != MESH:
         return catalogue()[type_id]
-    path, scale = attributes.get("mesh_path", ""), number(float(attributes.get("scale", 1.0)))
+    path, scale = attributes.get("mesh_path", ""), number(mesh_scale(attributes))
     car = parked_mesh_box(path, scale)
     if car is None or scale <= 0:
         raise Refusal(f"{MESH}: Kerbline's server knows only CARLA's parked cars, not '{path}' at scale {scale}")
@@ -80,7 +80,7 @@ def _default_role(name: str) -> str:
 
 def _body_attributes(blueprint: Blueprint) -> list[list[Any]]:
     if blueprint.id == MESH:
-        return [_free("mesh_path", STRING, ""), _free("scale", FLOAT, "1.0"), _free("mass", FLOAT, "0.0")]
+        return [_free("mesh_path", STRING, ""), _free("scale", FLOAT, "1.0f"), _free("mass", FLOAT, "0.0")]
     if blueprint.kind == ActorKind.PROP:
         return []
     if blueprint.kind == ActorKind.WALKER:

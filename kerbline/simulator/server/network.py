@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import struct
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, cast
@@ -17,7 +18,10 @@ from kerbline.simulator.server.wire import Refusal, Request, Shape
 
 LOOPBACK = "127.0.0.1"
 STREAM_BACKLOG = 32 << 20
-"""A listener that is this many bytes behind misses messages."""
+"""In synchronous mode a tick waits for a listener that is this many bytes behind. Otherwise it misses messages."""
+STREAM_PATIENCE = 10.0
+"""Seconds without reading, after which a listener is no longer waited for."""
+_POLL = 0.002  # s
 UNREAD_REPLIES = 256
 REBUILD_PATIENCE = 120.0
 """Seconds that a Traffic Manager gets to read a new map."""
@@ -28,8 +32,9 @@ log = logging.getLogger(__name__)
 class _Caller(asyncio.BufferedProtocol):
     """One client's calls."""
 
-    def __init__(self, host: Host) -> None:
-        self._host = host
+    def __init__(self, host: Host, subscribers: set["_Subscriber"]) -> None:
+        self._host, self._subscribers = host, subscribers
+        self._waiting_ticks: list[Request] = []
         self._buffer = memoryview(bytearray(1 << 16))
         self._decoder = wire.Decoder()
         self._unsent: list[bytes] = []
@@ -62,6 +67,9 @@ class _Caller(asyncio.BufferedProtocol):
         try:
             self._decoder.feed(self._buffer[:nbytes])
             for request in self._decoder:
+                if _is_tick(request) and self._must_wait() and len(self._waiting_ticks) < UNREAD_REPLIES:
+                    self._hold_tick(request)
+                    continue
                 self._unsent.append(self._answer(request))
                 # Replies that nobody waits for ride with the next one, which spares the client a wake-up.
                 if request.awaited or len(self._unsent) > UNREAD_REPLIES:
@@ -71,6 +79,22 @@ class _Caller(asyncio.BufferedProtocol):
         except wire.WireError as error:
             log.warning("dropped a client: %s", error)
             self._transport.abort()
+
+    def _must_wait(self) -> bool:
+        return self._host.settings.synchronous and any(each.is_catching_up() for each in self._subscribers)
+
+    def _hold_tick(self, request: Request) -> None:
+        """Other calls are answered meanwhile, since the slow callback may be making them."""
+        self._waiting_ticks.append(request)
+        if len(self._waiting_ticks) == 1:
+            asyncio.get_running_loop().call_later(_POLL, self._take_held_ticks)
+
+    def _take_held_ticks(self) -> None:
+        while self._waiting_ticks and not self._must_wait():
+            self._unsent.append(self._answer(self._waiting_ticks.pop(0)))
+            self._flush()
+        if self._waiting_ticks:
+            asyncio.get_running_loop().call_later(_POLL, self._take_held_ticks)
 
     def _flush(self) -> None:
         if not self._transport.is_closing():
@@ -124,12 +148,17 @@ class _Caller(asyncio.BufferedProtocol):
         self._flush()
 
 
+def _is_tick(request: Request) -> bool:
+    return request.name == "tick_cue" or (request.name == "apply_batch" and request.arguments[1:] == [True])
+
+
 class _Subscriber(asyncio.Protocol):
     """One client's end of one stream. It sends the stream's id, then only listens."""
 
-    def __init__(self, host: Host) -> None:
-        self._host = host
+    def __init__(self, host: Host, subscribers: set["_Subscriber"]) -> None:
+        self._host, self._subscribers = host, subscribers
         self._greeting = b""
+        self._backlog, self._read_at = 0, time.monotonic()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -138,15 +167,25 @@ class _Subscriber(asyncio.Protocol):
         if len(self._greeting) < 4:
             self._greeting = (self._greeting + data)[:4]
             if len(self._greeting) == 4:
+                self._subscribers.add(self)
                 self._host.subscribe(self._stream, self._send)
 
     def connection_lost(self, exc: Exception | None) -> None:
         if len(self._greeting) == 4:
+            self._subscribers.discard(self)
             self._host.unsubscribe(self._stream, self._send)
 
     @property
     def _stream(self) -> int:
         return int.from_bytes(self._greeting, "little")
+
+    def is_catching_up(self) -> bool:
+        """Whether it is far behind, and still reading."""
+        backlog, now = self._transport.get_write_buffer_size(), time.monotonic()
+        if backlog < max(self._backlog, STREAM_BACKLOG):
+            self._read_at = now
+        self._backlog = backlog
+        return backlog >= STREAM_BACKLOG and now - self._read_at < STREAM_PATIENCE
 
     def _send(self, message: bytes) -> None:
         if not self._transport.is_closing() and self._transport.get_write_buffer_size() < STREAM_BACKLOG:
@@ -162,8 +201,9 @@ def serve(
 
 async def _serve(host: Host, port: int, ready: Callable[[int], None]) -> None:
     warm_up(host.episode.simulation)
-    calls = await _listen(lambda: _Caller(host), port)
-    host.stream_port = await _listen(lambda: _Subscriber(host), port and port + 1)
+    subscribers: set[_Subscriber] = set()
+    calls = await _listen(lambda: _Caller(host, subscribers), port)
+    host.stream_port = await _listen(lambda: _Subscriber(host, subscribers), port and port + 1)
     ready(calls)
     while True:
         await asyncio.sleep(host.settings.pause)

@@ -33,6 +33,8 @@ class Sensed(Protocol):
 class Sensor:
     kind = 0
     """Its place in LibCarla's `SensorRegistry`."""
+    size = 0
+    """Bytes of one reading, about."""
 
     def __init__(self, entry: Entry, attributes: dict[str, str]) -> None:
         self.entry = entry
@@ -84,17 +86,24 @@ class Gnss(Sensor):
 
 
 class Imu(Sensor):
+    """As in CARLA, acceleration is the second difference of the mount's position, at first the world's origin."""
+
     kind = 5
 
+    def __init__(self, entry: Entry, attributes: dict[str, str]) -> None:
+        super().__init__(entry, attributes)
+        self._position, self._velocity, self._step = np.zeros(3), np.zeros(3), 0.0
+
     def _measure(self, episode: Sensed) -> list[Any]:
-        place = episode.place(self.entry.id)
-        ax = ay = rate = 0.0
-        if self.entry.parent in episode.simulation:
-            body = episode.simulation.body(self.entry.parent)
-            ax, ay, rate = body["ax"], body["ay"], body["yaw_rate"]
-        ahead, left = place.pose._replace(x=0.0, y=0.0).to_local(ax, ay)
-        felt = write_vector(ahead + GRAVITY * math.sin(place.pitch), left, GRAVITY * math.cos(place.pitch))
-        turning = (0.0, 0.0, flip_side(rate))
+        simulation, place = episode.simulation, episode.place(self.entry.id)
+        step = simulation.last_step
+        velocity = (place.origin - self._position) / step
+        acceleration = (velocity - self._velocity) / ((step + (self._step or step)) / 2)
+        self._position, self._velocity, self._step = place.origin, velocity, step
+        felt = write_vector(*(np.add(acceleration, (0.0, 0.0, GRAVITY)) @ place.axes).tolist())
+        rate = simulation.body(self.entry.parent)["yaw_rate"] if self.entry.parent in simulation else 0.0
+        roll, pitch, yaw = (rate * place.axes[2]).tolist()
+        turning = (flip_side(roll), pitch, flip_side(yaw))
         accelerometer = [self._noisy(felt[i], f"noise_accel_stddev_{axis}") for i, axis in enumerate("xyz")]
         gyroscope = [
             self._noisy(turning[i], f"noise_gyro_stddev_{axis}", f"noise_gyro_bias_{axis}")
@@ -113,16 +122,13 @@ class RaySensor(Sensor):
             raise Refusal(str(error)) from error
         super().__init__(entry, attributes)
         self.kind = self._device.kind
-        self._read_at = -math.inf
+        self.size = self._device.size
 
     def _measure(self, episode: Sensed) -> list[Any]:
+        """Whatever `sensor_tick` is, CARLA hands a sensor the length of one step of the world."""
         simulation, place = episode.simulation, episode.place(self.entry.id)
-        # Time in which nobody listened is not made up for.
-        longest = max(self._settings.get("sensor_tick", 0.0), 0.0) + simulation.last_step
-        elapsed = min(simulation.time - self._read_at, longest)
-        self._read_at = simulation.time
         view = Viewpoint(place.origin, place.axes, self.entry.parent)
-        return [self._device.read(simulation, view, elapsed, partial(_paint, episode.entries))]
+        return [self._device.read(simulation, view, simulation.last_step, partial(_paint, episode.entries))]
 
     def encode(self, reading: Any) -> bytes:
         return reading.header + reading.elements.tobytes()

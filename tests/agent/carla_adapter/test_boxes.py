@@ -136,3 +136,29 @@ def test_an_unknown_prop_is_exact_where_only_one_size_fits(yaw):
 def test_an_unknown_two_wheeler_gets_a_riders_box(centre, extent):
     box, is_final = measure(unknown("vehicle.new.bike", centre, extent, carla.Rotation(), number_of_wheels="2"))
     assert not is_final and box.centre[:2] == (0, 0) and box.extent[0] >= 1.1 and 0.4 < box.extent[1] < 0.5
+
+
+@pytest.mark.parametrize(
+    ("extent", "attributes", "length"),
+    [
+        ((0, 0, 0), {"mesh_path": PARKED_CAR, "scale": "1.0f"}, 4.89),
+        ((0, 0, 0), {"mesh_path": PARKED_CAR, "scale": "big"}, 4.89),
+        ((0, 0, 0), {"mesh_path": "/Game/Carla/Static/Truck/SM_New"}, 4.7),
+        ((0, 0, 0), {"mesh_path": "/Game/Carla/Static/Pole/SM_Flag"}, 0.0),
+        ((900, 900, 40), {"mesh_path": "/Game/Carla/Static/Water/SM_Lake"}, 0.0),
+        ((-2, -1, 1), {}, 4.0),
+    ],
+)
+def test_an_odd_mesh_gets_a_sensible_box(extent, attributes, length):
+    box, _ = measure(unknown("static.prop.mesh", (0, 0, 0), extent, carla.Rotation(), **attributes))
+    assert 2 * box.extent[0] == pytest.approx(length, abs=0.01)
+
+
+def test_a_mirrored_parked_car_is_seen_and_an_actor_with_no_place_is_not(client):
+    stage = Stage(client.get_world())
+    stage.built_in = [carla.BoundingBox(carla.Location(-60, 5, 0.7), carla.Vector3D(2.3, -0.9, 0.7))]
+    lost = stage.put("vehicle.audi.tt", START.moved(30.0))
+    stage.look()
+    stage.observer._tracked[lost.id].row[2:5], stage.observer._tracked[lost.id].due = math.nan, math.inf
+    (parked,) = stage.look().actors
+    assert (parked.x, parked.half_width) == pytest.approx((-60, 0.9))

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import astuple
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -169,3 +170,29 @@ def test_with_the_traffic_manager(isolated, name, tmp_path):
         [*isolated, sys.executable, script, tmp_path / "run"], capture_output=True, text=True, timeout=200
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_a_town_of_additional_maps_is_not_replaced_by_bare_roads(tmp_path):
+    from kerbline.agent.carla_adapter.client import open_map
+
+    server = Mock(**{"get_available_maps.return_value": ["/Game/Carla/Maps/Town01"]})
+    server.get_world().get_map().name = "Carla/Maps/Town01"
+    with pytest.raises(InputError, match=r"no Town06.*AdditionalMaps"):
+        open_map(server, "Town06", tmp_path)
+
+
+def test_a_generated_map_never_uses_the_cached_walker_mesh(world, monkeypatch):
+    monkeypatch.setattr(world.road_map, "name", "OpenDriveMap")
+    server = world._traffic._world = Mock(wraps=world._world)
+    world.add_traffic(0, 3, 1)
+    assert len(world._traffic._pavement_walkers) == 3 and not server.get_random_location_from_navigation.called
+
+
+@pytest.mark.parametrize(("heights", "stands"), [([-1.5, -1.5, 0.0], True), ([-1.5] * 8, False)])
+def test_a_car_that_falls_through_is_dropped_again(carla, monkeypatch, heights, stands):
+    from kerbline.agent.carla_adapter import landing
+
+    monkeypatch.setattr(landing, "_PAUSES", [0.0] * 7)
+    car = Mock(**{"get_location.side_effect": [carla.Location(z=z) for z in heights]})
+    assert landing.land(car, carla.Transform(), 0.0, lambda: None) == stands
+    assert car.set_transform.call_count == len(heights) - 1

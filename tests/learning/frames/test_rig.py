@@ -53,3 +53,19 @@ def test_an_augmented_sensor_moves_with_the_augmented_map():
     options = Options(rig=[CAMERA, CAMERA | {"id": "rgb_augmented"}], seed=3, route="a")
     assert [(mount.y, mount.yaw) for mount in options.mounts] == [(0, 0), options.augmentation]
     assert options.augmentation != Options(seed=3, route="b").augmentation
+
+
+@pytest.mark.parametrize(
+    "form", ["sensors = {}", "# ours\n    return {}", "  self._sensors: list = {}\n  return self._sensors\n"]
+)
+def test_a_list_may_be_pasted_with_its_statement(tmp_path, form):
+    (tmp_path / "rig.py").write_text(form.format(AS_IN_AN_AGENT.strip()))
+    assert [mount.id for mount in read_rig(tmp_path / "rig.py")] == ["Left", "radar"]
+
+
+def test_keys_that_agents_give_are_used_or_passed_over(tmp_path):
+    radar = {"type": "sensor.other.radar", "id": "radar", "fov": 300}
+    lidar = {"type": "sensor.lidar.ray_cast", "id": "lidar", "sensor_tick": 0.05, "dropoff_general_rate": 0.0}
+    (tmp_path / "rig.json").write_text(json.dumps([radar, lidar]))
+    radar, lidar = (mount.attributes for mount in read_rig(tmp_path / "rig.json"))
+    assert "fov" not in radar and "sensor_tick" not in lidar and lidar["dropoff_general_rate"] == 0.0

@@ -1,6 +1,7 @@
 """The real client's readings, against geometry worked out by hand. The road is level, and 0 is its height."""
 
 import math
+import time
 from functools import partial
 
 import numpy as np
@@ -169,14 +170,14 @@ def test_a_sensor_that_hits_nothing_still_reports(sense):
     assert len(sense("other.radar", 1.0, points_per_second=0)()) == 0
 
 
-def test_a_slower_lidar_sweeps_further_in_each_reading(world, spawn):
+def test_a_slower_lidar_still_sweeps_one_step_in_each_reading(world, spawn):
     sensor = spawn("sensor.lidar.ray_cast_semantic", up=1.0, sensor_tick="0.1", channels="1", upper_fov="-30")
     received = listen(sensor)
     while received.qsize() < 3:
         world.tick()
     sensor.stop()
     _, second, third = (received.get() for _ in range(3))
-    assert (third.frame - second.frame, len(third)) == (2, 5600)
+    assert (third.frame - second.frame, len(third)) == (2, 2800)
 
 
 @pytest.mark.parametrize(
@@ -191,3 +192,48 @@ def test_a_slower_lidar_sweeps_further_in_each_reading(world, spawn):
 def test_an_impossible_setting_is_refused_by_name(spawn, name, key, value):
     with pytest.raises(RuntimeError, match=f"sensor.{name}: {key} is {value}"):
         spawn(f"sensor.{name}", **{key: value})
+
+
+def test_a_slow_callback_gets_every_image(world, spawn):
+    camera, frames = spawn("sensor.camera.depth", up=300.0, image_size_x="1024", image_size_y="1024"), []
+
+    def dawdle(image):
+        time.sleep(1.5 if len(frames) == 1 else 0.0)
+        frames.append(image.frame)
+
+    camera.listen(dawdle)
+    while not frames:
+        world.tick()
+        time.sleep(0.1)
+    ticks, deadline = [world.tick() for _ in range(16)], time.monotonic() + 20
+    while frames[-1] < ticks[-1] and time.monotonic() < deadline:
+        time.sleep(0.05)
+    camera.stop()
+    assert set(ticks) <= set(frames)
+
+
+def test_the_sensors_total_size_is_bounded(spawn):
+    with pytest.raises(RuntimeError, match="over 256 MB a tick"):
+        for _ in range(5):
+            spawn("sensor.camera.rgb", image_size_x="4096", image_size_y="4096")
+
+
+def test_radar_returns_are_in_no_order(sense):
+    azimuths = [each.azimuth for each in sense("other.radar", 1.0, turn=(-20, 0, 0))()]
+    assert 0.3 < np.mean(np.diff(azimuths) > 0) < 0.7
+
+
+def test_an_imu_begins_with_garbage_and_reads_at_its_mount(carla, world, spawn, run):
+    car = spawn()
+    imus = [spawn("sensor.other.imu", ahead=ahead, parent=car) for ahead in (0.0, 2.0)]
+    middle, nose = map(listen, imus)
+    car.apply_control(carla.VehicleControl(throttle=0.5, steer=0.3))
+    time.sleep(0.3)
+    run(3)
+    assert [middle.get(timeout=5).accelerometer.length() > 100 for _ in range(3)] == [True, True, False]
+    ahead = next_after_tick(world, nose)
+    while (behind := middle.get(timeout=5)).frame < ahead.frame:
+        pass
+    for imu in imus:
+        imu.stop()
+    assert behind.accelerometer.x - ahead.accelerometer.x == pytest.approx(2.0 * ahead.gyroscope.z**2, rel=0.15)
