@@ -147,5 +147,10 @@ def test_a_reversed_lane_has_the_links_neighbours_and_signs_of_its_direction():
     ],
 )
 def test_a_lane_that_is_not_for_cars_is_closed(attribute, inside, is_open, warning):
-    road_map = make_map(road(1, section(lane_with(attribute, -1, inside))))
+    road_map = make_map(road(1, section(lane_with(attribute, -1, inside), lane(-2))))
     assert (road_map.lanes[0].kind == LaneKind.DRIVING) == is_open and warning in road_map.warnings[0]
+
+
+def test_a_two_way_lane_that_is_the_whole_road_is_driven_both_ways():
+    road_map = make_map(road(1, section(lane_with('direction="both"', -1))))
+    assert [round(math.cos(one.pose_at(5).yaw)) for one in road_map.lanes] == [1, -1] and not road_map.warnings

@@ -183,6 +183,7 @@ def _sections(lanes: Element | None, length: float, warnings: list[str]) -> list
         if len(records) > MAX_LANES_ABREAST:
             raise ValueError(f"more than the limit of {MAX_LANES_ABREAST} lanes side by side")
         centre = records.pop(0, None)
+        _keep_shared_lanes_alone(records, warnings)
         if sections:
             sections[-1].end = s
             if element.get("singleSide") == "true":
@@ -223,7 +224,7 @@ def _lane(element: Element, start: float, warnings: list[str]) -> LaneRecord:
         elif tag == "access":
             access.append(child)
     lane.is_reversed = element.get("direction") == "reversed"
-    if lane.kind == LaneKind.DRIVING:
+    if lane.id and lane.kind == LaneKind.DRIVING:
         _restrict(lane, element, access, warnings)
     lane.is_border = bool(borders) and not lane.widths
     lane.widths = sorted(lane.widths or borders, key=itemgetter(0)) or [(start, 0.0, 0.0, 0.0, 0.0)]
@@ -234,12 +235,20 @@ def _lane(element: Element, start: float, warnings: list[str]) -> LaneRecord:
 
 def _restrict(lane: LaneRecord, element: Element, access: list[Element], warnings: list[str]) -> None:
     """Close a driving lane that is not for cars, for its whole section."""
-    if element.get("direction") == "both":
-        warnings.append(f"lane {lane.id} is two-way, but is driven only in its side's direction")
     has_works = element.get("roadWorks", "").lower() in ("true", "1")
     if has_works or _bars_cars(access):
         lane.kind, lane.is_closed = LaneKind.OTHER, True
         warnings.append(f"lane {lane.id} is closed {'for road works' if has_works else 'to cars'}")
+    else:
+        lane.shared = element.get("direction") == "both"
+
+
+def _keep_shared_lanes_alone(lanes: dict[int, LaneRecord], warnings: list[str]) -> None:
+    driving = [lane for lane in lanes.values() if lane.kind == LaneKind.DRIVING]
+    for lane in driving if len(driving) > 1 else ():
+        if lane.shared:
+            lane.shared = False
+            warnings.append(f"lane {lane.id} is two-way beside other lanes, and is driven in its side's direction only")
 
 
 def _bars_cars(access: list[Element]) -> bool:
