@@ -4,8 +4,6 @@ import gc
 import logging
 import math
 
-import numpy as np
-
 from kerbline.agent.lag import DelayLine
 from kerbline.agent.scene_check import SceneCheck
 from kerbline.agent.step import Advice, Step
@@ -19,9 +17,8 @@ from kerbline.config.errors import InputError
 from kerbline.config.settings import Settings, load_settings
 from kerbline.config.user_code import PluginStopped
 from kerbline.control.controller import Controller
-from kerbline.perception.detection import detect
+from kerbline.perception.pipeline import Perceiver
 from kerbline.perception.prediction import Predictor
-from kerbline.perception.tracking import Tracker
 from kerbline.planners.speed import planner as speed_planner
 from kerbline.planners.speed.safety import braking_trajectory
 from kerbline.roads.model import RoadMap
@@ -44,8 +41,7 @@ class Driver:
 
     def __init__(self, road_map: RoadMap, vehicle: VehicleSpec | None = None, settings: Settings | None = None) -> None:
         self.road_map, self.vehicle, self.settings = road_map, vehicle or VehicleSpec(), settings or load_settings()
-        self._tracker, self._predictor = Tracker(self.settings.perception), Predictor(road_map)
-        self._noise = np.random.default_rng(self.settings.perception.seed)
+        self._perceiver, self._predictor = Perceiver(self.settings.perception), Predictor(road_map)
         self._delay, self._controller = DelayLine(self.settings.lag), Controller(self.vehicle)
         self._behaviour = Behaviour(road_map, self.vehicle, self.settings)
         self._itinerary = Itinerary(Mission(), self.vehicle)
@@ -127,11 +123,10 @@ class Driver:
     def _drive(self, scene: Scene, watch: Stopwatch) -> Step:
         behaviour = self._behaviour
         seen = self._delay.scene_to_plan_from(scene, self._handed_over) if behaviour.on_road else scene
-        tracks = self._tracker.update(seen, detect(seen, self.settings.perception, self._noise))
+        known, tracks = self._perceiver.perceive(seen)
         last = behaviour.progress.plan
-        forecast = self._predictor.predict(seen, tracks, last.goal.reference if last else None)
+        forecast = self._predictor.predict(known, tracks, last.goal.reference if last else None)
         watch.lap("predict")
-        known = Scene(seen.t, seen.ego, tracks.actors, seen.lights, seen.stop_signs, seen.doors)
         decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
         if behaviour.done and self._itinerary.advance(behaviour.progress.frame):
             behaviour.follow(self._itinerary.stage)
@@ -160,7 +155,7 @@ class Driver:
             waiting_for=decision.waiting_for, speed_planner=speed_by, over_limit=decision.over_limit,
             stitch_reset=behaviour.on_road and behaviour.solver.stitch_reset,
             lights=_lights(decision.indicators, command, trajectory), explanation=decision.explanation,
-            latency_ms=watch.stop(), stage_ms=watch.stage_ms,
+            tracks=tracks.actors, latency_ms=watch.stop(), stage_ms=watch.stage_ms,
         )  # fmt: skip
 
     def _halt(self, scene: Scene, fault: str, watch: Stopwatch) -> Step:

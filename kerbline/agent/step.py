@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from kerbline.scene.actors import Actors
 from kerbline.scene.explanation import Explanation, VehicleLights
 from kerbline.scene.geometry import Array
 from kerbline.scene.plan import Command, LocalGoal, Prediction, Trajectory
@@ -45,6 +46,8 @@ class Step:
     """Why the car may drive above the legal limit on this tick; empty while it may not."""
     lights: VehicleLights = VehicleLights.NONE
     explanation: Explanation = field(default_factory=Explanation)
+    tracks: Actors | None = None
+    """What the driver took to be around it. The ids in `waiting_for`, `prediction` and `explanation` are these."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from kerbline.behaviour.reference_line import ReferenceLine
 from kerbline.config.settings import Settings
 from kerbline.config.user_code import PluginStopped
 from kerbline.control.controller import Controller
-from kerbline.perception.occlusion import hidden
+from kerbline.perception import pipeline
 from kerbline.perception.prediction import Predictor
 from kerbline.perception.tracking import Tracker
 from kerbline.roads.model import RoadMap
@@ -31,8 +31,7 @@ def rehearse(
         with compiling_ahead(settings.planner), contextlib.suppress(PluginStopped):
             _drive(road_map, vehicle, settings, lines)
     manoeuvre.warm_up(road_map)
-    if settings.perception.line_of_sight:
-        hidden(Actors.of().table, Actors.of().table, CarState(0.0, 0.0, 0.0))
+    pipeline.warm_up(settings.perception)
 
 
 def _drive(road_map: RoadMap, vehicle: VehicleSpec, settings: Settings, lines: tuple[ReferenceLine, ...]) -> None:

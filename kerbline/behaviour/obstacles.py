@@ -15,7 +15,7 @@ from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.plan import Path
 
-VEHICLE, CYCLIST, WALKER, PROP = (kind.value for kind in ActorKind)
+VEHICLE, CYCLIST, WALKER, PROP = (kind.value for kind in ActorKind if kind != ActorKind.UNKNOWN)
 OUR_WAY = 0.9
 """rad from the car's heading within which an actor goes its way."""
 _BEHIND, _ASIDE = 100.0, 12.0

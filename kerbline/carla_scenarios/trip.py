@@ -28,6 +28,8 @@ from kerbline.scene.geometry import Pose
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.scene.world import ShowsVehicleLights
+from kerbline.simulator.level import solids_of
+from kerbline.simulator.world import BuiltinWorld
 
 Progress = Callable[[float, str], None]
 PROGRESS_TICKS = 20
@@ -85,6 +87,8 @@ def run_trip(
     """Drive a trip and return its record. With a folder, write ticks.csv, recording.mcap and trip.png there."""
     for mission in (trip.mission, *trip.then):
         place = place._replace(road_map=place.road_map.with_car_park(mission.car_park))
+        if mission.car_park and isinstance(place.world, BuiltinWorld):
+            place.world.add_solids(solids_of(place.road_map))
     run = _Run(place, trip, director or Director(), folder, progress)
     vehicle = run.set_up(settings)
     driver = agent(place.road_map, vehicle, settings)

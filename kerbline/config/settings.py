@@ -18,6 +18,7 @@ else:
 _FOLDER = Path(__file__).parent
 PROFILES = ("cautious", "normal", "brisk")
 Positive = Annotated[float, Field(gt=0, le=100)]
+Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class _Section(BaseModel):
@@ -40,10 +41,20 @@ class Driving(_Section):
 
 
 class Perception(_Section):
+    source: Literal["truth", "detections"] = "truth"
+    accuracy: Annotated[float, Field(ge=0.01, le=2)] = 0.1
     range: Annotated[float, Field(ge=10, le=200)] = 200.0
     line_of_sight: bool = False
     noise: Annotated[float, Field(ge=0, le=2)] = 0.0
     dropout: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    velocity_noise: Annotated[float, Field(ge=0, le=10)] = 0.0
+    heading_noise: Annotated[float, Field(ge=0, le=45)] = 0.0
+    flipped_headings: Share = 0.0
+    wrong_kinds: Share = 0.0
+    unknown_lights: Share = 0.0
+    id_switches: Annotated[float, Field(ge=0, le=1000)] = 0.0
+    false_boxes: Annotated[float, Field(ge=0, le=100)] = 0.0
+    boxes_only: bool = False
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
 
 

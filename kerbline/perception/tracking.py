@@ -1,4 +1,4 @@
-"""Tracks: what the driver remembers of each actor, also for a while after it was last detected."""
+"""Tracks: what the driver knows of each actor, from its first few detections until a while after its last."""
 
 import math
 from dataclasses import dataclass
@@ -6,47 +6,60 @@ from dataclasses import dataclass
 import numpy as np
 
 from kerbline.config.settings import Perception
+from kerbline.perception import assignment, estimated_motion, reported_motion
+from kerbline.perception.kinds import classify
 from kerbline.perception.occlusion import hidden
-from kerbline.scene.actors import HEIGHT, ID, KIND, VX, VY, YAW_RATE, Actor, ActorKind, Actors, X, Y
+from kerbline.perception.track_table import (
+    ACTOR,
+    AGE,
+    EVIDENCE,
+    SHOWN,
+    SOURCE_ID,
+    SPEED,
+    STILL,
+    STILL_FOR,
+    UNSEEN_FOR,
+)
+from kerbline.scene.actors import (
+    CONFIDENCE,
+    HALF_WIDTH,
+    HEIGHT,
+    ID,
+    KIND,
+    SIREN,
+    VX,
+    VY,
+    YAW_RATE,
+    ActorKind,
+    Actors,
+    X,
+    Y,
+)
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner, kernel
+from kerbline.scene.kernels import allocating_inner, inner, kernel
 from kerbline.scene.scene import Scene
+
+__all__ = ["SIGHT", "STILL", "Tracker", "Tracks"]
 
 SIGHT = 200.0
 """m. Nothing further away is ever tracked."""
-STILL = 0.25
-"""m/s. Anything slower stands."""
-_DRIVES = 1.5
-"""m/s. Anything faster has been seen to move by itself."""
 _FLAT = 0.2
 """m. Props no taller than this are driven over."""
 _REMEMBER_PROP, _REMEMBER_STANDING, _REMEMBER_MOVING = 6.0, 3.0, 2.0
 """s without a detection after which a track is dropped."""
 _HIDDEN_AGEING = 0.3
 """A moving track that is out of sight ages at this rate, and a standing one not at all."""
-_SMOOTHING = 0.25
-"""s over which acceleration is averaged."""
-_STEADYING = 0.8
-"""s over which it is averaged again, with the speed, for a driver who hunts between throttle and brake."""
-_A_PEDAL, _HUNTING, _REVERSAL_FADES = 1.0, 2.0, 2.0
-"""A driver hunts after this many reversals beyond so many m/s2, each of which fades over these seconds."""
-_IN_EARNEST = 5.0
-"""m/s2. Harder braking is never taken for hunting."""
-_HARDEST_BRAKING, _SET_IN_MOTION = 10.0, 12.0
-"""m/s2. A larger gain of speed is an actor being launched by a script, which will not go on."""
-_WANDER_MOVING, _WANDER_STANDING = 0.01, 0.0002
-"""m2/s; the process noise of the Kalman filter on position."""
-_JUMP = 5.0
-"""Standard deviations. A detection further from its track restarts the filter."""
-_ACTOR = len(Actor._fields)
-_SPEED, _ACCELERATION, _STILL_FOR, _HAS_MOVED, _UNSEEN_FOR, _AGE, _VARIANCE = range(_ACTOR, _ACTOR + 7)
-_MEASURED, _QUICK, _TREND, _MEAN_SPEED, _PEDAL, _REVERSALS, _COLUMNS = range(_ACTOR + 7, _ACTOR + 14)
-"""The speed as detected, its change over `_SMOOTHING` and over `_STEADYING`, and what tells a hunting driver."""
+_CONFIRMED = 2.5
+"""The sum of its detections' confidence at which a track is believed."""
+_REMEMBER_PER_DETECTION = 0.12
+"""s. A track that was seen only a few times is forgotten as much sooner."""
+_OWN_IDS = 2_000_000
+"""The first of the ids that are made up for tracks whose detections bring none that is free."""
 
 
 @dataclass(frozen=True)
 class Tracks:
-    """The actors that are known, with a value for each in every array."""
+    """The actors that are known, with a value for each in every array. A track keeps its id, and has a known kind."""
 
     actors: Actors
     speed: Array
@@ -59,95 +72,151 @@ class Tracks:
 
 class Tracker:
     def __init__(self, settings: Perception) -> None:
-        self._settings = settings
-        self._memory = np.zeros((0, _COLUMNS))
-        self._t = -math.inf
+        self._settings, self._estimates = settings, settings.source != "truth"
+        self._noise = float(max(settings.noise, settings.accuracy) if self._estimates else settings.noise)
+        self._memory = np.zeros((0, (estimated_motion if self._estimates else reported_motion).COLUMNS))
+        self._t = math.inf
+        self._last_id = np.array([_OWN_IDS], dtype=float)
 
     def update(self, scene: Scene, detected: Actors) -> Tracks:
         dt, self._t, settings, ego = scene.t - self._t, scene.t, self._settings, scene.ego
-        before = self._memory if dt >= 0.0 else self._memory[:0]  # A clock that runs back is a new episode.
+        is_first = dt < 0.0  # A clock that runs back is a new episode.
+        memory, dt = self._memory[:0] if is_first else self._memory, min(max(dt, 1e-3), _REMEMBER_PROP)
         table = np.ascontiguousarray(detected.table, dtype=float)
-        covered = hidden(before, table, ego) if settings.line_of_sight else np.zeros(len(before), dtype=np.bool_)
-        x, y, dt = float(ego.x), float(ego.y), min(max(dt, 1e-3), _REMEMBER_PROP)
-        self._memory = _update(table, before, covered, x, y, dt, float(settings.range), float(settings.noise))
-        return Tracks(Actors(self._memory[:, :_ACTOR].copy()), *self._memory[:, _SPEED:_UNSEEN_FOR].T.copy())
+        covered = hidden(memory, table, ego) if settings.line_of_sight else np.zeros(len(memory), dtype=np.bool_)
+        if self._estimates:
+            owners = assignment.by_place(table, memory, _predict(memory, dt), self._noise)
+            _correct_estimates(memory, table, owners, dt, self._noise)
+        else:
+            owners = assignment.by_id(table, memory, dt)
+            _correct_reports(memory, table, owners, dt, self._noise)
+        view = float(ego.x), float(ego.y), float(settings.range)
+        # The first scene is believed at once, or the car would plan its first move in an empty world.
+        shown_at_once = is_first or not self._estimates
+        self._memory, old = _renew(memory, table, owners, covered, dt, view, shown_at_once, self._last_id)
+        if old < len(self._memory):
+            (_begin_estimates if self._estimates else _begin_reports)(self._memory[old:], self._noise)
+        shown = self._memory[self._memory[:, SHOWN] > 0.0] if self._estimates else self._memory
+        return Tracks(Actors(shown[:, :ACTOR].copy()), *shown[:, SPEED:UNSEEN_FOR].T.copy())
+
+
+@kernel
+def _predict(tracks: Array, dt: float) -> Array:
+    expected = np.empty((len(tracks), 3))
+    for row in range(len(tracks)):
+        expected[row, 0], expected[row, 1], expected[row, 2] = estimated_motion.predict(tracks[row], dt)
+    return expected
+
+
+@kernel
+def _correct_estimates(tracks: Array, detections: Array, owners: Array, dt: float, noise: float) -> None:
+    for row in range(len(detections)):
+        if owners[row] >= 0:
+            estimated_motion.correct(tracks[owners[row]], detections[row], dt, noise)
+
+
+@kernel
+def _correct_reports(tracks: Array, detections: Array, owners: Array, dt: float, noise: float) -> None:
+    for row in range(len(detections)):
+        if owners[row] >= 0:
+            reported_motion.correct(tracks[owners[row]], detections[row], dt, noise)
+
+
+@kernel
+def _begin_estimates(tracks: Array, noise: float) -> None:
+    for row in range(len(tracks)):
+        estimated_motion.begin(tracks[row], noise)
+
+
+@kernel
+def _begin_reports(tracks: Array, noise: float) -> None:
+    for row in range(len(tracks)):
+        reported_motion.begin(tracks[row], noise)
+        tracks[row, EVIDENCE] = math.inf
 
 
 @inner
-def _estimate_motion(track: Array, old: Array, since: float) -> None:
-    """Speed and acceleration. CARLA's Traffic Manager hunts, and each dab of its brake would be predicted as a stop."""
-    speed, share = track[_MEASURED], min(since / _STEADYING, 1.0)
-    change = (speed - old[_MEASURED]) / since
-    change = max(change, -_HARDEST_BRAKING) if change < _SET_IN_MOTION else 0.0
-    quick = track[_QUICK] = old[_QUICK] + min(since / _SMOOTHING, 1.0) * (change - old[_QUICK])
-    trend = track[_TREND] = old[_TREND] + share * (quick - old[_TREND])
-    expected = old[_MEAN_SPEED] + trend * since
-    track[_MEAN_SPEED] = expected + share * (speed - expected)
-    track[_PEDAL] = math.copysign(1.0, quick) if abs(quick) > _A_PEDAL else old[_PEDAL]
-    track[_REVERSALS] = old[_REVERSALS] * math.exp(-since / _REVERSAL_FADES) + (track[_PEDAL] * old[_PEDAL] < 0.0)
-    if track[_REVERSALS] > _HUNTING and quick > -_IN_EARNEST and trend > -_A_PEDAL and speed > _DRIVES:
-        track[_ACCELERATION], track[_SPEED] = trend * (trend > _A_PEDAL), max(track[_MEAN_SPEED], _DRIVES)
-        track[VX], track[VY] = track[VX] * track[_SPEED] / speed, track[VY] * track[_SPEED] / speed
-    else:
-        track[_ACCELERATION] = quick
-
-
-@inner
-def _correct(track: Array, old: Array, dt: float, noise: float) -> None:
-    """Merge what was known of an actor into `track`, which holds its new detection."""
-    since, still = old[_UNSEEN_FOR] + dt, track[_SPEED] < STILL
-    _estimate_motion(track, old, since)
-    track[_STILL_FOR] = old[_STILL_FOR] + dt if still else 0.0
-    track[_HAS_MOVED] = max(track[_HAS_MOVED], old[_HAS_MOVED])
-    x, y = old[X] + (old[VX] + track[VX]) * dt / 2, old[Y] + (old[VY] + track[VY]) * dt / 2
-    variance = old[_VARIANCE] + since * (_WANDER_STANDING if still else _WANDER_MOVING)
-    if noise > 0.0 and math.hypot(track[X] - x, track[Y] - y) < _JUMP * math.sqrt(variance + noise**2):
-        gain = variance / (variance + noise**2)
-        track[X], track[Y] = x + gain * (track[X] - x), y + gain * (track[Y] - y)
-        track[_VARIANCE] = (1.0 - gain) * variance
+def _note(track: Array, detection: Array) -> None:
+    classify(track, detection)
+    track[SOURCE_ID], track[SIREN], track[CONFIDENCE] = detection[ID], detection[SIREN], detection[CONFIDENCE]
+    track[UNSEEN_FOR] = track[AGE] = 0.0
+    track[EVIDENCE] += min(max(detection[CONFIDENCE], 0.0), 1.0)
+    if track[EVIDENCE] >= _CONFIRMED:
+        track[SHOWN] = 1.0
 
 
 @inner
 def _coast(track: Array, covered: bool, dt: float) -> bool:
     """Carry on a track that was not detected; False once it is too old."""
-    still = track[_SPEED] < STILL
-    track[_UNSEEN_FOR] += dt
-    track[_AGE] += dt * (1.0 if not covered else 0.0 if still else _HIDDEN_AGEING)
+    still = track[SPEED] < STILL
+    track[UNSEEN_FOR] += dt
+    track[AGE] += dt * (1.0 if not covered or not track[SHOWN] else 0.0 if still else _HIDDEN_AGEING)
     if still:
-        track[_STILL_FOR] += dt
-        return track[_AGE] < (_REMEMBER_PROP if track[KIND] == ActorKind.PROP.value else _REMEMBER_STANDING)
-    track[X], track[Y], track[YAW_RATE] = track[X] + track[VX] * dt, track[Y] + track[VY] * dt, 0.0
-    return track[_AGE] < _REMEMBER_MOVING
+        track[STILL_FOR] += dt
+        kept_for = _REMEMBER_PROP if track[KIND] == ActorKind.PROP.value else _REMEMBER_STANDING
+    else:
+        track[X], track[Y], track[YAW_RATE] = track[X] + track[VX] * dt, track[Y] + track[VY] * dt, 0.0
+        kept_for = _REMEMBER_MOVING
+    return track[AGE] < min(kept_for, _REMEMBER_PER_DETECTION * max(track[EVIDENCE], 1.0))
+
+
+@inner
+def _matters(actor: Array, view: tuple[float, float, float]) -> bool:
+    flat = actor[KIND] >= ActorKind.PROP.value and actor[HEIGHT] <= _FLAT
+    return not flat and math.hypot(actor[X] - view[0], actor[Y] - view[1]) <= view[2]
+
+
+@inner
+def _is_displaced(track: Array, tracks: Array, seen: Array) -> bool:
+    """Whether another track, which was detected, is where this one should be."""
+    for row in range(len(tracks)):
+        other = tracks[row]
+        if seen[row] and other[SHOWN] and math.hypot(other[X] - track[X], other[Y] - track[Y]) < track[HALF_WIDTH]:
+            return True
+    return False
+
+
+@allocating_inner
+def _renew_old(tracks: Array, detections: Array, owners: Array, covered: Array, dt: float) -> Array:
+    """Which of the tracks go on."""
+    seen = np.zeros(len(tracks), dtype=np.bool_)
+    for row in range(len(detections)):
+        if owners[row] >= 0:
+            seen[owners[row]] = True
+            _note(tracks[owners[row]], detections[row])
+    kept = seen.copy()
+    for row in range(len(tracks)):
+        if not seen[row]:
+            kept[row] = _coast(tracks[row], covered[row], dt) and not _is_displaced(tracks[row], tracks, seen)
+    return kept
 
 
 @kernel
-def _update(
-    table: Array, before: Array, covered: Array, x: float, y: float, dt: float, sight: float, noise: float
-) -> Array:
-    after, matched = np.zeros((len(table) + len(before), _COLUMNS)), np.zeros(len(before), dtype=np.bool_)
-    count, guess = 0, 0
-    for row in range(len(table)):
-        actor, track, known = table[row], after[count], -1
-        far = math.hypot(actor[X] - x, actor[Y] - y) > sight
-        # Actors mostly keep their order, so the search begins after the last match.
-        for step in range(len(before)):
-            if before[(guess + step) % len(before), ID] == actor[ID]:
-                known = (guess + step) % len(before)
-                guess, matched[known] = known + 1, True
-                break
-        if far or (actor[KIND] == ActorKind.PROP.value and actor[HEIGHT] <= _FLAT):
-            continue
-        for column in range(_ACTOR):
-            track[column] = actor[column]
-        track[_SPEED] = track[_MEASURED] = track[_MEAN_SPEED] = math.hypot(actor[VX], actor[VY])
-        track[_VARIANCE] = noise**2
-        track[_HAS_MOVED] = 1.0 if track[_SPEED] > _DRIVES else 0.0
-        if known >= 0:
-            _correct(track, before[known], dt, noise)
-        count += 1
-    for row in range(len(before)):
-        if not matched[row] and math.hypot(before[row, X] - x, before[row, Y] - y) <= sight:
-            for column in range(_COLUMNS):
-                after[count, column] = before[row, column]
-            count += _coast(after[count], covered[row], dt)
-    return after[:count]
+def _renew(
+    tracks: Array, detections: Array, owners: Array, covered: Array, dt: float, view: tuple[float, float, float],
+    shown_at_once: bool, last_id: Array,
+) -> tuple[Array, int]:  # fmt: skip
+    """The tracks that go on, then one for each detection that had none; and how many the former are."""
+    kept = _renew_old(tracks, detections, owners, covered, dt)
+    after, count = np.zeros((len(tracks) + len(detections), tracks.shape[1])), 0
+    for row in range(len(tracks)):
+        if kept[row] and _matters(tracks[row], view):
+            for column in range(tracks.shape[1]):
+                after[count, column] = tracks[row, column]
+            count += 1
+    old = count
+    for row in range(len(detections)):
+        if owners[row] < 0 and _matters(detections[row], view):
+            track = after[count]
+            for column in range(ACTOR):
+                track[column] = detections[row, column]
+            # A detection's id names its track if it can, so that the driver's words match the world's.
+            is_free = track[ID] != 0.0
+            for other in range(count):
+                is_free &= after[other, ID] != track[ID]
+            if not is_free:
+                track[ID] = last_id[0] = last_id[0] + 1.0
+            track[SHOWN] = shown_at_once
+            _note(track, detections[row])
+            count += 1
+    return after[:count], old

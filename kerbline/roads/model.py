@@ -14,6 +14,7 @@ from kerbline.roads.lanes import Lane, LaneKind, LanePosition, LaneTable, kind_m
 from kerbline.roads.matching import LaneGrid, find_matches, find_near, find_nearest
 from kerbline.scene.frames import to_carla
 from kerbline.scene.geometry import Array
+from kerbline.scene.statics import Solid
 
 if TYPE_CHECKING:
     import networkx
@@ -74,6 +75,8 @@ class RoadMap:
     warnings: tuple[str, ...] = ()
     """What was wrong in the file and left out."""
     car_parks: tuple[CarPark, ...] = ()
+    solids: tuple[Solid, ...] = ()
+    """What a simulated world on this map is built of. The driver does not read them."""
 
     def with_car_park(self, car_park: CarPark | None) -> "RoadMap":
         """The map with this car park too, in place of any that it overlaps."""

@@ -17,6 +17,8 @@ class ActorKind(IntEnum):
     WALKER = 2
     PROP = 3
     """Anything that cannot move by itself, a car built into the map included."""
+    UNKNOWN = 4
+    """Detected, but not classified. The tracker gives it a kind by its size and motion."""
 
 
 class Actor(NamedTuple):
@@ -36,6 +38,8 @@ class Actor(NamedTuple):
     yaw_rate: float = 0.0
     siren: bool = False
     """Its emergency lights are on."""
+    confidence: float = 1.0
+    """A detector's score, from 0 to 1. The lower it is, the more detections it takes to confirm a track."""
 
     @property
     def box(self) -> Box:
@@ -50,18 +54,22 @@ class Actor(NamedTuple):
         return math.hypot(self.vx, self.vy)
 
 
-ID, KIND, X, Y, YAW, HALF_LENGTH, HALF_WIDTH, Z, HEIGHT, VX, VY, YAW_RATE, SIREN = range(len(Actor._fields))
+ID, KIND, X, Y, YAW, HALF_LENGTH, HALF_WIDTH, Z, HEIGHT, VX, VY, YAW_RATE, SIREN, CONFIDENCE = range(len(Actor._fields))
 
 
 @dataclass(frozen=True)
 class Actors:
-    """Many actors as one float table, a row an actor, with `Actor`'s fields as its columns."""
+    """Many actors as one float table, a row an actor, with `Actor`'s fields as its columns. The last is optional."""
 
     table: Array
 
+    def __post_init__(self) -> None:
+        if self.table.shape[-1] == CONFIDENCE:
+            object.__setattr__(self, "table", np.column_stack([self.table, np.ones(len(self.table))]))
+
     @staticmethod
     def of(actors: Iterable[Actor] = ()) -> "Actors":
-        return Actors(np.array(list(actors), dtype=float).reshape(-1, len(Actor._fields)))
+        return Actors(np.array([Actor(*actor) for actor in actors], dtype=float).reshape(-1, len(Actor._fields)))
 
     def __len__(self) -> int:
         return len(self.table)

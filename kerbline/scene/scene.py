@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from kerbline.scene.actors import Actors
 from kerbline.scene.geometry import Box, Pose
+from kerbline.scene.statics import NO_STATICS, Statics
 
 
 class LightState(IntEnum):
@@ -52,12 +53,14 @@ class Scene:
     t: float
     ego: CarState
     actors: Actors = field(default_factory=Actors.of)
-    """Everything solid but the ego."""
+    """Every road user and prop but the ego."""
     lights: Mapping[str, LightState] = field(default_factory=dict)
     """By OpenDRIVE signal id. A light that is left out counts as dark."""
     stop_signs: tuple[StopSign, ...] = ()
     doors: frozenset[int] = frozenset()
-    """The vehicles whose doors can open. An open door changes no box."""
+    """The vehicles whose doors can open, if the world knows. The driver works that out for itself."""
+    statics: Statics = NO_STATICS
+    """Walls, pillars and whatever else is solid and no actor."""
 
     def light(self, signal_id: str) -> LightState:
         return self.lights.get(signal_id, LightState.OFF)

@@ -74,7 +74,7 @@ def describe(bodies: Array, order: Array, left_out: int) -> Array:
         x, y = box_centre(body, 0.0, 0.0)
         values = (
             float(body.id), float(body.kind), x, y, body.yaw, body.half_length, body.half_width,
-            underside(body), 2 * body.half_height, body.vx, body.vy, body.yaw_rate, 1.0 * body.siren,
+            underside(body), 2 * body.half_height, body.vx, body.vy, body.yaw_rate, 1.0 * body.siren, 1.0,
         )  # fmt: skip
         for column in range(ACTOR_COLUMNS):
             table[count, column] = values[column]

@@ -62,10 +62,18 @@ def _overlap(a: Record, b: Record, dt: float) -> tuple[float, float, float]:
     return 0.0, 0.0, 0.0
 
 
+@inner
+def _is_near(body: Record, solid: Record) -> bool:
+    return max(abs(solid.x - body.x), abs(solid.y - body.y)) < solid.half_length + solid.half_width + _reach(body)
+
+
 @kernel
-def is_taken(bodies: Array, row: int) -> bool:
+def is_taken(bodies: Array, row: int, level: Array) -> bool:
     """Whether the body in `row` overlaps another. A walker fits under a prop's canopy, which its box takes in."""
     body = bodies[row]
+    for i in range(len(level) if is_obstacle(body) and body.kind != PROP else 0):
+        if _is_near(body, level[i]) and _overlap(body, level[i], 0.0)[2] > 0:
+            return True
     for i in range(len(bodies) if is_obstacle(body) else 0):
         other = bodies[i]
         if body.kind == WALKER and other.kind == PROP:
@@ -136,11 +144,27 @@ def resolve(bodies: Array, order: Array, dt: float, found: Array) -> int:
                     continue
                 if (b.x - a.x) ** 2 + (b.y - a.y) ** 2 > (reach + _reach(b)) ** 2:
                     continue
-                x, y, depth = _overlap(a, b, dt)
-                if depth > 0:
-                    impulse_x, impulse_y = _collide(a, b, x, y, depth)
-                    if count < len(found):
-                        found[count, 0], found[count, 1] = a.id, b.id
-                        found[count, 2], found[count, 3] = impulse_x, impulse_y
-                        count += 1
+                count = _meet(a, b, dt, found, count)
+    return count
+
+
+@inner
+def resolve_level(bodies: Array, level: Array, dt: float, found: Array, count: int) -> int:
+    """As `resolve`, between the bodies and the level's solids. `count` rows of `found` are filled already."""
+    for body in bodies:
+        for i in range(len(level) if body.physics and is_obstacle(body) else 0):
+            if _is_near(body, level[i]):
+                count = _meet(body, level[i], dt, found, count)
+    return count
+
+
+@inner
+def _meet(a: Record, b: Record, dt: float, found: Array, count: int) -> int:
+    x, y, depth = _overlap(a, b, dt)
+    if depth > 0:
+        impulse_x, impulse_y = _collide(a, b, x, y, depth)
+        if count < len(found):
+            found[count, 0], found[count, 1] = a.id, b.id
+            found[count, 2], found[count, 3] = impulse_x, impulse_y
+            count += 1
     return count

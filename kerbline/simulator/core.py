@@ -1,6 +1,7 @@
 """The simulation that the built-in world and the protocol server share: bodies, the ground and the lights."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import ActorKind, Actors
 from kerbline.scene.geometry import Array, Pose, wrap_angle
+from kerbline.scene.statics import Solid
 from kerbline.simulator.blueprints import Blueprint
 from kerbline.simulator.bodies import BODY, Record, describe
 from kerbline.simulator.contacts import is_taken
 from kerbline.simulator.drivetrain import match_gear
 from kerbline.simulator.ground import Ground
+from kerbline.simulator.level import Level, solids_of
 from kerbline.simulator.lights import Lights
 from kerbline.simulator.motion import advance
 
@@ -23,6 +26,7 @@ _MOST_CONTACTS = 1024
 class Contact(NamedTuple):
     first: int
     second: int
+    """Negative for one of the level's solids."""
     impulse_x: float
     impulse_y: float
     """On the first, in N s."""
@@ -41,6 +45,7 @@ class Simulation:
     def __init__(self, road_map: RoadMap, response: float = 1.0) -> None:
         self.road_map, self.response = road_map, float(response)
         self.ground, self.lights = Ground(road_map), Lights(road_map)
+        self.level = Level(solids_of(road_map))
         self.time, self.frame, self.last_step = 0.0, 0, 0.0
         self.contacts: list[Contact] = []
         """What touched in the last step."""
@@ -57,6 +62,9 @@ class Simulation:
 
     def __contains__(self, actor_id: int) -> bool:
         return actor_id in self._rows
+
+    def add_solids(self, solids: Iterable[Solid]) -> None:
+        self.level = Level(dict.fromkeys((*self.level.solids, *solids)))
 
     def new_id(self) -> int:
         self._last_id += 1
@@ -87,7 +95,7 @@ class Simulation:
         for name in ("wheelbase", "origin_ahead", "track", "max_steer"):
             body[name] = getattr(spec, name)
         body["solid"], body["physics"] = True, blueprint.kind != ActorKind.PROP
-        if not force and is_taken(self._store[: row + 1], row):
+        if not force and is_taken(self._store[: row + 1], row, self.level.bodies):
             return None
         actor_id = body["id"] = self.new_id()
         self._rows[actor_id], self._blueprints[actor_id] = row, blueprint
@@ -178,7 +186,9 @@ class Simulation:
         parts = math.ceil(dt / _LONGEST_STEP - 1e-6)
         self.contacts = []
         for _ in range(parts):
-            count = advance(self.bodies, self.rows_by_x, self.ground.grid, dt / parts, self.response, self._found)
+            count = advance(
+                self.bodies, self.rows_by_x, self.level.bodies, self.ground.grid, dt / parts, self.response, self._found
+            )
             self.contacts += [Contact(int(a), int(b), x, y) for a, b, x, y in self._found[:count].tolist()]
         self.lights.step(dt)
         self.time, self.frame, self.last_step = self.time + dt, self.frame + 1, dt

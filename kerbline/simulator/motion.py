@@ -6,7 +6,7 @@ from kerbline.roads.matching import LaneGrid
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import inner, kernel
 from kerbline.simulator.bodies import GRAVITY, PROP, WALKER, Record
-from kerbline.simulator.contacts import resolve, sort_by_x
+from kerbline.simulator.contacts import resolve, resolve_level, sort_by_x
 from kerbline.simulator.dynamics import move_vehicle
 from kerbline.simulator.ground import surface_under
 
@@ -54,7 +54,9 @@ def _settle(body: Record, grid: LaneGrid, dt: float) -> None:
 
 
 @kernel
-def advance(bodies: Array, order: Array, grid: LaneGrid, dt: float, response: float, contacts: Array) -> int:
+def advance(
+    bodies: Array, order: Array, level: Array, grid: LaneGrid, dt: float, response: float, contacts: Array
+) -> int:
     """Returns how many rows of `contacts` it filled."""
     for body in bodies:
         body.ax, body.ay, body.touched = body.vx, body.vy, False
@@ -65,7 +67,7 @@ def advance(bodies: Array, order: Array, grid: LaneGrid, dt: float, response: fl
                 move_vehicle(body, dt, response)
             _settle(body, grid, dt)
     sort_by_x(bodies, order)
-    count = resolve(bodies, order, dt, contacts)
+    count = resolve_level(bodies, level, dt, contacts, resolve(bodies, order, dt, contacts))
     for body in bodies:
         body.ax, body.ay = (body.vx - body.ax) / dt, (body.vy - body.ay) / dt
     return count

@@ -1,6 +1,7 @@
 """The built-in simulator as a `World`."""
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from kerbline.config.errors import InputError
@@ -10,6 +11,7 @@ from kerbline.scene.actors import ActorKind
 from kerbline.scene.geometry import Pose, wrap_angle
 from kerbline.scene.plan import Command
 from kerbline.scene.scene import CarState, LightState, Scene
+from kerbline.scene.statics import Solid
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.scene.world import EGO_BLUEPRINT, Collision
 from kerbline.simulator.blueprints import Blueprint, find_blueprint
@@ -54,7 +56,7 @@ class BuiltinWorld:
             self.background.clear_around(origin)
         ego = simulation.spawn(chosen, origin, simulation.ground.height(origin.x, origin.y, z))
         if ego is None:
-            raise InputError("the ego's starting place is taken by another actor")
+            raise InputError("the ego's starting place is taken by another actor or a fixed obstacle")
         self._ego = ego
         self.apply(Command(brake=1.0))  # or it would roll down a slope until it is first driven
         return chosen.spec
@@ -66,7 +68,9 @@ class BuiltinWorld:
             states = (_LIGHT_STATES[state] for state in simulation.lights.states.tolist())
             self._lights = dict(zip(simulation.lights.ids, states, strict=True))
         actors, doors = simulation.actors(self._ego), simulation.with_doors - {self._ego}
-        return Scene(simulation.frame * self.dt, self._ego_state(), actors, self._lights, doors=doors)
+        return Scene(
+            simulation.frame * self.dt, self._ego_state(), actors, self._lights, (), doors, simulation.level.statics
+        )
 
     def _ego_state(self) -> CarState:
         body = self.simulation.body(self._ego)
@@ -90,7 +94,17 @@ class BuiltinWorld:
             self.background.step(self.dt, self._ego)
         simulation.step(self.dt)
         touched = {a + b - self._ego for a, b, _, _ in simulation.contacts if self._ego in (a, b)}
-        self._collisions = [Collision(i, simulation.blueprint(i).kind, simulation.blueprint(i).id) for i in touched]
+        self._collisions = [self._collision_with(other) for other in touched]
+
+    def _collision_with(self, other: int) -> Collision:
+        if other < 0:
+            return Collision(0, ActorKind.PROP, self.simulation.level.type_id(other))
+        blueprint = self.simulation.blueprint(other)
+        return Collision(other, blueprint.kind, blueprint.id)
+
+    def add_solids(self, solids: Iterable[Solid]) -> None:
+        """Build walls, pillars and the like into the level, beside those of the map."""
+        self.simulation.add_solids(solids)
 
     def _place_scripted(self) -> None:
         simulation = self.simulation

@@ -17,7 +17,7 @@ from kerbline.roads.car_park import CarPark
 from kerbline.roads.model import LanePosition
 from kerbline.roads.route import LaneChange, Route, TurnRound
 from kerbline.roads.shapes import Shape
-from kerbline.scene.actors import Actor, Actors, X
+from kerbline.scene.actors import CONFIDENCE, Actors, X
 from kerbline.scene.explanation import ActiveConstraint, Assessment, Explanation, StGraph, VehicleLights
 from kerbline.scene.geometry import Array, Box, Pose
 from kerbline.scene.plan import Command
@@ -86,7 +86,7 @@ def tick_message(step: Step) -> dict[str, Any]:
     message = {name: getattr(step, name) for name in (*_PLAIN, "emergency", "fault", "command")} | {
         "t": scene.t,
         "ego": scene.ego,
-        "actors": _packed(scene.actors.table.T, origin, X),
+        "actors": _packed(scene.actors.table.T[:CONFIDENCE], origin, X),
         "lights": dict(scene.lights),
         "stop_signs": scene.stop_signs,
         "doors": sorted(scene.doors),
@@ -95,6 +95,8 @@ def tick_message(step: Step) -> dict[str, Any]:
     }
     message |= {name: value for name in _IF_ANY if (value := getattr(step, name))}
     message |= _explanation_message(step.explanation)
+    if (scene.actors.table[:, CONFIDENCE] != 1.0).any():
+        message["confidence"] = scene.actors.table[:, CONFIDENCE]
     if goal is not None:
         line, rows = goal.reference, _spread(len(goal.reference), CURVE_POINTS)
         columns = line.x, line.y, line.yaw, goal.left, goal.right, goal.centre, goal.speed_limit
@@ -140,7 +142,9 @@ class Tick:
 
     @property
     def actors(self) -> Actors:
-        return Actors(self._table(self._message["actors"], len(Actor._fields), X))
+        actors = Actors(self._table(self._message["actors"], CONFIDENCE, X))
+        actors.table[:, CONFIDENCE] = self._message.get("confidence", 1.0)
+        return actors
 
     @property
     def scene(self) -> Scene:

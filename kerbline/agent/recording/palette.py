@@ -24,6 +24,7 @@ PALETTE = {
     ActorKind.CYCLIST.name: "#d6e04b",
     ActorKind.WALKER.name: "#e86bf0",
     ActorKind.PROP.name: "#b39176",
+    ActorKind.UNKNOWN.name: "#b0b0b0",
     LightState.RED.name: "#ff3b30",
     LightState.YELLOW.name: "#ffd60a",
     LightState.GREEN.name: "#30d158",

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from kerbline.behaviour.constraints import Constraint, SpeedCap
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.rules.places import NEAR_THE_LINE, clearance_of, reach_of
+from kerbline.perception.grid import is_static
 
 RULE = "occlusion"
 _TALL, _LONG = 1.9, 2.0
@@ -27,6 +28,7 @@ class Occlusion:
             screen = obstacle.still and obstacle.height > _TALL and obstacle.front - obstacle.back > _LONG
             if (
                 screen
+                and not is_static(obstacle.id)
                 and frame.half_width < abs(obstacle.offset) < NEAR_THE_LINE
                 and 0.0 < (clearance := clearance_of(frame, obstacle)) < _REACH
             ):

@@ -10,7 +10,7 @@ from kerbline.carla_scenarios.measures.base import Measure, Reading, Tick, total
 from kerbline.carla_scenarios.measures.causes import MOVING, follows, governs, ground_ahead, on_this_level, reaches
 from kerbline.carla_scenarios.measures.trace import STANDING, Trace
 from kerbline.roads.model import RoadMap, SignalKind
-from kerbline.scene.actors import ActorKind
+from kerbline.scene.actors import ActorKind, Actors
 from kerbline.scene.geometry import box_gap
 from kerbline.scene.scene import LightState
 
@@ -26,6 +26,7 @@ NEARBY, MANOEUVRING_ROOM = 25.0, 10.0
 """m between boxes."""
 COMING_SECONDS = 20.0
 """An actor that gets to the car's way within this is worth waiting for, as one is before overtaking."""
+_CANDIDATES = 3
 _NAMED = re.compile(r"\b(actor|light|stop sign) ([^\s,;:]+)|\b(planning)\b")
 
 
@@ -69,9 +70,19 @@ class Waiting(Measure):
         return stood < SIGN_SECONDS and any(math.dist(box[:2], tick.body[:2]) < SIGN_WITHIN for box in seen)
 
 
+def _named(tick: Tick, actors: Actors, actor_id: float) -> Actors:
+    """The world's actor that the driver means. A driver that tracks for itself names its own track."""
+    tracks = tick.step.tracks if tick.step else None
+    track = tracks.find(int(actor_id)) if tracks else None
+    if track is None or not len(actors):
+        return actors.where(actors.ids == actor_id)
+    nearest = np.argsort(np.hypot(*(actors.boxes[:, :2] - (track.x, track.y)).T))[:_CANDIDATES]
+    return Actors.of([actor for actor in actors.where(nearest) if box_gap(*track.box, *actor.box) <= 0.0][:1])
+
+
 def _actor_holds_up(tick: Tick, actor_id: float, stood: float) -> bool:
     actors = on_this_level(tick)
-    named = actors.where(actors.ids == actor_id)
+    named = _named(tick, actors, actor_id)
     if not len(named):
         return False
     actor, body = named[0], tick.body

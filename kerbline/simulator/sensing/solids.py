@@ -1,17 +1,19 @@
 """The actors as triangles: a box each, and another for an open door."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
-from kerbline.scene.geometry import Array
+from kerbline.scene.geometry import Array, box_corners
 from kerbline.scene.rotations import rotation
 from kerbline.simulator.bodies import DOOR_REACH, Record
 from kerbline.simulator.core import Simulation
+from kerbline.simulator.level import Level
 from kerbline.simulator.sensing.casting import Viewpoint
 from kerbline.simulator.sensing.mesh import Mesh
 from kerbline.simulator.sensing.scenery import scenery_of
-from kerbline.simulator.sensing.tags import Tag, label
+from kerbline.simulator.sensing.tags import SOLID_TAGS, Tag, label
 
 Paint = Callable[[int], int | None]
 """An actor's colour as 0xRRGGBB, if it has one of its own."""
@@ -25,6 +27,9 @@ _DOOR_ALONG, _DOOR_UP = (0.0, 0.3), (-0.6, 0.8)
 _FACES = np.array([[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]])
 _ENDS = np.array([[x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)])
 _COLOURS = {Tag.PEDESTRIAN: 0xD9604C, Tag.DYNAMIC: 0xF08A24}
+_CONCRETE, _LEAVES = 0xA8A49C, 0x3F6B35
+_OVERHANG_FROM = 0.6
+"""The share of a solid's height at which its crown or arm begins."""
 _VEHICLE_COLOURS = (0x2F5FA8, 0xC8C8C8, 0x3A3A3A, 0xA82828, 0xE6E2D6, 0x2E7D6B)
 
 
@@ -35,7 +40,21 @@ def unpainted(actor: int) -> None:
 def visible(simulation: Simulation, view: Viewpoint, reach: float, paint: Paint = unpainted) -> Mesh:
     """At least all that lies within `reach` of a sensor."""
     x, y, _ = view.origin.tolist()
-    return Mesh.joined([_actors(simulation, view, reach, paint), scenery_of(simulation.road_map).around(x, y, reach)])
+    ground = scenery_of(simulation.road_map).around(x, y, reach)
+    return Mesh.joined([_actors(simulation, view, reach, paint), _level(simulation.level), ground])
+
+
+@lru_cache(maxsize=1)
+def _level(level: Level) -> Mesh:
+    blocks = [(solid, solid.box, solid.z) for solid in level.solids]
+    blocks += [
+        (solid, solid.overhang, solid.z + solid.height * _OVERHANG_FROM) for solid in level.solids if solid.overhang
+    ]
+    outlines = box_corners(np.array([box for _, box, _ in blocks]).reshape(-1, 5))[:, [2, 1, 3, 0]].repeat(2, axis=1)
+    heights = np.tile(np.array([(foot, solid.z + solid.height) for solid, _, foot in blocks]).reshape(-1, 2), 4)
+    tags = np.repeat([SOLID_TAGS[solid.kind] for solid, _, _ in blocks], len(_FACES))
+    quads = np.dstack([outlines, heights])[:, _FACES].reshape(-1, 4, 3)
+    return Mesh.of_quads(quads, tags, np.where(tags == Tag.VEGETATION, _LEAVES, _CONCRETE))
 
 
 def _actors(simulation: Simulation, view: Viewpoint, reach: float, paint: Paint) -> Mesh:

@@ -3,12 +3,17 @@
 from enum import IntEnum
 
 from kerbline.scene.actors import ActorKind
+from kerbline.scene.statics import SolidKind
 from kerbline.simulator.blueprints import Blueprint
 
 
 class Tag(IntEnum):
     ROAD = 1
     SIDEWALK = 2
+    BUILDING = 3
+    WALL = 4
+    POLE = 6
+    VEGETATION = 9
     TERRAIN = 10
     SKY = 11
     PEDESTRIAN = 12
@@ -22,6 +27,13 @@ class Tag(IntEnum):
     GROUND = 25
 
 
+SOLID_TAGS = {
+    SolidKind.WALL: Tag.WALL,
+    SolidKind.PILLAR: Tag.BUILDING,
+    SolidKind.POLE: Tag.POLE,
+    SolidKind.BUILDING: Tag.BUILDING,
+    SolidKind.TREE: Tag.VEGETATION,
+}
 _BY_BASE_TYPE = {
     "truck": Tag.TRUCK,
     "van": Tag.TRUCK,

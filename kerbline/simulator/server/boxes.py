@@ -6,6 +6,7 @@ from typing import Any
 from kerbline.scene.actors import ActorKind
 from kerbline.scene.blueprints import ActorBox, Triple
 from kerbline.scene.frames import to_carla
+from kerbline.scene.statics import Solid
 from kerbline.simulator.blueprints import Blueprint
 from kerbline.simulator.server.wire import Place, write_box, write_place
 
@@ -22,6 +23,12 @@ def level_box(blueprint: Blueprint, place: Place, mended: bool) -> list[Any]:
     """An entry of `get_level_bbs`, in the world's frame."""
     (ahead, left, up), extent = _measured(blueprint, place, mended)
     return write_box((*place.pose.moved(ahead, left)[:2], place.z + up), extent, place.pose.yaw)
+
+
+def solid_box(solid: Solid) -> list[Any]:
+    """Unreal gives one box for a whole mesh, so a tree's is as wide as its crown and a street light's has the arm."""
+    box, half_height = solid.overhang or solid.box, solid.height / 2
+    return write_box((box.x, box.y, solid.z + half_height), (box.half_length, box.half_width, half_height), box.yaw)
 
 
 def _measured(blueprint: Blueprint, place: Place, mended: bool) -> ActorBox:

@@ -71,6 +71,8 @@ class Episode:
         return self.place(entry.parent).carrying(entry.place) if entry.parent else entry.place
 
     def describe(self, actor: int) -> list[Any]:
+        if actor < 0:  # a part of the level
+            return Entry(0, self.simulation.level.type_id(actor)).describe()
         return self.entry(actor).describe()
 
     def is_dormant(self, actor: int) -> bool:

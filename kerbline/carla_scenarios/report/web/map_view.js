@@ -1,6 +1,6 @@
 // The run seen from above. It draws in CARLA's frame, whose y runs down the screen as a canvas's does.
 
-const ACTOR_KINDS = ["VEHICLE", "CYCLIST", "WALKER", "PROP"];
+const ACTOR_KINDS = ["VEHICLE", "CYCLIST", "WALKER", "PROP", "UNKNOWN"];
 const LIGHT_STATES = ["RED", "YELLOW", "GREEN", "OFF", "UNKNOWN"];
 const JUMP_METRES = 30; // An actor that moved further than this between two frames was put there.
 // By the bit of each light: its colour, and its places ahead and to the right as shares of the body's half size.

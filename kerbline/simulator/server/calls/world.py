@@ -6,8 +6,9 @@ from typing import Any
 from kerbline.roads.loading import list_maps
 from kerbline.scene.geometry import Pose
 from kerbline.simulator.bodies import GRAVITY
+from kerbline.simulator.sensing.tags import SOLID_TAGS
 from kerbline.simulator.server import library, wire
-from kerbline.simulator.server.boxes import level_box
+from kerbline.simulator.server.boxes import level_box, solid_box
 from kerbline.simulator.server.calls.table import call
 from kerbline.simulator.server.host import CLEAR_NOON, Host, Settings
 from kerbline.simulator.server.wire import Packed, Place, Refusal, number
@@ -118,9 +119,12 @@ def project_point(host: Host, location: Any, direction: Any, reach: float) -> li
 
 @call
 def get_all_level_BBs(host: Host, label: int) -> list[Any]:
-    """The level is only its roads, so the boxes are the actors', in the world's frame."""
+    """The boxes of the level's solids and of the actors, in the world's frame."""
     episode = host.episode
-    return [
+    solids = [
+        solid for solid in episode.simulation.level.solids if label in (library.ANY_LABEL, SOLID_TAGS[solid.kind])
+    ]
+    return [solid_box(solid) for solid in solids] + [
         level_box(episode.simulation.blueprint(actor), episode.place(actor), host.release.mended_boxes)
         for actor in episode.simulation.bodies["id"].tolist()
         if label in (library.ANY_LABEL, episode.entries[actor].label) and not episode.is_dormant(actor)
