@@ -20,7 +20,7 @@ from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
 
 FARTHEST_GOAL = 120.0
-_OPTIONS = ParkingOptions(margins=(OVERHANG, 0.2, 0.13, 0.09), shortest_move=0.2)
+_OPTIONS = ParkingOptions(margins=(OVERHANG, 0.2, 0.13, 0.09), shortest_move=0.2, roomy_margins=())
 _STEERING_USED = 0.7
 """The rest of the lock is left to the controller."""
 _TIGHTEST = 0.28

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,6 +27,10 @@ MAX_EXTENT = 100_000.0
 _WIDEST_DETOUR = 100.0
 _SLICES = 200
 """The search's whole budget."""
+_SLICES_FOR_ROOM = 6
+_DETOUR_FOR_ROOM = 1.4
+"""A roomier path may be this many times as long. The last roomy margin is worth one more gear change, unless
+there was none."""
 _TOUCHING = 0.002
 _THERE_METRES, _THERE_RADIANS = 0.01, 0.002
 _ROUNDING = 0.999
@@ -58,7 +63,7 @@ class ParkingSearch:
         _validate(problem)
         self._problem, self._options = problem, options
         self._curvature = _ROUNDING * min(options.max_curvature or math.inf, problem.vehicle.max_curvature)
-        self._nodes = 0
+        self._nodes, self._guides = 0, dict[int, Array]()
         self._slices = self._run()
         self._outcome: ParkingPlan | NoPathError | None = None
 
@@ -81,18 +86,19 @@ class ParkingSearch:
         return plan
 
     def _run(self) -> Generator[None, None, ParkingPlan]:
-        local, size = _on_map(self._problem)
+        least = self._options.least_clearance
+        local, size = _on_map(replace(self._problem, vehicle=_grown(self._problem.vehicle, least)))
         start, goal = local.start, local.goal
         area = build_obstacle_map(local.obstacles, local.ground, size, local.vehicle)
         for end, (name, pose) in enumerate((("start", start), ("goal", goal))):
-            area.ends[end] = pose.x, pose.y, 0.8 * _clearance_of(name, pose, local, area)
+            area.ends[end] = pose.x, pose.y, 0.8 * _clearance_of(name, pose, local, area, least)
         if math.dist(start[:2], goal[:2]) < _THERE_METRES and abs(wrap_angle(start.yaw - goal.yaw)) < _THERE_RADIANS:
             return self._plan(np.zeros((0, 2)), 0.0)
         yield
         area, arcs = yield from self._search(area, start, goal)
-        roomy = area._replace(margin=float(self._options.margins[0]))
-        shooter = new_shooter(self._options, OPEN_LOCK * self._curvature)
-        arcs, smoothed = (yield from shorten(roomy, shooter, start, merged(arcs))), 0.0
+        arcs, smoothed = (yield from self._shortened(area, start, arcs)), 0.0
+        if area.margin == self._options.margins[0]:
+            area, arcs = yield from self._with_more_room(area, start, goal, arcs)
         if self._options.smooth:
             yield
             area = area._replace(margin=_SMOOTHED_MARGIN * area.margin)
@@ -100,11 +106,10 @@ class ParkingSearch:
         return self._plan(arcs, smoothed)
 
     def _search(self, area: ObstacleMap, start: Pose, goal: Pose) -> Generator[None, None, tuple[ObstacleMap, Array]]:
-        options, guides = self._options, dict[int, Array]()
-        slices = _SLICES
+        options, slices = self._options, _SLICES
         for refinement, margin in enumerate(options.margins):
             area = area._replace(margin=float(margin))
-            attempt = Attempt(area, (start, goal), guides, self._curvature, options, refinement)
+            attempt = Attempt(area, (start, goal), self._guides, self._curvature, options, refinement)
             arcs = yield from attempt.run(slices if refinement == len(options.margins) - 1 else slices * 3 // 5)
             slices -= attempt.slices
             self._nodes += attempt.nodes
@@ -115,6 +120,29 @@ class ParkingSearch:
                 f"no path: the car has no room to {('leave the start', 'reach the goal')[attempt.boxed_in]}"
             )
         raise NoPathError(f"no path: none found within the search's limit ({self._nodes} nodes)")
+
+    def _shortened(self, area: ObstacleMap, start: Pose, arcs: Array) -> Generator[None, None, Array]:
+        roomy = area._replace(margin=max(area.margin, float(self._options.margins[0])))
+        return shorten(roomy, new_shooter(self._options, OPEN_LOCK * self._curvature), start, merged(arcs))
+
+    def _with_more_room(
+        self, area: ObstacleMap, start: Pose, goal: Pose, arcs: Array
+    ) -> Generator[None, None, tuple[ObstacleMap, Array]]:
+        margins = [margin for margin in self._options.roomy_margins if margin > area.margin]
+        changes = _gear_changes(arcs)
+        for margin in margins:
+            roomy = area._replace(margin=float(margin))
+            attempt = Attempt(roomy, (start, goal), self._guides, self._curvature, self._options, 0)
+            found = yield from attempt.run(_SLICES_FOR_ROOM)
+            self._nodes += attempt.nodes
+            if found is not None:
+                found = yield from self._shortened(roomy, start, found)
+                longer = np.abs(found[:, 1]).sum() / np.abs(arcs[:, 1]).sum()
+                if longer <= _DETOUR_FOR_ROOM and _gear_changes(found) <= changes + (
+                    margin == margins[-1] and changes > 0
+                ):
+                    return roomy, found
+        return area, arcs
 
     def _plan(self, arcs: Array, smoothed: float) -> ParkingPlan:
         start = self._problem.start
@@ -134,6 +162,15 @@ def _validate(problem: ParkingProblem) -> None:
         raise InputError(f"the goal is {distance:.4g} m from the start; the limit is {MAX_DISTANCE:.0f} m")
     if (extent := np.abs(points - problem.goal[:2]).max()) > MAX_EXTENT:
         raise InputError(f"a vertex is {extent:.4g} m from the goal; the limit is {MAX_EXTENT:.0f} m")
+
+
+def _gear_changes(arcs: Array) -> int:
+    return int(np.count_nonzero(arcs[1:, 1] * arcs[:-1, 1] < 0))
+
+
+def _grown(vehicle: VehicleSpec, by: float) -> VehicleSpec:
+    length, width, rear = vehicle.length + 2 * by, vehicle.width + 2 * by, vehicle.rear_overhang + by
+    return replace(vehicle, length=length, width=width, rear_overhang=rear)
 
 
 def _on_map(problem: ParkingProblem) -> tuple[ParkingProblem, Array]:
@@ -160,11 +197,12 @@ def _on_map(problem: ParkingProblem) -> tuple[ParkingProblem, Array]:
     return ParkingProblem(start, Pose(goal_x, goal_y, 0.0), shifted(obstacles), vehicle, shifted(ground)), size
 
 
-def _clearance_of(name: str, pose: Pose, problem: ParkingProblem, area: ObstacleMap) -> float:
+def _clearance_of(name: str, pose: Pose, problem: ParkingProblem, area: ObstacleMap, least: float) -> float:
     """The clearance at the start or goal, which must be a place where the car can stand."""
     gap, middle = clearance(area, *pose), problem.vehicle.body(pose)
     buried = area.distance[round(middle.y / CELL), round(middle.x / CELL)] == 0
     if gap < _TOUCHING or buried:
         ground = " or the edge of the drivable ground" if len(problem.ground) else ""
-        raise NoPathError(f"no path: at the {name} the car overlaps an obstacle{ground}")
+        fault = f"is within {least:g} m of" if least else "overlaps"
+        raise NoPathError(f"no path: at the {name} the car {fault} an obstacle{ground}")
     return gap

@@ -40,10 +40,16 @@ class ParkingOptions:
     """What a metre in reverse and a gear change add to a path's cost, in metres."""
     heuristic: Heuristic = "both"
     smooth: bool = True
+    roomy_margins: tuple[float, ...] = (0.5, 0.3, 0.22)
+    """Once there is a path, each of these is tried briefly, and kept if the path is not much worse for it."""
+    least_clearance: float = 0.0
+    """Metres that are kept everywhere, also at the start and the goal. The margins come on top."""
 
     def __post_init__(self) -> None:
-        if not self.margins or not all(0.005 <= margin <= 0.6 for margin in self.margins):
-            raise InputError(f"margins must lie between 0.005 and 0.6 m, not {self.margins}")
+        if not self.margins or not all(0.005 <= margin <= 0.6 for margin in (*self.margins, *self.roomy_margins)):
+            raise InputError(f"margins must lie between 0.005 and 0.6 m, not {(*self.margins, *self.roomy_margins)}")
+        if not 0.0 <= self.least_clearance <= 2.0:
+            raise InputError(f"the least clearance must lie between 0 and 2 m, not {self.least_clearance}")
         if self.max_curvature is not None and not self.max_curvature > 0:
             raise InputError(f"max_curvature must be positive, not {self.max_curvature}")
         if not all(value >= 0 for value in (self.shortest_move, self.reverse_penalty, self.gear_change_penalty)):

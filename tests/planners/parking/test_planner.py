@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 
 from benchmarks.parking import block, campus, dead_end_goal
-from benchmarks.parking_judge import faults, moved
+from benchmarks.parking_judge import faults, least_clearance, moved
 from kerbline.config.errors import InputError, NoPathError
 from kerbline.planners.parking.case_file import TPCAP_CAR, read_case
 from kerbline.planners.parking.planner import ParkingSearch, plan_parking
 from kerbline.planners.parking.problem import ParkingOptions, ParkingProblem
 from kerbline.scene.geometry import Box, Pose
+from kerbline.scene.vehicle import VehicleSpec
 
 ORIGIN = Pose(0.0, 0.0, 0.0)
 
@@ -156,3 +157,10 @@ def test_unusable_problems_are_refused(case):
 def test_unusable_options_are_refused(option):
     with pytest.raises(InputError):
         ParkingOptions(**option)
+
+
+def test_more_room_is_kept_where_there_is_room():
+    post = np.array([[9.0, -1.0], [10.0, -1.0], [10.0, 1.0], [9.0, 1.0]])
+    problem = ParkingProblem(Pose(0.0, 0.0, 0.0), Pose(20.0, 0.0, 0.0), [post], VehicleSpec())
+    assert least_clearance(problem, plan_parking(problem)) > 0.35
+    assert least_clearance(problem, plan_parking(problem, ParkingOptions(least_clearance=1.0))) >= 1.0
