@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from kerbline.scene.actors import Actors
-from kerbline.scene.explanation import Explanation, VehicleLights
+from kerbline.scene.explanation import Cause, Explanation, VehicleLights
 from kerbline.scene.geometry import Array
-from kerbline.scene.plan import Command, LocalGoal, Prediction, Trajectory
+from kerbline.scene.plan import Command, LocalGoal, Path, Prediction, Trajectory
 from kerbline.scene.scene import Scene
 
 STAGES = ("observe", "predict", "behaviour", "path", "speed", "safety", "control")
@@ -48,6 +48,10 @@ class Step:
     explanation: Explanation = field(default_factory=Explanation)
     tracks: Actors | None = None
     """What the driver took to be around it. The ids in `waiting_for`, `prediction` and `explanation` are these."""
+    causes: tuple[Cause, ...] = ()
+    """Everything that lowers the car's speed on this tick, whether or not it stands yet."""
+    intent: Path | None = None
+    """The way that the car means to take. While it waits to go round something, that is the way round."""
 
 
 @dataclass(frozen=True)

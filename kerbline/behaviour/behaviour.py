@@ -1,29 +1,34 @@
-"""One tick of the behaviour: rules constrain, manoeuvres propose, planners solve, and the assessor chooses."""
+"""One tick of the behaviour: rules constrain, manoeuvres list candidates, planners solve, and the scorer chooses."""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
 from kerbline.behaviour import indicators
-from kerbline.behaviour.assessor import Verdict, assess, choose
+from kerbline.behaviour.candidates import Wish
 from kerbline.behaviour.carriageway import Carriageway
 from kerbline.behaviour.constraints import Constraints
-from kerbline.behaviour.decision import Decision, causes_of_waiting, explain, reason_to_speed
+from kerbline.behaviour.decision import Decision, causes_of_slowing, explain, intent, reason_to_speed, waiting_for
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.machine import START, StateMachine
+from kerbline.behaviour.machine import StateMachine
 from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Situation
 from kerbline.behaviour.manoeuvres.change_lane import ChangeLane
-from kerbline.behaviour.manoeuvres.keep_lane import KeepLane
+from kerbline.behaviour.manoeuvres.keep_lane import KeepLane, wait_for_crossing
 from kerbline.behaviour.manoeuvres.make_way import MakeWay
 from kerbline.behaviour.manoeuvres.off_road import OffRoadManoeuvre
-from kerbline.behaviour.manoeuvres.overtake import Overtake
+from kerbline.behaviour.manoeuvres.overtake import Overtake, restarted
 from kerbline.behaviour.manoeuvres.park import Park
+from kerbline.behaviour.manoeuvres.passing import Passing
 from kerbline.behaviour.manoeuvres.recover import Recover
 from kerbline.behaviour.mission import Mission
+from kerbline.behaviour.patience import Hold
+from kerbline.behaviour.phases import phases_that_apply
+from kerbline.behaviour.plan import Plan
 from kerbline.behaviour.progress import Progress
 from kerbline.behaviour.proposal import Proposal
 from kerbline.behaviour.reference_line import build_reference_lines
 from kerbline.behaviour.rules import all_rules
+from kerbline.behaviour.scorer import Ruling, Scorer
 from kerbline.behaviour.solver import Solver
 from kerbline.config.settings import Settings
 from kerbline.perception.prediction import Forecast
@@ -33,11 +38,6 @@ from kerbline.scene.explanation import VehicleLights
 from kerbline.scene.scene import CarState, Scene
 from kerbline.scene.vehicle import VehicleSpec
 
-_OFFER_EVERY = 0.099
-"""s between alternatives. The proposal that is being driven is planned on every tick."""
-_VERDICT_STANDS = 0.5
-"""s for which a refusal is still reported."""
-
 
 class Behaviour:
     def __init__(self, road_map: RoadMap, vehicle: VehicleSpec, settings: Settings) -> None:
@@ -45,13 +45,13 @@ class Behaviour:
         self.solver, self.progress = Solver(vehicle, settings), Progress(vehicle, settings.driving)
         self.max_speed = math.inf
         self._rules, carriageway = all_rules(), Carriageway(road_map)
-        self.keep_lane, self._overtake = KeepLane(), Overtake(carriageway)
-        self._manoeuvres: dict[type, Any] = {
-            type(each): each for each in (self.keep_lane, ChangeLane(), self._overtake, MakeWay(carriageway))
-        }
-        self.machine = StateMachine(self._manoeuvres)
-        self._offered_at, self._turn, self._over_limit = -math.inf, 0, ""
-        self._refused: dict[RoadManoeuvre, Verdict] = {}
+        self.keep_lane, self._overtake = KeepLane(carriageway), Overtake(carriageway)
+        on_road = self.keep_lane, ChangeLane(), self._overtake, MakeWay(carriageway), Passing()
+        self._manoeuvres: dict[type, Any] = {type(each): each for each in on_road}
+        self.machine, self._scorer = StateMachine(self._manoeuvres), Scorer()
+        self._move: Any = None
+        """The record of the move that is under way on the road."""
+        self._over_limit = ""
         self._indicated: tuple[object, VehicleLights] = None, VehicleLights.NONE
         self.follow(Mission())
 
@@ -65,7 +65,7 @@ class Behaviour:
         self._park, self._recover = Park(*given), Recover(*given)
         self._manoeuvres.update({Park: self._park, Recover: self._recover})
         if not (lines and self.machine.manoeuvre is self._overtake):
-            self.machine.state, self.machine.reason = START, "waiting for a mission"
+            self.machine.reset()
 
     @property
     def on_road(self) -> bool:
@@ -96,7 +96,7 @@ class Behaviour:
         if not self._begun:
             self._begun = True
             if frame and self.on_road:
-                self._overtake.restart(frame)
+                self._move = restarted(frame, self._move)
             else:
                 self.machine.step(Situation(scene, frame))
         if frame and self.on_road:
@@ -114,6 +114,8 @@ class Behaviour:
         manoeuvre = self.machine.manoeuvre
         assert isinstance(manoeuvre, OffRoadManoeuvre)
         self.solver.previous = self.progress.plan = None
+        if frame := self.progress.frame:
+            self.progress.patience.update(scene.t, {Hold.BLOCKAGE: 0.0, Hold.NO_WAY: frame.dt * self._recover.stranded})
         trajectory, move = manoeuvre.drive(scene), manoeuvre.move
         if not move or self.done:
             return Decision()
@@ -123,52 +125,47 @@ class Behaviour:
         return Decision(trajectory, planner, note=move.reason, waiting_for=move.waiting_for, indicators=lights)
 
     def _drive_on_road(self, frame: Frame) -> Decision:
-        constraints, running, t = Constraints.of(self._rules, frame), self.machine.manoeuvre, frame.scene.t
+        constraints, running = Constraints.of(self._rules, frame), self.machine.manoeuvre
         assert isinstance(running, RoadManoeuvre)
-        asked = self.machine.may_offer()
-        for manoeuvre in self._manoeuvres.values():
-            if isinstance(manoeuvre, RoadManoeuvre):
-                manoeuvre.wished = (
-                    manoeuvre.wish(frame, constraints, manoeuvre is running) if manoeuvre in asked else None
-                )
-        wishes = [each.wished for each in asked if each.wished]
+        asked = (
+            each.wish(frame, constraints, self._move if each is running else None) for each in self.machine.may_offer()
+        )
+        wishes = [wish for wish in asked if wish]
 
-        def judged(proposal: Proposal) -> Verdict:
-            return assess(proposal, self.solver.solve(proposal, constraints, proposal.frame.s - frame.s))
+        def solve(proposal: Proposal) -> Plan | None:
+            return self.solver.solve(proposal, constraints, proposal.frame.s - frame.s)
 
-        verdicts = [judged(running.propose(frame, wishes))]
-        running.review(verdicts[0])
-        if verdicts[0].refusal and (retreat := running.fall_back(frame)):
-            verdicts.append(judged(retreat))
-        offerer, offer = self._next_offer(frame, [each for each in asked if each.wished and each.wished.ready])
-        verdicts += [judged(offer)] if offer else []
-        chosen = choose(verdicts)
-        self._refused = {
-            each: old
-            for each, old in self._refused.items()
-            if each.wished and each is not offerer and t - old.proposal.frame.scene.t < _VERDICT_STANDS
-        }
-        if offerer and offer:
-            offerer.hear(verdicts[-1], chosen is verdicts[-1])
-            self._refused |= {} if chosen is verdicts[-1] else {offerer: verdicts.pop()}
-        self._recover.no_way_round = self._overtake.exhausted and bool(self._overtake.wished)
-        self.machine.step(Situation(frame.scene, frame, constraints, chosen))
-        plan, refused = chosen.plan, list(self._refused.values())
-        self.progress.frame, self.progress.plan = chosen.proposal.frame, plan
+        ruling = self._scorer.rule(running.go_on(frame, self._move, wishes), running.ways_out, wishes, solve)
+        chosen, plan = ruling.chosen, ruling.chosen.plan
+        self.progress.frame, self.progress.plan, self._move = chosen.proposal.frame, plan, chosen.proposal.move
+        self.progress.patience.update(frame.scene.t, self._holds(frame, wishes, ruling))
+        situation = Situation(frame.scene, frame, constraints, chosen)
+        self.machine.step(situation, phases_that_apply(situation, wishes, self._park.bay_ahead(situation)))
+        return self._decision(frame, constraints, wishes, ruling)
+
+    def _holds(self, frame: Frame, wishes: list[Wish], ruling: Ruling) -> dict[Hold, float]:
+        holds = {wish.hold: frame.dt * wish.waiting for wish in wishes if wish.hold}
+        if self._move is not None:
+            holds = {hold: 0.0 for hold in frame.waits.seconds if hold is not Hold.NO_WAY} | holds
+        elif ruling.chosen.plan:
+            holds |= wait_for_crossing(frame, ruling.chosen.plan)
+        if self._recover.stranded or (ruling.no_way_round and frame.still_for > 0.0):
+            holds[Hold.NO_WAY] = frame.dt
+        return holds
+
+    def _decision(self, frame: Frame, constraints: Constraints, wishes: list[Wish], ruling: Ruling) -> Decision:
+        chosen, plan = ruling.chosen, ruling.chosen.plan
         self._over_limit = reason_to_speed(frame, constraints, chosen, self._over_limit)
-        braking = not plan or bool(plan.danger)
+        causes = causes_of_slowing(frame, constraints, ruling)
         return Decision(
-            self.solver.drive(plan, frame.scene), plan.planner if plan and not braking else "braking", plan,
-            plan.danger or plan.blocked if plan else "no planner found a path",
-            causes_of_waiting(frame, constraints, plan, refused), self._over_limit,
-            indicators.on_the_road(frame, plan if chosen.proposal.lane else None, wishes),
-            explain(frame, constraints, verdicts + refused, chosen),
-        )  # fmt: skip
-
-    def _next_offer(self, frame: Frame, ready: list[RoadManoeuvre]) -> tuple[RoadManoeuvre | None, Proposal | None]:
-        """The manoeuvres that are ready take turns."""
-        if not ready or 0.0 <= frame.scene.t - self._offered_at < _OFFER_EVERY:
-            return None, None
-        self._offered_at, self._turn = frame.scene.t, self._turn + 1
-        offerer = ready[self._turn % len(ready)]
-        return offerer, offerer.offer(frame)
+            trajectory=self.solver.drive(plan, frame.scene),
+            planner=plan.planner if plan and not plan.danger else "braking",
+            plan=plan,
+            note=plan.danger or plan.blocked if plan else "no planner found a path",
+            waiting_for=waiting_for(frame, causes),
+            over_limit=self._over_limit,
+            indicators=indicators.on_the_road(frame, plan if chosen.proposal.lane else None, wishes),
+            explanation=explain(frame, constraints, ruling.verdicts, chosen),
+            causes=causes,
+            intent=intent(ruling),
+        )

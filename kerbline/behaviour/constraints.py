@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from kerbline.behaviour.frame import Frame
-from kerbline.scene.explanation import ActiveConstraint
+from kerbline.scene.explanation import ActiveConstraint, Cause
 
 
 class Stop(NamedTuple):
     s: float = math.inf
     rule: str = ""
     reason: str = ""
-    cause: str = ""
-    """What the car waits for there: "light 12", "stop sign 5" or "actor 57"."""
+    cause: Cause | None = None
+    """What the car waits for there."""
 
 
 class SpeedCap(NamedTuple):
@@ -25,6 +25,7 @@ class SpeedCap(NamedTuple):
     """m/s2; the hardest braking for it, if it is seen late."""
     rule: str
     reason: str
+    cause: Cause | None = None
 
 
 class Bound(NamedTuple):

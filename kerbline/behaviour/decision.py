@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass, field
 
-from kerbline.behaviour.assessor import Verdict
+from kerbline.behaviour.candidates import Verdict
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.plan import Plan
 from kerbline.behaviour.proposal import RUN_UP
-from kerbline.scene.explanation import Assessment, Explanation, StGraph, VehicleLights
-from kerbline.scene.plan import Trajectory
+from kerbline.behaviour.scorer import Ruling
+from kerbline.scene.explanation import Assessment, Cause, Explanation, StGraph, VehicleLights
+from kerbline.scene.plan import Path, Trajectory
 
 _SLOW = 1.0
 """m/s under which the car counts as held up."""
@@ -19,7 +20,7 @@ _SURGE = 0.3
 """s for which hard acceleration goes on while it is let go of."""
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Decision:
     trajectory: Trajectory | None = None
     """None to stand still."""
@@ -31,17 +32,38 @@ class Decision:
     over_limit: str = ""
     indicators: VehicleLights = VehicleLights.NONE
     explanation: Explanation = field(default_factory=Explanation)
+    causes: tuple[Cause, ...] = ()
+    intent: Path | None = None
 
 
-def causes_of_waiting(frame: Frame, constraints: Constraints, plan: Plan | None, refused: list[Verdict]) -> str:
-    """Everything that holds the car where it is."""
-    if frame.speed > _SLOW or not plan:
-        return ""
-    actors = [plan.speed.yields_to, *(verdict.refusal.actor for verdict in refused if verdict.refusal)]
-    actors += [plan.speed.leader] if plan.speed.leader_gap < RUN_UP + _AT_A_STOP else []
-    actors += [plan.blocker] if plan.blocked_s < frame.nose + RUN_UP + _AT_A_STOP else []
-    causes = [constraints.stop.cause] if constraints.stop.s < frame.s + _AT_A_STOP else []
-    return "; ".join(dict.fromkeys(causes + [f"actor {actor}" for actor in actors if actor is not None]))
+def causes_of_slowing(frame: Frame, constraints: Constraints, ruling: Ruling) -> tuple[Cause, ...]:
+    """Everything that the car brakes for, follows or waits for."""
+    plan, driving = ruling.chosen.plan, frame.driving
+    if not plan:
+        return ()
+    near = frame.stopping_place(frame.s, 0.75 * driving.braking) - frame.s + _AT_A_STOP + frame.speed * driving.headway
+    actors = [plan.speed.yields_to]
+    if frame.speed <= _SLOW:
+        actors += [each.refusal.actor for each in ruling.verdicts if each.refusal and each.proposal.optional]
+    if plan.speed.leader_gap < near + RUN_UP and (leader := frame.find(plan.speed.leader)):
+        actors += [leader.id] if leader.along < frame.cruise - _SLOW else []
+    actors += [plan.blocker] if plan.blocked_s < frame.nose + near + RUN_UP else []
+    ruled = [constraints.stop.cause] if constraints.stop.s < frame.s + near else []
+    if frame.speed > _SLOW:
+        binding = (cap for cap in constraints.caps if cap.speed < min(frame.cruise, frame.speed + _SLOW))
+        ruled += [cap.cause for cap in binding if cap.first < frame.s + near and cap.last > frame.s]
+    return tuple(dict.fromkeys([*filter(None, ruled), *(Cause.actor(each) for each in actors if each is not None)]))
+
+
+def waiting_for(frame: Frame, causes: tuple[Cause, ...]) -> str:
+    return "; ".join(map(str, causes)) if frame.speed <= _SLOW else ""
+
+
+def intent(ruling: Ruling) -> Path | None:
+    """The way round that only traffic forbids, or else the way that is driven."""
+    waited_for = (each for each in ruling.ways_round if not each.impassable and not ruling.chosen.proposal.optional)
+    plan = next(waited_for, ruling.chosen).plan
+    return plan.trajectory.path if plan else None
 
 
 def reason_to_speed(frame: Frame, constraints: Constraints, chosen: Verdict, before: str) -> str:
@@ -55,7 +77,7 @@ def reason_to_speed(frame: Frame, constraints: Constraints, chosen: Verdict, bef
     fastest = max(speeds, key=speeds.__getitem__, default=None)
     if fastest is not None and speeds[fastest] > frame.speed_limit:
         return f"matching the stream of actor {fastest}"
-    return "finishing a move" if chosen.proposal.finishing else before
+    return "finishing a move" if chosen.proposal.pace.finishing else before
 
 
 def explain(frame: Frame, constraints: Constraints, verdicts: list[Verdict], chosen: Verdict) -> Explanation:

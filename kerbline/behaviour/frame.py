@@ -1,12 +1,15 @@
 """One tick's view of the car and its obstacles on a reference line. Rules and manoeuvres only read it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from kerbline.behaviour.obstacles import Obstacle, survey
+from kerbline.behaviour.patience import Waits
 from kerbline.behaviour.plan import Plan
 from kerbline.behaviour.reference_line import ReferenceLine
+from kerbline.behaviour.status import MOVING, Motion, Status
 from kerbline.config.settings import Driving
 from kerbline.perception.prediction import Forecast
 from kerbline.perception.tracking import Tracks
@@ -75,6 +78,9 @@ class Frame:
     """Where the rear axle stops on the last line; infinite for a route that is driven through."""
     last: Plan | None = None
     """What was chosen on the tick before."""
+    statuses: Mapping[int, Status] = field(default_factory=dict)
+    """By actor id. Those that simply drive on are left out."""
+    waits: Waits = field(default_factory=Waits)
     blockage: Blockage | None = None
 
     @property
@@ -124,6 +130,12 @@ class Frame:
 
     def find(self, actor_id: int | None) -> Obstacle | None:
         return next((obstacle for obstacle in self.obstacles if obstacle.id == actor_id), None)
+
+    def status(self, obstacle: Obstacle) -> Status:
+        return self.statuses.get(obstacle.id, MOVING)
+
+    def is_parked(self, obstacle: Obstacle) -> bool:
+        return self.status(obstacle).motion is Motion.PARKED
 
     def stopping_place(self, s: float, braking: float) -> float:
         """`s`, or the nearest place beyond it at which the car can stop with this braking."""

@@ -18,8 +18,6 @@ from kerbline.scene.kernels import inner, kernel
 
 DOOR_ROOM = 0.8
 """m beyond the side margin that are left to a parked vehicle whose doors can open."""
-_PARKED_AFTER = 13.0
-"""s; a vehicle that has stood so long off its lane's middle counts as parked."""
 _TWO_WHEELER = 1.3
 """m of width"""
 _PERSON_ROOM = 0.3
@@ -31,8 +29,6 @@ _STANDING_MARGINS = np.array([0.1, 0.2, 0.35, 0.08])
 _UNDER_WAY = 3.0
 """m/s at which a crossing or oncoming vehicle gets its whole moving margin. A jump as it sets off would put it on
 a path that had just cleared it."""
-_CREEPING = 1.5
-"""m/s"""
 _BEHIND_A_WALKER = 2.0
 """m"""
 _WALKER_WEIGHT = 3.0
@@ -49,32 +45,16 @@ _SAGITTA = 0.1
 """m by which a straight box may stray from a bend."""
 _GIVE_WAY_WITHIN = 60.0
 """m before a junction"""
-_TURNS = 0.5
-"""rad"""
 
 
 def standing_near(proposal: Proposal) -> list[Obstacle]:
     """What the path must keep clear of, where it is now."""
     frame, (left, right) = proposal.frame, proposal.corridor
-    near = [
-        obstacle
-        for obstacle in frame.between(frame.tail - 1.0, float(proposal.s[-1]) + frame.vehicle.front)
-        if obstacle.still or _creeps_beside(frame, obstacle)
-    ]
+    near = [each for each in frame.between(frame.tail - 1.0, float(proposal.s[-1]) + frame.vehicle.front) if each.still]
     if not near:
         return near
     low, high = float(right.min()) - _NEAR_THE_CORRIDOR, float(left.max()) + _NEAR_THE_CORRIDOR
     return [obstacle for obstacle in near if obstacle.left > low and obstacle.right < high]
-
-
-def _creeps_beside(frame: Frame, obstacle: Obstacle) -> bool:
-    """A vehicle that inches up to a junction is still in the way of the nose, which swings out in a tight turn."""
-    return (
-        obstacle.kind == VEHICLE
-        and abs(obstacle.heading) > OUR_WAY
-        and math.hypot(obstacle.along, obstacle.across) < _CREEPING
-        and not obstacle.overlaps(0.0, frame.half_width + frame.driving.side_margin)
-    )
 
 
 def extra_room(frame: Frame, obstacle: Obstacle) -> float:
@@ -82,14 +62,14 @@ def extra_room(frame: Frame, obstacle: Obstacle) -> float:
     if obstacle.kind in (CYCLIST, WALKER):
         return _PERSON_ROOM
     width = obstacle.left - obstacle.right
-    in_traffic = obstacle.is_traffic and obstacle.still_for < _PARKED_AFTER and abs(obstacle.offset) < frame.half_width
+    in_traffic = obstacle.is_traffic and not frame.is_parked(obstacle) and abs(obstacle.offset) < frame.half_width
     if in_traffic and width < _TWO_WHEELER:
         return frame.half_lane - width / 2  # A rider who has stopped in traffic holds the whole lane.
     return DOOR_ROOM if may_open_a_door(frame, obstacle) else 0.0
 
 
 def may_open_a_door(frame: Frame, obstacle: Obstacle) -> bool:
-    parked = not obstacle.has_moved or (obstacle.still_for > _PARKED_AFTER and abs(obstacle.offset) > 1.0)
+    parked = not obstacle.has_moved or (frame.is_parked(obstacle) and abs(obstacle.offset) > 1.0)
     return parked and obstacle.id in frame.scene.doors
 
 
@@ -99,10 +79,7 @@ def path_obstacles(proposal: Proposal, standing: list[Obstacle], margin: float) 
     if not standing and not proposal.overtakes:
         return np.zeros((0, 5))
     boxes = frame.tracks.actors.table[[obstacle.row for obstacle in standing], X : HALF_WIDTH + 1]
-    rooms = [
-        extra_room(frame, obstacle) if obstacle.kind >= CYCLIST or not proposal.squeeze else 0.0
-        for obstacle in standing
-    ]
+    rooms = [_room_for(proposal, obstacle) for obstacle in standing]
     for obstacle in filter(None, map(frame.find, proposal.overtakes)):
         pieces = _meeting_boxes(frame, obstacle)
         boxes, rooms = np.concatenate([boxes, pieces]), rooms + [_PASSING_ROOM[obstacle.kind]] * len(pieces)
@@ -114,6 +91,14 @@ def path_obstacles(proposal: Proposal, standing: list[Obstacle], margin: float) 
             inside = box_gap(*body, *rest, half_width + room) < _TOUCHING
             box[4] += min(room, max(box_gap(*body, *rest, half_width) - margin - _TOUCHING, 0.0)) if inside else room
     return boxes
+
+
+def _room_for(proposal: Proposal, obstacle: Obstacle) -> float:
+    """A car that has left its lane for a vehicle anyway leaves it the room that passing at speed takes."""
+    room = extra_room(proposal.frame, obstacle)
+    if obstacle.kind != VEHICLE:
+        return room
+    return 0.0 if proposal.squeeze else max(room, _PASSING_ROOM[VEHICLE]) if proposal.borrows else room
 
 
 def meeting(frame: Frame, obstacle: Obstacle) -> tuple[float, float]:
@@ -155,11 +140,12 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
         for each in frame.between(-math.inf, frame.s)
         if each.id not in cut_up and any(is_follower(frame, each, lane) for lane in lanes)
     ]
-    still = [each.row for each in standing if each.still]
+    still = [each.row for each in standing]
     path, (left, right), rows = frame.line.path, proposal.corridor, proposal.rows
     return Hazards(
         *_gather(
-            table, forecast.prediction.boxes, forecast.rows, forecast.weights, _least_weight(frame, proposal.urgency),
+            table, forecast.prediction.boxes, forecast.rows, forecast.weights,
+            _least_weight(frame, proposal.pace.urgency),
             np.array(followers, dtype=np.int64), np.array(still, dtype=np.int64),
             path.x[rows], path.y[rows], left, right,
             abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
@@ -223,6 +209,6 @@ def _least_weight(frame: Frame, urgency: float) -> float:
     if not junction or junction.entry > frame.s + _GIVE_WAY_WITHIN:
         return EXPECTED
     kinds = {control.kind for control in frame.line.controls if abs(control.entry - junction.entry) < 1.0}
-    if abs(junction.turn) < _TURNS and not kinds & {SignalKind.STOP, SignalKind.YIELD}:
+    if not junction.turns and not kinds & {SignalKind.STOP, SignalKind.YIELD}:
         return EXPECTED
     return PLAUSIBLE if urgency > 0.3 else 0.0

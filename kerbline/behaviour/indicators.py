@@ -2,16 +2,15 @@
 
 import numpy as np
 
+from kerbline.behaviour.candidates import Wish
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.manoeuvres.base import Wish
 from kerbline.behaviour.plan import Plan
+from kerbline.behaviour.reference_line import TURN
 from kerbline.scene.explanation import VehicleLights
 from kerbline.scene.geometry import Pose, wrap_angle
 
 _BEFORE_A_TURN, _BEFORE_A_MOVE, _WARNING_TIME = 30.0, 15.0, 3.0
 """m, m and s"""
-_TURNS = 0.5
-"""rad"""
 _MOVES_OVER = 0.8
 """m sideways"""
 _BY_SIDE = {1: VehicleLights.LEFT, 0: VehicleLights.NONE, -1: VehicleLights.RIGHT}
@@ -31,7 +30,7 @@ def on_the_road(frame: Frame, moving_over: Plan | None, wishes: list[Wish]) -> V
     junction = frame.line.junction_after(frame.s)
     if (
         junction
-        and abs(junction.turn) > _TURNS
+        and junction.turns
         and junction.entry < min(frame.nose + max(_BEFORE_A_TURN, _WARNING_TIME * frame.speed), frame.end_s)
     ):
         side = side or (1 if junction.turn > 0.0 else -1)
@@ -41,5 +40,5 @@ def on_the_road(frame: Frame, moving_over: Plan | None, wishes: list[Wish]) -> V
 def towards(car: Pose, goal: Pose) -> VehicleLights:
     """For pulling out, turning round and parking."""
     left = car.to_local(goal.x, goal.y)[1]
-    straight = abs(left) < _MOVES_OVER / 2 and abs(wrap_angle(goal.yaw - car.yaw)) < _TURNS
+    straight = abs(left) < _MOVES_OVER / 2 and abs(wrap_angle(goal.yaw - car.yaw)) < TURN
     return _BY_SIDE[0 if straight else 1 if left > 0.0 else -1]

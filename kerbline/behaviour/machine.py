@@ -1,10 +1,11 @@
-"""The state machine: a networkx graph whose nodes are manoeuvres or their phases, and whose edges carry guards.
+"""The state machine: a networkx graph whose nodes are manoeuvres or their stages, and whose edges carry guards.
 
 A guard is a method of the manoeuvre that owns what it reads. It returns why its edge should be taken, or nothing. Where
-an edge begins a move on the road, its guard is the assessor's choice of that move's proposal.
+an edge begins a move on the road, its guard is the scorer's choice of that move's proposal.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import permutations
 from typing import Any
 
 import networkx as nx
@@ -15,29 +16,27 @@ from kerbline.behaviour.manoeuvres.keep_lane import KeepLane
 from kerbline.behaviour.manoeuvres.make_way import MAKE_WAY, MakeWay
 from kerbline.behaviour.manoeuvres.overtake import OVERTAKE, SWING_WIDE, Overtake
 from kerbline.behaviour.manoeuvres.park import Park
+from kerbline.behaviour.manoeuvres.passing import PASS, Passing
 from kerbline.behaviour.manoeuvres.recover import Recover
+from kerbline.behaviour.manoeuvres.sidestep import SWERVE
+from kerbline.behaviour.phases import PHASES, phases_that_apply
 
 Guard = Callable[[Any, Situation], str]
 Action = Callable[[Any, Situation], None]
 
-START = "parked"
+START, IN_LANE = "parked", "in_lane"
 _HOLD = 0.6
 """s for which a phase of lane keeping outlasts its cause, so that it does not flicker."""
-
-IN_LANE: tuple[tuple[str, type[Manoeuvre], Guard], ...] = (
-    ("emergency_stop", KeepLane, KeepLane.emergency),
-    ("seeking_gap", ChangeLane, ChangeLane.seeking_gap),
-    ("waiting_to_overtake", Overtake, Overtake.blocked),
-    ("traffic_light", KeepLane, KeepLane.light_ahead),
-    ("stop_sign", KeepLane, KeepLane.sign_ahead),
-    ("yielding", KeepLane, KeepLane.someone_first),
-    ("approaching", Park, Park.bay_ahead),
-    ("junction", KeepLane, KeepLane.junction_near),
-    ("nudging", KeepLane, KeepLane.off_centre),
-    ("following", KeepLane, KeepLane.leader_near),
-    ("lane_keeping", KeepLane, KeepLane.lane_clear),
-)
-"""The phases of lane keeping, most pressing first. Each leads to every other."""
+_MOVES: dict[str, tuple[type[Manoeuvre], str]] = {
+    "making_way": (MakeWay, MAKE_WAY),
+    "lane_change": (ChangeLane, CHANGE),
+    "aborting": (ChangeLane, ABORT),
+    "overtaking": (Overtake, OVERTAKE),
+    "swinging_wide": (Overtake, SWING_WIDE),
+    "passing": (Passing, PASS),
+    "swerving": (Passing, SWERVE),
+}
+"""The nodes that a proposal leads to, each with its manoeuvre and that proposal's name."""
 
 
 def _chosen(name: str) -> Guard:
@@ -48,97 +47,108 @@ def _chosen(name: str) -> Guard:
     return guard
 
 
-def build_graph() -> nx.DiGraph:
+def build_machine() -> nx.DiGraph:
     """Edges leave a node in the order in which they are tried."""
-    graph, in_lane = nx.DiGraph(), [name for name, _, _ in IN_LANE]
-    for manoeuvre, names in (
-        (KeepLane, in_lane), (ChangeLane, ("lane_change", "aborting")), (Overtake, ("overtaking", "swinging_wide")),
-        (MakeWay, ("making_way",)), (Recover, ("backing_out", "pulling_out", "u_turn")),
-        (Park, ("parking", "parked", "arrived")),
-    ):  # fmt: skip
-        graph.add_nodes_from(names, manoeuvre=manoeuvre, on_road=issubclass(manoeuvre, RoadManoeuvre))
+    graph = nx.DiGraph()
+    owners = {IN_LANE: KeepLane} | {node: owner for node, (owner, _) in _MOVES.items()}
+    owners |= dict.fromkeys(("backing_out", "pulling_out", "u_turn"), Recover)
+    for node, manoeuvre in (owners | dict.fromkeys(("parking", "parked", "arrived"), Park)).items():
+        graph.add_node(node, manoeuvre=manoeuvre, on_road=issubclass(manoeuvre, RoadManoeuvre))
 
-    def edge(
-        source: str, target: str, owner: type[Manoeuvre], guard: Guard, action: Action | None = None, **more: bool
-    ) -> None:
-        if source != target:
-            graph.add_edge(source, target, owner=owner, guard=guard, action=action, **more)
+    def edge(source: str, target: str, owner: type[Manoeuvre], guard: Guard, action: Action | None = None) -> None:
+        graph.add_edge(source, target, owner=owner, guard=guard, action=action)
 
-    passing = ("overtaking", "swinging_wide")
-    for name in (*in_lane, *passing, "lane_change"):
-        if name not in passing:
-            edge(name, "making_way", MakeWay, _chosen(MAKE_WAY), offered=True)
-        edge(name, "lane_change", ChangeLane, _chosen(CHANGE), ChangeLane.begin, offered=True)
-        edge(name, "overtaking", Overtake, _chosen(OVERTAKE), offered=True)
-        edge(name, "swinging_wide", Overtake, _chosen(SWING_WIDE), offered=True)
-    for name in (*passing, "lane_change"):
-        edge(name, "aborting", ChangeLane, _chosen(ABORT), ChangeLane.begin)
-    edge("making_way", "lane_change", ChangeLane, _chosen(CHANGE), ChangeLane.begin)
-    for name in (*in_lane, *passing, "lane_change", "making_way"):
-        edge(name, "arrived", Park, Park.route_ended)
-        edge(name, "parking", Park, Park.bay_reached, Park.begin)
-        edge(name, "backing_out", Recover, Recover.too_close, Recover.back_out)
-        if name in in_lane:
-            edge(name, "u_turn", Recover, Recover.facing_away, Recover.turn_round)
+    def moves(sources: Iterable[str], targets: Iterable[str], offered: bool) -> None:
+        """A move that is not `offered` by its own manoeuvre is a way out of the one that runs."""
+        for source, target in ((source, target) for source in sources for target in targets if source != target):
+            edge(source, target, _MOVES[target][0], _chosen(_MOVES[target][1]))
+            graph.edges[source, target]["offered"] = offered
+
+    borrowing, aside = ("overtaking", "swinging_wide"), ("making_way", "passing", "swerving")
+    moves((IN_LANE, "lane_change", "passing"), ["making_way"], offered=True)
+    moves((IN_LANE, *borrowing, "lane_change"), ("lane_change", *borrowing), offered=True)
+    moves([IN_LANE], ["passing"], offered=True)
+    moves([IN_LANE], ["swerving"], offered=False)
+    moves(aside, ["lane_change"], offered=False)
+    moves((*borrowing, *aside, "lane_change"), ["aborting"], offered=False)
+    for node in (IN_LANE, *borrowing, *aside, "lane_change"):
+        edge(node, "arrived", Park, Park.route_ended)
+        edge(node, "parking", Park, Park.bay_reached, Park.begin)
+        edge(node, "backing_out", Recover, Recover.too_close, Recover.back_out)
+        if node == IN_LANE:
+            edge(node, "u_turn", Recover, Recover.facing_away, Recover.turn_round)
         edge(
-            name,
+            node,
             "pulling_out",
             Recover,
-            Recover.off_the_lane if name in in_lane else Recover.no_way_forward,
+            Recover.off_the_lane if node == IN_LANE else Recover.no_way_forward,
             Recover.join,
         )
-    for rank, name in enumerate(in_lane):
-        for other_rank, (other, owner, guard) in enumerate(IN_LANE):
-            edge(name, other, owner, guard, after_hold=other_rank > rank)
-    for name in ("lane_change", "aborting"):
-        edge(name, "lane_keeping", ChangeLane, ChangeLane.in_lane)
-    edge("making_way", "lane_keeping", MakeWay, MakeWay.stranded)
-    for name in passing:
-        edge(name, "lane_keeping", Overtake, Overtake.passed)
-    for name in ("backing_out", "pulling_out", "u_turn"):
-        edge(name, "lane_keeping", Recover, Recover.move_ended)
+    for node in ("lane_change", "aborting"):
+        edge(node, IN_LANE, ChangeLane, ChangeLane.in_lane)
+    for node in aside:
+        edge(node, IN_LANE, _MOVES[node][0], Passing.stranded)
+    for node in borrowing:
+        edge(node, IN_LANE, Overtake, Overtake.passed)
+    for node in ("backing_out", "pulling_out", "u_turn"):
+        edge(node, IN_LANE, Recover, Recover.move_ended)
     edge("parking", "parked", Park, Park.parked)
     edge("parked", "parking", Park, Park.only_parking, Park.begin)
-    edge("parked", "lane_keeping", Park, Park.route_given)
+    edge("parked", IN_LANE, Park, Park.route_given)
     return graph
 
 
-GRAPH = build_graph()
-_CAUSES = {name: (owner, guard) for name, owner, guard in IN_LANE}
-_EDGES = {name: tuple(GRAPH.adj[name].items()) for name in GRAPH}
-_OWNERS = dict(GRAPH.nodes(data="manoeuvre"))
+def _with_phases(machine: nx.DiGraph) -> nx.DiGraph:
+    graph = nx.relabel_nodes(machine, {IN_LANE: PHASES[-1]})
+    graph.add_nodes_from(PHASES, **machine.nodes[IN_LANE])
+    graph.add_edges_from((phase, target, edge) for phase in PHASES for target, edge in machine.adj[IN_LANE].items())
+    graph.add_edges_from(permutations(PHASES, 2), owner=KeepLane, guard=phases_that_apply, action=None)
+    return graph
+
+
+MACHINE = build_machine()
+GRAPH = _with_phases(MACHINE)
+"""The machine by the names that `Step.state` gives: each phase of lane keeping is a node, and leads to every other."""
+_EDGES = {node: tuple(MACHINE.adj[node].items()) for node in MACHINE}
+_OWNERS = dict(MACHINE.nodes(data="manoeuvre"))
 _OFFERERS = {
-    name: tuple(dict.fromkeys([*(edge["owner"] for _, edge in edges if edge.get("offered")), _OWNERS[name]]))
-    for name, edges in _EDGES.items()
+    node: tuple(dict.fromkeys([*(edge["owner"] for _, edge in edges if edge.get("offered")), _OWNERS[node]]))
+    for node, edges in _EDGES.items()
 }
 
 
 class StateMachine:
     def __init__(self, manoeuvres: Mapping[type, Manoeuvre]) -> None:
-        self.state, self.reason = START, "waiting for a mission"
-        self._manoeuvres, self._cause_seen_at = manoeuvres, 0.0
+        self._manoeuvres = manoeuvres
+        self.reset()
+
+    def reset(self) -> None:
+        self.node, self.reason = START, "waiting for a mission"
+        self._phase, self._phase_seen_at = PHASES[-1], 0.0
+
+    @property
+    def state(self) -> str:
+        return self._phase if self.node == IN_LANE else self.node
 
     @property
     def manoeuvre(self) -> Manoeuvre:
-        return self._manoeuvres[_OWNERS[self.state]]
+        return self._manoeuvres[_OWNERS[self.node]]
 
     def may_offer(self) -> list[Any]:
-        """The manoeuvres that an edge from this state lets begin, and the state's own."""
-        return [self._manoeuvres[owner] for owner in _OFFERERS[self.state]]
+        """The manoeuvres that an edge from this node lets begin, and the node's own."""
+        return [self._manoeuvres[owner] for owner in _OFFERERS[self.node]]
 
-    def step(self, situation: Situation) -> None:
-        """Take the first edge whose guard holds."""
-        t = situation.scene.t
-        if self.state in _CAUSES:
-            owner, guard = _CAUSES[self.state]
-            if cause := guard(self._manoeuvres[owner], situation):
-                self.reason, self._cause_seen_at = cause, t
-        for target, edge in _EDGES[self.state]:
-            if edge.get("after_hold") and t - self._cause_seen_at <= _HOLD:
-                return
+    def step(self, situation: Situation, phases: Iterable[tuple[str, str]] = ()) -> None:
+        """Take the first edge whose guard holds. If the car stays in lane, the first of `phases` names its state."""
+        for target, edge in _EDGES[self.node]:
             manoeuvre = self._manoeuvres[edge["owner"]]
             if reason := edge["guard"](manoeuvre, situation):
                 if edge["action"]:
                     edge["action"](manoeuvre, situation)
-                self.state, self.reason, self._cause_seen_at = target, reason, t
+                self.node, self.reason, self._phase = target, reason, PHASES[-1]
                 return
+        if self.node == IN_LANE:
+            phase, reason = next(iter(phases), (self._phase, self.reason))
+            t = situation.scene.t
+            if PHASES.index(phase) <= PHASES.index(self._phase) or not 0.0 <= t - self._phase_seen_at <= _HOLD:
+                self._phase, self.reason, self._phase_seen_at = phase, reason, t

@@ -16,8 +16,9 @@ from kerbline.scene.kernels import inner, kernel
 from kerbline.scene.plan import Path
 
 VEHICLE, CYCLIST, WALKER, PROP = (kind.value for kind in ActorKind if kind != ActorKind.UNKNOWN)
-OUR_WAY = 0.9
-"""rad from the car's heading within which an actor goes its way."""
+IN_LINE, OUR_WAY, AGAINST_US = 0.35, 0.9, 2.6
+"""rad from the line's heading: within the first an actor follows the lane, within the second it goes the car's way, and
+beyond the third it faces the car."""
 _BEHIND, _ASIDE = 100.0, 12.0
 """m; how far obstacles are looked for."""
 _CLEARANCE = 2.3
@@ -53,6 +54,10 @@ class Obstacle(NamedTuple):
     def is_traffic(self) -> bool:
         """A vehicle or a cyclist that has been seen to drive."""
         return self.kind <= CYCLIST and self.has_moved
+
+    @property
+    def is_oncoming(self) -> bool:
+        return self.along < 0.0 and not self.still and abs(self.heading) > math.pi - OUR_WAY
 
     def overlaps(self, offset: float, half_width: float) -> bool:
         return self.right < offset + half_width and self.left > offset - half_width

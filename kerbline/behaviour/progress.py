@@ -3,11 +3,13 @@
 import math
 from dataclasses import replace
 
-from kerbline.behaviour.blockage import BlockageWatch
+from kerbline.behaviour.blockage import find_blockage
 from kerbline.behaviour.frame import Frame, locate
 from kerbline.behaviour.obstacles import survey
+from kerbline.behaviour.patience import Patience
 from kerbline.behaviour.plan import Plan
 from kerbline.behaviour.reference_line import ReferenceLine
+from kerbline.behaviour.status import StatusWatch
 from kerbline.config.settings import Driving
 from kerbline.perception.prediction import Forecast
 from kerbline.perception.tracking import Tracks
@@ -23,7 +25,7 @@ _STANDS = 0.1
 class Progress:
     def __init__(self, vehicle: VehicleSpec, driving: Driving) -> None:
         self._vehicle, self._driving = vehicle, driving
-        self._watch = BlockageWatch()
+        self._watch, self.patience = StatusWatch(), Patience()
         self._scene: Scene | None = None
         self._still_for = 0.0
         self.follow(())
@@ -47,10 +49,12 @@ class Progress:
         if not self.plan:  # The car has only begun, or is on a free-space move, which may cut across the line.
             near = self.lines[leg].nearest_pass(scene.ego.pose, near, max(reach, _FIRST_SEARCH))
         place = locate(self.lines[leg], scene, near, reach)
+        obstacles = survey(self.lines[leg], place.s, tracks)
+        statuses = self._watch.update(scene, self.lines[leg], place.s, obstacles)
         frame = Frame(
             scene, self._vehicle, self._driving, tracks, forecast, self.lines, leg, *place,
-            survey(self.lines[leg], place.s, tracks), dt, self._still_for, max_speed, goal_s, self.plan,
+            obstacles, dt, self._still_for, max_speed, goal_s, self.plan, statuses, self.patience.waits,
         )  # fmt: skip
-        blockage = self._watch.update(frame)
+        blockage = find_blockage(frame)
         self.frame = replace(frame, blockage=blockage) if blockage else frame
         return self.frame

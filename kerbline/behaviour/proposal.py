@@ -1,9 +1,9 @@
 """What a manoeuvre asks the planners for: which lanes may be used, which to end in, and where to stop."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -74,7 +74,22 @@ class Edges(NamedTuple):
         return Edges(self.left + share * left, self.right + share * right)
 
 
-@dataclass(slots=True)
+class Pace(NamedTuple):
+    """How much comfort a move may give up."""
+
+    urgency: float = 0.0
+    """From 0 to 1, as in `SpeedProblem`."""
+    courtesy: float = 0.0
+    """m/s2 with which a driver going our way is expected to let the car pull out."""
+    hurry: bool = False
+    """The car is in other traffic's way, and gathers speed as fast as it can."""
+    finishing: bool = False
+    """It may pass the legal limit by `limit_allowance`, to get out of the oncoming lane in time."""
+    evasive: bool = False
+    """It steers as sharply as the tyres allow."""
+
+
+@dataclass(frozen=True, slots=True)
 class Proposal:
     name: str
     reason: str
@@ -104,14 +119,11 @@ class Proposal:
     """The car will come back to its lane, so those behind it there are followers."""
     squeeze: bool = False
     """The least margins, and no room for doors."""
-    urgency: float = 0.0
     way_back: Blend | None = None
     """From the end of `blend` back to the lane."""
-    courtesy: float = 0.0
-    """m/s2 with which a driver going our way is expected to let the car pull out."""
-    hurry: bool = False
-    finishing: bool = False
-    """It may pass the legal limit by `limit_allowance`, to get out of the oncoming lane in time."""
+    pace: Pace = field(default_factory=Pace)
+    move: Any = None
+    """The manoeuvre's own record of the move, which it is handed on the next tick if this proposal is chosen."""
 
     @property
     def s(self) -> Array:

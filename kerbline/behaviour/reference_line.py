@@ -15,9 +15,14 @@ from kerbline.planners.speed.rollout import brake_backwards
 from kerbline.roads.model import RoadMap, SignalKind
 from kerbline.roads.reference import SPACING, Leg, Side, route_legs
 from kerbline.roads.routing import Route
+from kerbline.roads.traffic_side import kerb_side
 from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.plan import Path
 
+TURN = 0.5
+"""rad by which a way through a junction must bend to be a turn."""
+MOTORWAY = 20.0
+"""m/s of speed limit from which a road counts as one."""
 _MAX_SHIFT = 0.2
 """m that smoothing may move the line."""
 _ROOM_FOR_A_CHANGE = 22.0
@@ -50,6 +55,10 @@ class Junction(NamedTuple):
     exit: float
     turn: float
     """Change of heading, positive to the left."""
+
+    @property
+    def turns(self) -> bool:
+        return abs(self.turn) > TURN
 
 
 class Control(NamedTuple):
@@ -97,6 +106,8 @@ class ReferenceLine:
     end_s: float
     crosswalks: tuple[tuple[float, float], ...]
     """Where each begins and ends."""
+    overtaking_side: int = 1
+    """1 for left, where traffic keeps right."""
     change: Change | None = None
     shared: tuple[tuple[float, float], ...] = ()
     """The stretches of lane that both directions use."""
@@ -179,6 +190,7 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
         limit, _cruise(path, limit, controls, settings), left, right, junctions, tuple(controls),
         moved(leg.start_s), moved(leg.end_s), _crosswalks(road_map, path, leg.z[row]),
         shared=tuple((float(s[a]), float(s[b - 1])) for a, b in _runs(road_map.table.twin[leg.lane[row]] >= 0)),
+        overtaking_side=-kerb_side(road_map.lanes[int(leg.lane[len(leg.lane) // 2])]),
     )  # fmt: skip
 
 

@@ -84,17 +84,17 @@ class Solver:
 
     def solve(self, proposal: Proposal, constraints: Constraints, shift: float = 0.0) -> Plan | None:
         """None if no planner finds a path. `shift` takes the constraints' places to the proposal's line."""
-        frame, start = proposal.frame, self._start
+        frame, pace, start = proposal.frame, proposal.pace, self._start
         vehicle, t = frame.vehicle, frame.scene.t
         standing = standing_near(proposal)
         goal, ceiling = local_goal(proposal, constraints, shift, standing)
         hazards = speed_hazards(proposal, standing, constraints)
-        moving = (hazards.weight[: len(hazards.ids) - sum([each.still for each in standing])] >= 1.0).nonzero()[0]
+        moving = (hazards.weight[: len(hazards.ids) - len(standing)] >= 1.0).nonzero()[0]
         margin = min(frame.driving.side_margin, _LEAST_MARGIN if proposal.squeeze else math.inf)
         problem = RoadProblem(
             goal, start, vehicle, path_obstacles(proposal, standing, margin),
             Prediction(TIMES, hazards.boxes.take(moving, 0), hazards.ids[moving]), self.previous, margin,
-            driving=frame.driving, urgency=proposal.urgency if proposal.finishing else 0.0,
+            driving=frame.driving, urgency=pace.urgency if pace.finishing or pace.evasive else 0.0,
         )  # fmt: skip
         self._lap("behaviour")
         planner, road = self._path(problem, proposal, standing)
@@ -114,9 +114,9 @@ class Solver:
             path, start.speed, start.acceleration, limit, stop_s,
             hazards, np.array(keep_clear) if keep_clear else np.zeros((0, 2)), ceiling,
             streams={stream.actor: stream.speed for stream in constraints.streams},
-            urgency=proposal.urgency, committed=moving_over or t - self._boosted_at < _COMMITTED_FOR,
-            courtesy=proposal.courtesy,
-            finishing=proposal.finishing, hurry=proposal.hurry,
+            urgency=pace.urgency, committed=moving_over or t - self._boosted_at < _COMMITTED_FOR,
+            courtesy=pace.courtesy,
+            finishing=pace.finishing, hurry=pace.hurry,
             launch_wait=self._launch_wait, power=self._power, overtakes=proposal.overtakes,
             pressed=any(stream.close for stream in constraints.streams), offered=road.profile, travelled=frame.s,
         )  # fmt: skip

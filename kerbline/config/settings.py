@@ -38,6 +38,8 @@ class Driving(_Section):
     time_gap: Positive
     side_margin: Positive
     limit_allowance: Annotated[float, Field(ge=0, le=2)] = 1.0
+    overtake_for_speed: bool = True
+    turn_on_red: bool = False
 
 
 class Perception(_Section):

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from enum import IntFlag
+from enum import Enum, IntFlag
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,27 @@ class VehicleLights(IntFlag):
     REVERSE = 8
 
 
+class CauseKind(Enum):
+    ACTOR = "actor"
+    LIGHT = "light"
+    STOP_SIGN = "stop sign"
+
+
+class Cause(NamedTuple):
+    """Something that the car slows or waits for. As text it reads "actor 57", "light 12" or "stop sign 5"."""
+
+    kind: CauseKind
+    id: int | str
+    """An actor's number, or a signal's id."""
+
+    @staticmethod
+    def actor(actor_id: int) -> "Cause":
+        return Cause(CauseKind.ACTOR, actor_id)
+
+    def __str__(self) -> str:
+        return f"{self.kind.value} {self.id}"
+
+
 class ActiveConstraint(NamedTuple):
     rule: str
     reason: str
@@ -29,7 +50,7 @@ class ActiveConstraint(NamedTuple):
 
 
 class Assessment(NamedTuple):
-    """The assessor's verdict on one proposal."""
+    """The scorer's verdict on one candidate."""
 
     proposal: str
     chosen: bool

@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kerbline.behaviour.assessor import assess
+from kerbline.behaviour.carriageway import Carriageway
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.frame import Blockage, Frame
 from kerbline.behaviour.manoeuvres.base import Situation
 from kerbline.behaviour.manoeuvres.keep_lane import KeepLane
 from kerbline.behaviour.obstacles import survey
+from kerbline.behaviour.patience import Waits
 from kerbline.behaviour.reference_line import build_reference_lines
+from kerbline.behaviour.scorer import score
 from kerbline.behaviour.solver import Solver
+from kerbline.behaviour.status import PARKED, StatusWatch
 from kerbline.config.settings import load_settings
 from kerbline.perception.prediction import Predictor
 from kerbline.perception.tracking import Tracks
@@ -89,9 +92,11 @@ class Street:
         known = [(each.acceleration, each.still_for, each.has_moved or each.speed > 0.0) for each in things]
         tracks = Tracks(actors, actors.speeds, *np.array(known, dtype=float).reshape(-1, 3).T.copy())
         forecast = Predictor(self.map).predict(scene, tracks, line.path[line.rows(s, s + 150.0)])
+        obstacles = survey(line, s, tracks)
+        statuses = StatusWatch().update(scene, line, s, obstacles)
         return Frame(
             scene, CAR, SETTINGS.driving, tracks, forecast, self.lines, leg, s, offset, turned,
-            survey(line, s, tracks), **{"dt": 0.05, **more},
+            obstacles, **{"dt": 0.05, "statuses": statuses, **more},
         )  # fmt: skip
 
 
@@ -126,14 +131,28 @@ def asked(rule, frame, kind):
 
 
 def judged(proposal):
-    """The assessor's verdict on what the real planners make of a proposal."""
+    """The scorer's verdict on what the real planners make of a proposal."""
     solver, scene = Solver(CAR, SETTINGS), proposal.frame.scene
     solver.begin(scene, scene.ego, lambda stage: None)
-    return assess(proposal, solver.solve(proposal, Constraints()))
+    return score(proposal, solver.solve(proposal, Constraints()))
+
+
+def keeping(frame, wishes=()):
+    """The proposal to keep the lane."""
+    return KeepLane(Carriageway(town("Kerbton"))).go_on(frame, None, wishes)
 
 
 def in_lane(frame):
-    return judged(KeepLane().propose(frame, []))
+    return judged(keeping(frame))
+
+
+def offers(wish):
+    """The proposals of a wish's candidates that are ready."""
+    return [each.lay_out() for each in wish.candidates if each.ready]
+
+
+def waited(frame, hold, seconds):
+    return replace(frame, waits=Waits({hold: seconds}))
 
 
 def planned(frame):
@@ -144,7 +163,9 @@ def planned(frame):
 def blocked(frame, lasting=True):
     """The frame with actor 1 as its blockage."""
     obstacle = frame.find(1)
-    return replace(frame, blockage=Blockage(obstacle.back, obstacle, lasting, False, "actor 1 blocks the lane"))
+    blockage = Blockage(obstacle.back, obstacle, lasting, False, "actor 1 blocks the lane")
+    parked = {1: PARKED} if lasting and obstacle.still else {}
+    return replace(frame, blockage=blockage, statuses={**frame.statuses, **parked})
 
 
 def later(frame, seconds):

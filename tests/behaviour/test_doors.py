@@ -4,9 +4,8 @@ import pytest
 
 from kerbline.behaviour.carriageway import Carriageway
 from kerbline.behaviour.hazards import DOOR_ROOM, path_obstacles
-from kerbline.behaviour.manoeuvres.keep_lane import KeepLane
 from kerbline.behaviour.manoeuvres.passing_room import widths_beside
-from tests.behaviour.frames import blocked, car, street
+from tests.behaviour.frames import blocked, car, keeping, street
 
 
 def parked(ahead, left):
@@ -17,7 +16,7 @@ def parked(ahead, left):
 @pytest.mark.parametrize(("ahead", "room"), [(20.0, DOOR_ROOM), (2.8, DOOR_ROOM), (-1.0, 0.0)])
 def test_a_door_keeps_its_room_until_the_car_is_inside_it(ahead, room):
     frame = parked(ahead, -2.2)
-    (box,) = path_obstacles(KeepLane().propose(frame, []), frame.obstacles, 0.3)
+    (box,) = path_obstacles(keeping(frame), frame.obstacles, 0.3)
     assert box[4] == pytest.approx(0.95 + room, abs=0.01)
 
 

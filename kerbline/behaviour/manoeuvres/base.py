@@ -1,28 +1,15 @@
 """What the state machine needs of a manoeuvre."""
 
-import math
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Generic, NamedTuple, TypeVar
 
-from kerbline.behaviour.assessor import Verdict
+from kerbline.behaviour.candidates import Verdict, Wish
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.proposal import Proposal
 from kerbline.scene.scene import Scene
 
-PATIENCE = 8.0
-"""s of waiting for a gap after which the tightest that is safe is taken."""
-
-
-class Wish(NamedTuple):
-    """A manoeuvre would like to begin. Until it can, it has the car in lane make ready."""
-
-    reason: str
-    ready: bool = True
-    """It has a proposal to offer."""
-    side: int = 0
-    """To indicate: 1 for left and -1 for right."""
-    speed: float = math.inf
-    stop_s: float = math.inf
+Move = TypeVar("Move")
 
 
 class Situation(NamedTuple):
@@ -37,32 +24,19 @@ class Situation(NamedTuple):
 
 
 class Manoeuvre:
-    """It owns its timers, and the guards and actions of the edges that need them."""
+    """It owns the guards and actions of its edges."""
 
 
-class RoadManoeuvre(Manoeuvre):
-    """A subclass overrides what it needs: `wish` and `offer` to begin, `propose` and `fall_back` while it runs."""
+class RoadManoeuvre(Manoeuvre, Generic[Move]):
+    """It lists candidates and judges none. All that it knows of a move under way is the chosen proposal's `move`."""
 
-    wished: Wish | None = None
-    """The last answer of `wish`."""
-
-    def wish(self, frame: Frame, constraints: Constraints, running: bool) -> Wish | None:
-        """Called on every tick on which the state has an edge to this manoeuvre, or is one of its own."""
+    def wish(self, frame: Frame, constraints: Constraints, move: Move | None) -> Wish | None:
+        """The moves that it would begin now. `move` is None unless this manoeuvre is the one that runs."""
         return None
 
-    def offer(self, frame: Frame) -> Proposal | None:
-        """An alternative to what is being driven. It is asked for at a lower rate, while the wish is ready."""
-        return None
-
-    def hear(self, verdict: Verdict, chosen: bool) -> None:
-        """The assessor's verdict on the offer."""
-
-    def propose(self, frame: Frame, wishes: list[Wish]) -> Proposal:
+    def go_on(self, frame: Frame, move: Move, wishes: Sequence[Wish]) -> Proposal:
         raise NotImplementedError
 
-    def review(self, verdict: Verdict) -> None:
-        """The assessor's verdict on what was proposed."""
-
-    def fall_back(self, frame: Frame) -> Proposal | None:
-        """A way to give the move up, for when the assessor refuses to go on with it."""
-        return None
+    def ways_out(self, verdict: Verdict) -> Iterable[Proposal]:
+        """What else could be done, given the verdict on going on."""
+        return ()

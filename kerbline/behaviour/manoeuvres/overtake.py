@@ -1,38 +1,42 @@
 """Borrow more of the road to get past a blockage. Which way to go within it is the path planner's choice."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
-from kerbline.behaviour.assessor import Verdict, outside_of
+from kerbline.behaviour.candidates import Candidate, Verdict, Wish
 from kerbline.behaviour.carriageway import Carriageway, Ground
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.frame import Blockage, Frame
+from kerbline.behaviour.gates import outside_of
 from kerbline.behaviour.hazards import meeting
-from kerbline.behaviour.manoeuvres.base import PATIENCE, RoadManoeuvre, Situation, Wish
-from kerbline.behaviour.manoeuvres.change_lane import ABORT, move_to
+from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Situation
+from kerbline.behaviour.manoeuvres.change_lane import ABORT, move_to, stopping_at
 from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap, urgency_before
-from kerbline.behaviour.manoeuvres.next_lane import is_busy, is_caught_from_behind, is_outpaced
 from kerbline.behaviour.manoeuvres.passing_room import (
     CHAIN_GAP,
     IN_SIGHT,
+    TOO_CLOSE,
     TUCK_IN,
     Width,
-    bars_the_way_back,
     chain,
     crawls_in_lane,
     far_end,
     has_road_for,
     room_to_return,
+    shortest_pocket,
     sides_with_a_lane,
     way_back,
     widths_beside,
 )
-from kerbline.behaviour.manoeuvres.widening import Widening
-from kerbline.behaviour.obstacles import OUR_WAY
+from kerbline.behaviour.patience import URGENT_AFTER, Hold
 from kerbline.behaviour.proposal import (
     RUN_UP,
     Blend,
     Edges,
+    Pace,
     Proposal,
     blend_length,
     lane_edges,
@@ -46,283 +50,258 @@ from kerbline.planners.speed.rollout import FIRM_BRAKING
 OVERTAKE, SWING_WIDE = "overtake", "swing wide"
 _WANTED = 60.0
 _ROUND_A_BEND = 20.0
-"""m of borrowed road beyond the place where a bend gets too tight."""
-_BEYOND_THE_MOVE = 20.0
-"""m that are planned."""
+"""m of borrowed road beyond the place where a bend gets too tight, and m that are planned beyond any move."""
 _LOOKING_SPEED, _LOOKING_PLACE, _LOOKING_TIME = 2.5, 3.0, 1.5
 """The oncoming lane is taken only after slowing to this (m/s), this close (m, and s) behind the run-up, to look."""
 _LOOKING_FOR = 1.0
 """s of standing, if the blockage stands. It hides the lane beyond, and traffic there may be about to set off."""
 _SEEN_OVER = 1.3
 """m. Lower things hide nothing."""
-_CATCH_UP, _CATCH_UP_TIME = 12.0, 5.0
-"""m and s behind the run-up from which a slow vehicle is overtaken."""
-_SHORT_OF_IT = 6.0
-"""m before the obstacle at which an abort stops."""
+_CATCH_UP_TIME = 5.0
+"""s behind twice the run-up from which a slow vehicle is overtaken."""
 _IN_LANE, _ASTRAY = 0.3, 0.05
 """m of offset, and of the body outside the lane."""
-_SETTLED = 2.0
-"""s"""
-_ZIPPER_AFTER, _COURTESY = 10.0, 2.0
-"""After this many seconds, a driver going our way is expected to let the car in by braking with this, in m/s2.
-After twice as long, by twice that."""
+_COURTESY = 2.0
+"""m/s2 with which a driver going our way is expected to let in a car that has waited; doubled as the wait doubles."""
 _SIDEWAYS, _SLOWEST_BLEND = 1.8, 6.0
 """m/s2, and the least speed in m/s that the move into the next lane is laid out for."""
 _SHARPLY = 3.5
 """m/s2 sideways, to get out of the way of oncoming traffic."""
 _STAYS_OUT = 2.0
 """s by which a return that is refused is put off."""
-_FORGOTTEN = 3.0
-"""s without a blockage after which the wait for it is forgotten."""
-_NEVER_MIND_QUEUE = 20.0
-"""s after which traffic that stands in the next lane is no reason to wait for that lane."""
 
 
-class Overtake(RoadManoeuvre):
+class Pass(NamedTuple):
+    """One way round. Places are on the reference line."""
+
+    name: str
+    width: Width
+    first: float
+    front: float
+    """Where what is passed begins and ends."""
+    until: float
+    """Where the borrowed road ends."""
+    overtakes: tuple[int, ...] = ()
+    """Those of the actors to pass that move."""
+    blend: Blend | None = None
+    urgency: float = 0.0
+    """From how little road was left for `blend`."""
+    pocket_s: float = math.inf
+    """Where the car stops short of the end of the row: in a pocket, or to back out of it."""
+    pressing: bool = False
+    """Going on as planned was refused: the car asks its own traffic for room, or passes the limit before oncoming."""
+    evasive: bool = False
+
+
+class Overtake(RoadManoeuvre[Pass]):
     def __init__(self, carriageway: Carriageway) -> None:
-        self._road, self._widening = carriageway, Widening()
-        self._width = self._trying = Width(Ground.SAME_WAY)
-        self._name = OVERTAKE
-        self._until = self._first = self._front = self._blocked_at = -math.inf
-        self._blend: Blend | None = None
-        self._overtakes: tuple[int, ...] = ()
-        self._blocker: int | None = None
-        self._waited, self._running, self._looked, self._short_of_time = 0.0, False, False, False
-        self._in_lane_for = 0.0
-        self._asks_for_room = self._goes_on = False
-        self._running_out = 0.0
-        """The urgency of a change into the next lane, from the road that was left for it."""
+        self._road = carriageway
 
-    @property
-    def exhausted(self) -> bool:
-        return self._widening.exhausted
-
-    def wish(self, frame: Frame, constraints: Constraints, running: bool) -> Wish | None:
-        blockage, self._running = frame.blockage, running
-        self._short_of_time &= running
-        self._asks_for_room &= running and abs(frame.offset) < frame.half_lane + frame.half_width
+    def wish(self, frame: Frame, constraints: Constraints, move: Pass | None) -> Wish | None:
+        blockage = frame.blockage
         if not blockage or not blockage.lasting or not _is_in_the_way(frame, constraints, blockage):
-            self._widening.forget()
-            if not running and frame.scene.t - self._blocked_at > _FORGOTTEN:
-                self._waited, self._looked = 0.0, False
             return None
-        self._blocked_at = frame.scene.t
-        self._blocker = blockage.obstacle.id if blockage.obstacle else None
         widths = widths_beside(frame, self._road, blockage)
         if not widths:
             return None
-        gap, closing = blockage.back - frame.nose, frame.speed - blockage.speed
+        gap, closing = blockage.back - frame.nose, max(frame.speed - blockage.speed, 0.0)
         # A stop line may keep the car further back than its run-up.
-        place = RUN_UP if frame.still_for > 0.0 else _LOOKING_PLACE
-        near = gap < RUN_UP + place + _LOOKING_TIME * blockage.speed
-        looks = closing < _LOOKING_SPEED if blockage.speed else frame.still_for > _LOOKING_FOR
-        in_view = blockage.obstacle and all(
-            each.still and each.height < _SEEN_OVER for each in chain(frame, blockage.obstacle, CHAIN_GAP)
-        )
-        self._looked = bool(in_view and gap < IN_SIGHT / 2) or (near and (self._looked or looks))
-        self._waited += frame.dt * (self._looked and near)
-        width = self._widening.next_of(widths)
-        if (
-            width.ground != Ground.SAME_WAY
-            and blockage.obstacle
-            and not self._looked
-            and not (running and self._width.ground != Ground.SAME_WAY)
-        ):
-            width = self._widening.narrowest()
+        near = gap < RUN_UP + (RUN_UP if frame.still_for > 0.0 else _LOOKING_PLACE) + _LOOKING_TIME * blockage.speed
+        looked = _has_looked(frame, blockage, near)
+        is_out = bool(move and move.width.ground != Ground.SAME_WAY)
+        caught_up = blockage.speed == 0.0 or gap < 2 * RUN_UP + _CATCH_UP_TIME * closing
         sides = sides_with_a_lane(frame, self._road, blockage.back)
+        last_s = blockage.back + 6.0 * blockage.speed - RUN_UP - frame.vehicle.front
+        name = OVERTAKE if blockage.obstacle or (move and move.name == OVERTAKE) else SWING_WIDE
         # Among traffic the car changes lanes while there is a gap: a late swerve would bet on one that is yet to open.
         # Alone, it need not go further out than it must.
-        busy = is_busy(frame, blockage.front)
-        changing = sides if busy and blockage.obstacle and not running and width == Width(Ground.SAME_WAY) else []
-        self._trying = width._replace(
-            side=self._widening.side_of(changing if changing and not near else [*changing, 0])
-        )
-        ready = width.ground == Ground.SAME_WAY or self._looked or not blockage.obstacle or running
-        ready &= blockage.speed == 0.0 or gap < RUN_UP + _CATCH_UP + _CATCH_UP_TIME * max(closing, 0.0)
-        last_s = blockage.back + 6.0 * blockage.speed - RUN_UP - frame.vehicle.front
-        self._running_out = self._running_out if running else urgency_before(frame, last_s - RUN_UP)
-        speed = max(
-            (speed_to_reach_gap(frame, 2 * side * frame.half_lane, last_s) for side in sides if not running),
-            default=math.inf,
-        )
-        return Wish(
-            blockage.reason, ready, (sides[0] if sides else _oncoming_side(frame, self._road)) if near else 0, speed
-        )
+        changing = sides if blockage.obstacle and not move and _has_company(frame, blockage.front) else []
+        candidates = []
+        for resort, width in enumerate(widths):
+            ready = caught_up and (width.ground == Ground.SAME_WAY or looked or is_out or not blockage.obstacle)
+            ways = [(width, ready)]
+            if changing and width == Width(Ground.SAME_WAY):
+                ways = [*((width._replace(side=side), ready) for side in changing), (width, ready and near)]
+            for way, is_ready in ways:
+                for number, each in enumerate(_passes(frame, blockage, name, way, last_s)):
+                    key = (name, way, number, blockage.obstacle and blockage.obstacle.id)
+                    candidates.append(Candidate(key, partial(self._offer, frame, blockage, each), resort, is_ready))
+        speeds = (speed_to_reach_gap(frame, 2 * side * frame.half_lane, last_s) for side in sides if not move)
+        side = (sides[0] if sides else _oncoming_side(frame, self._road)) if near else 0
+        speed = max(speeds, default=math.inf)
+        return Wish(blockage.reason, tuple(candidates), side, speed, hold=Hold.BLOCKAGE, waiting=looked and near)
 
-    def offer(self, frame: Frame) -> Proposal | None:
-        blockage = frame.blockage
-        assert blockage
-        overtakes = (
-            tuple(each.id for each in chain(frame, blockage.obstacle, CHAIN_GAP) if not each.still)
-            if blockage.obstacle
-            else ()
-        )
-        front, until = self._extent(frame, self._trying, overtakes)
-        if blockage.speed > 0.0 and not has_road_for(frame, until, self._trying):
-            self._widening.pass_turn(impassable=True)
+    def _offer(self, frame: Frame, blockage: Blockage, move: Pass) -> Proposal | None:
+        if blockage.speed > 0.0 and not has_road_for(frame, move.until, move.width):
             return None
-        name = OVERTAKE if blockage.obstacle or (self._running and self._name == OVERTAKE) else SWING_WIDE
-        blend = _blend_out(frame, blockage, self._trying.side)
-        proposal = self._proposal(name, frame, self._trying, front, until, overtakes, blend)
-        reason = f"passing actor {self._blocker}" if blockage.obstacle else blockage.reason
-        must_pass = blockage.front + (frame.vehicle.length if blockage.obstacle else _ROUND_A_BEND / 2)
+        obstacle = blockage.obstacle
         return replace(
-            proposal, reason=reason, optional=True, preference=2 * _WANTED, must_pass=must_pass, stop_s=math.inf
+            lay_out(frame, self._road, move),
+            reason=f"passing actor {obstacle.id}" if obstacle else blockage.reason,
+            optional=True,
+            preference=_WANTED * (2.0 if move.pocket_s == math.inf else 1.5),
+            must_pass=blockage.front + (frame.vehicle.length if obstacle else _ROUND_A_BEND / 2),
+            stop_s=move.pocket_s,
         )
 
-    def hear(self, verdict: Verdict, chosen: bool) -> None:
-        frame, refusal = verdict.proposal.frame, verdict.refusal
-        if chosen:
-            self._width, self._name, self._overtakes = self._trying, verdict.proposal.name, verdict.proposal.overtakes
-            self._front, self._until = self._extent(frame, self._width, self._overtakes)
-            self._blend = verdict.proposal.blend
-            self._first = frame.blockage.back if frame.blockage else frame.s
-            self._widening.forget()
-            return
-        blocker = frame.find(refusal.actor) if refusal else None
-        queue = bool(blocker and blocker.is_traffic and blocker.id != self._blocker and abs(blocker.heading) < OUR_WAY)
-        waits = queue and self._waited < _NEVER_MIND_QUEUE
-        if refusal and refusal.impassable and not waits and not self._trying.side:
-            self._widening.widen(by_a_queue=queue)
-        else:
-            self._widening.pass_turn(bool(refusal and refusal.impassable))
-
-    def propose(self, frame: Frame, wishes: list[Wish]) -> Proposal:
-        ahead = filter(None, map(frame.find, self._overtakes))
-        self._overtakes = tuple(
-            each.id
-            for each in ahead
+    def go_on(self, frame: Frame, move: Pass, wishes: Sequence[Wish]) -> Proposal:
+        """The move grows with the slow actors that are still to be passed."""
+        slower = [
+            each
+            for each in filter(None, map(frame.find, move.overtakes))
             if not each.still
             and meeting(frame, each)[1] > frame.tail
             and (each.back < frame.nose or each.along < 0.8 * frame.cruise)
-        )
+        ]
         if abs(frame.offset) > frame.half_width:
-            self._overtakes += tuple(
-                each.id
-                for each in frame.between(frame.tail, self._until)
-                if each.id not in self._overtakes
-                and (bars_the_way_back(frame, each) or (each.back < self._front and crawls_in_lane(frame, each)))
-            )
-        for obstacle in filter(None, map(frame.find, self._overtakes)):
-            self._front = max(self._front, meeting(frame, obstacle)[1])
-            self._until = max(self._until, meeting(frame, obstacle)[1] + way_back(frame))
-        if abs(frame.offset) > frame.half_lane and frame.s > self._front:
-            self._until = max(self._until, frame.s + TUCK_IN / 2)
-        return self._proposal(self._name, frame, self._width, self._front, self._until, self._overtakes, self._blend)
+            slower += [
+                each
+                for each in frame.between(frame.tail, move.front)
+                if each not in slower and crawls_in_lane(frame, each)
+            ]
+        front, until = move.front, move.until
+        if slower:
+            front, until = max(front, far_end(frame, slower)), max(until, far_end(frame, slower) + way_back(frame))
+        if abs(frame.offset) > frame.half_lane and frame.s > front:
+            until = max(until, frame.s + TUCK_IN / 2)
+        overtakes, evasive = tuple(each.id for each in slower), move.evasive and frame.s < front
+        return lay_out(frame, self._road, move._replace(front=front, until=until, overtakes=overtakes, evasive=evasive))
 
-    def review(self, verdict: Verdict) -> None:
-        """Among traffic that goes our way, a refusal changes the next proposal before it ends the move."""
-        frame, same_way = verdict.proposal.frame, self._width.ground == Ground.SAME_WAY
-        self._short_of_time |= bool(verdict.refusal and verdict.proposal.hurry and not same_way)
-        self._goes_on = False
-        if not verdict.refusal or not same_way:
+    def ways_out(self, verdict: Verdict) -> Iterator[Proposal]:
+        """Stay out, drop back, cut in sharply, stop so as to back out, or press on."""
+        frame, move = verdict.proposal.frame, verdict.proposal.move
+        if not verdict.refusal:
             return
-        if (
-            abs(frame.offset) > frame.half_lane + frame.half_width / 2
-            and verdict.plan
-            and not verdict.refusal.impassable
-        ):
-            # The car has a lane of its own, and need not leave it until the way back is free.
-            middle, self._goes_on = math.copysign(2 * frame.half_lane, frame.offset), True
-            self._blend = Blend(frame.s, 1.0, middle, middle)
-            self._front = max(self._front, frame.nose + _STAYS_OUT * frame.speed)
-            self._until = max(self._until, self._front + way_back(frame))
-        elif not self._asks_for_room and is_caught_from_behind(verdict):
-            self._asks_for_room = self._goes_on = True
-
-    def fall_back(self, frame: Frame) -> Proposal | None:
-        """Back into the lane behind what was to be passed, or if it is too late for that, sharply in front of it."""
-        if self._goes_on:
-            return None
-        moving = [each for each in map(frame.find, self._overtakes) if each]
-        back = min((each.back for each in moving), default=self._first)
-        if back < frame.nose:
-            return self._cutting_in(frame) if self._short_of_time and not moving else None
-        stop_s = (
-            math.inf
-            if moving
-            else frame.stopping_place(
-                back - frame.vehicle.front - (RUN_UP if abs(frame.offset) < _IN_LANE else _SHORT_OF_IT), FIRM_BRAKING
+        same_way = move.width.ground == Ground.SAME_WAY
+        if same_way and abs(frame.offset) > frame.half_lane + frame.half_width / 2:
+            middle, front = math.copysign(2 * frame.half_lane, frame.offset), frame.nose + _STAYS_OUT * frame.speed
+            later = {"front": max(move.front, front), "until": max(move.until, front + way_back(frame))}
+            yield lay_out(frame, self._road, move._replace(blend=Blend(frame.s, 1.0, middle, middle), **later))
+        moving = [each.back for each in map(frame.find, move.overtakes) if each]
+        if min(moving, default=move.first) >= frame.nose:
+            yield self._dropping_back(frame, move, math.inf if moving else move.first)
+        elif not same_way and not moving:
+            out = math.copysign(frame.half_lane + frame.half_width, frame.offset)
+            blend = Blend(
+                move.front - frame.vehicle.front, blend_length(out, max(frame.speed, _SLOWEST_BLEND), _SHARPLY), out
             )
-        )
+            sharply = lay_out(frame, self._road, move._replace(pressing=True))
+            yield replace(sharply, blend=blend, way_back=None, preference=-2 * _WANTED)
+            if move.pocket_s == math.inf:
+                halt = move._replace(pocket_s=frame.stopping_place(frame.s, FIRM_BRAKING))
+                yield replace(lay_out(frame, self._road, halt), preference=-2 * _WANTED)
+        if not move.pressing and not verdict.impassable:
+            yield replace(lay_out(frame, self._road, move._replace(pressing=True)), preference=-_WANTED)
+
+    def _dropping_back(self, frame: Frame, move: Pass, behind: float) -> Proposal:
+        gap = RUN_UP if abs(frame.offset) < _IN_LANE else TOO_CLOSE - 1.0
+        stop_s = frame.stopping_place(behind - frame.vehicle.front - gap, FIRM_BRAKING)
         proposal = move_to(ABORT, "the way round is no longer free", frame, within=stop_s - frame.s, lateral=2.5)
         resting = Edges(*self._road.edges(frame.line, proposal.rows, Ground.SAME_WAY))
-        # The nose swings on outwards at first. An edge that held it in would give way a tick after it was assessed,
+        # The nose swings on outwards at first. An edge that held it in would give way a tick after it was scored,
         # and leave the car standing over the line in front of a stream.
-        swing = frame.vehicle.front * math.sin(frame.heading_error) * (self._width.ground == Ground.SAME_WAY)
+        swing = frame.vehicle.front * math.sin(frame.heading_error) * (move.width.ground == Ground.SAME_WAY)
         corridor = Edges(proposal.corridor.left + max(swing, 0.0), proposal.corridor.right + min(swing, 0.0))
-        return replace(proposal, corridor=corridor, stop_s=stop_s, resting=resting, borrows=True)
-
-    def _cutting_in(self, frame: Frame) -> Proposal:
-        out = math.copysign(frame.half_lane + frame.half_width, frame.offset)
-        length = blend_length(out, max(frame.speed, _SLOWEST_BLEND), _SHARPLY)
-        blend = Blend(self._front - frame.vehicle.front, length, out)
-        return replace(self.propose(frame, []), blend=blend, way_back=None)
-
-    def _extent(self, frame: Frame, width: Width, overtakes: tuple[int, ...]) -> tuple[float, float]:
-        """Where what is passed ends, and where the borrowed road does."""
-        blockage = frame.blockage
-        assert blockage
-        if not blockage.obstacle:
-            return blockage.back, blockage.back + _ROUND_A_BEND
-        front = far_end(frame, blockage.obstacle, width, overtakes)
-        return front, front + room_to_return(frame, front)
-
-    def _proposal(
-        self,
-        name: str,
-        frame: Frame,
-        width: Width,
-        front: float,
-        until: float,
-        overtakes: tuple[int, ...],
-        blend: Blend | None,
-    ) -> Proposal:
-        until = min(until, frame.end_s - frame.vehicle.front)
-        rows = window(frame, min(until + _BEYOND_THE_MOVE, frame.s + SIGHT))
-        s, lane = frame.line.path.s[rows], lane_edges(frame, rows)
-        left, right = self._road.edges(frame.line, rows, width.ground)
-        wide = Edges(left if width.side >= 0 else lane.left, right if width.side <= 0 else lane.right)
-        resting = lane.widened(Edges(*self._road.edges(frame.line, rows, Ground.SAME_WAY)), s, math.inf)
-        oncoming = width.ground != Ground.SAME_WAY and any(
-            each.along < 0.0 and not each.still for each in frame.between(frame.s, math.inf)
-        )
-        back = Blend(front, max(until - front, TUCK_IN), blend.target) if blend else None
-        hurry = oncoming and name == OVERTAKE and self._is_out(frame, front)
-        urgency = max(min(self._waited / PATIENCE, 1.0), self._running_out if blend else 0.0)
-        return Proposal(
-            name, "passing", frame, rows, lane.widened(wide, s, until), lane, resting if name == OVERTAKE else None,
-            stop_s=short_of_blockage(frame), preference=_WANTED, overtakes=overtakes, borrows=True,
-            squeeze=width.squeeze, urgency=urgency,
-            blend=blend, way_back=back,
-            courtesy=_COURTESY * min(max(self._waited // _ZIPPER_AFTER, self._asks_for_room), 2.0),
-            hurry=hurry or self._asks_for_room or (width.ground == Ground.SAME_WAY and is_outpaced(frame)),
-            finishing=hurry and (self._short_of_time or self._waited > PATIENCE),
-        )  # fmt: skip
-
-    def _is_out(self, frame: Frame, front: float) -> bool:
-        """Whether the car is, or is about to be, in the way of oncoming traffic."""
-        return not self._running or frame.s < front or abs(frame.offset) > frame.half_lane - frame.half_width
-
-    def restart(self, frame: Frame) -> None:
-        """The route has new lines, on which the places that were noted mean nothing."""
-        self._front, self._first, self._blend = frame.s + CHAIN_GAP, -math.inf, None
-        self._until = self._front + way_back(frame)
-
-    def blocked(self, situation: Situation) -> str:
-        return self.wished.reason if self.wished else ""
+        return replace(stopping_at(proposal, stop_s), corridor=corridor, stop_s=stop_s, resting=resting, borrows=True)
 
     def passed(self, situation: Situation) -> str:
         verdict, frame = situation.chosen, situation.frame
-        assert frame
-        if not verdict or not verdict.plan or not verdict.proposal.lane:
+        assert frame and verdict
+        proposal, move = verdict.proposal, verdict.proposal.move
+        if not verdict.plan or not proposal.lane:
             return ""
-        astray = outside_of(verdict.proposal, verdict.plan, verdict.proposal.lane, _ASTRAY).any()
-        self._in_lane_for = 0.0 if astray else self._in_lane_for + frame.dt
+        if frame.still_for > 0.0 and frame.s > move.pocket_s - TOO_CLOSE / 2:
+            return "stopped short of the end of the row"
+        if outside_of(proposal, verdict.plan, proposal.lane, _ASTRAY).any():
+            return ""
         # What is passed within the lane now may have been too close for keeping the lane, with its wider margins.
-        passing = frame.s < self._until - way_back(frame) and (not verdict.plan.blocked or self._in_lane_for < _SETTLED)
-        ahead = any(each.front > frame.tail for each in filter(None, map(frame.find, self._overtakes)))
-        return "back in lane" if not astray and not passing and not ahead else ""
+        passing = frame.s < move.until - way_back(frame) and not (verdict.plan.blocked and frame.still_for > 0.0)
+        ahead = any(each.front > frame.tail for each in filter(None, map(frame.find, move.overtakes)))
+        return "" if passing or ahead else "back in lane"
+
+
+def lay_out(frame: Frame, road: Carriageway, move: Pass) -> Proposal:
+    width, blend, until = move.width, move.blend, min(move.until, frame.end_s - frame.vehicle.front)
+    rows = window(frame, min(until + _ROUND_A_BEND, frame.s + SIGHT))
+    s, lane = frame.line.path.s[rows], lane_edges(frame, rows)
+    left, right = road.edges(frame.line, rows, width.ground)
+    wide = Edges(left if width.side >= 0 else lane.left, right if width.side <= 0 else lane.right)
+    resting = lane.widened(Edges(*road.edges(frame.line, rows, Ground.SAME_WAY)), s, math.inf)
+    return Proposal(
+        move.name,
+        "passing",
+        frame,
+        rows,
+        corridor=lane.widened(wide, s, until),
+        lane=lane,
+        resting=resting if move.name == OVERTAKE else None,
+        blend=blend,
+        way_back=Blend(move.front, max(until - move.front, TUCK_IN), blend.target) if blend else None,
+        stop_s=short_of_blockage(frame) if move.pocket_s == math.inf else move.pocket_s,
+        preference=_WANTED,
+        overtakes=move.overtakes,
+        borrows=True,
+        squeeze=width.squeeze,
+        pace=_pace(frame, move),
+        move=move,
+    )
+
+
+def restarted(frame: Frame, move: Pass) -> Pass:
+    """The route has new lines, on which the places that were noted mean nothing."""
+    front = frame.s + CHAIN_GAP
+    return Pass(move.name, move.width, -math.inf, front, front + way_back(frame), move.overtakes)
+
+
+def _pace(frame: Frame, move: Pass) -> Pace:
+    if move.evasive:
+        return Pace(urgency=1.0, evasive=True)
+    waits, same_way = frame.waits[Hold.BLOCKAGE] // URGENT_AFTER, move.width.ground == Ground.SAME_WAY
+    urgency, asks = max(frame.waits.urgency(Hold.BLOCKAGE), move.urgency), same_way and move.pressing
+    in_their_way = frame.s < move.front or abs(frame.offset) > frame.half_lane - frame.half_width
+    oncoming = not same_way and any(each.along < 0.0 and not each.still for each in frame.between(frame.s, math.inf))
+    hurry = oncoming and in_their_way and move.name == OVERTAKE
+    return Pace(urgency, _COURTESY * min(max(waits, asks), 2.0), hurry or asks, hurry and (move.pressing or waits > 0))
+
+
+def _passes(frame: Frame, blockage: Blockage, name: str, width: Width, last_s: float) -> Iterator[Pass]:
+    """Past the whole row that the blockage begins, and where the row has a pocket, also as far as that."""
+    first = blockage.obstacle
+    if not first:
+        yield Pass(name, width, blockage.back, blockage.back, blockage.back + _ROUND_A_BEND)
+        return
+    row = chain(frame, first, 2 * CHAIN_GAP if first.still else CHAIN_GAP)
+    front, overtakes = far_end(frame, row), tuple(each.id for each in row if not each.still)
+    whole = Pass(name, width, first.back, front, front + room_to_return(frame, front), overtakes)
+    if width.side:
+        whole = whole._replace(
+            blend=_blend_out(frame, blockage, width.side), urgency=urgency_before(frame, last_s - RUN_UP)
+        )
+    yield whole
+    group = chain(frame, first, shortest_pocket(frame))
+    if first.still and width.ground != Ground.SAME_WAY and len(group) < len(row):
+        front, beyond = far_end(frame, group), min(each.back for each in row if each not in group)
+        pocket_s = max(beyond - frame.vehicle.front - RUN_UP, front + TUCK_IN + frame.vehicle.rear_overhang)
+        yield whole._replace(front=front, until=pocket_s - frame.vehicle.front, pocket_s=pocket_s)
+
+
+def _has_looked(frame: Frame, blockage: Blockage, near: bool) -> bool:
+    """Whether the car has seen down the oncoming lane: over the blockage, or by slowing behind it."""
+    row = chain(frame, blockage.obstacle, CHAIN_GAP) if blockage.obstacle else []
+    if (
+        row
+        and blockage.back - frame.nose < IN_SIGHT / 2
+        and all(each.still and each.height < _SEEN_OVER for each in row)
+    ):
+        return True
+    looks = frame.speed - blockage.speed < _LOOKING_SPEED if blockage.speed else frame.still_for > _LOOKING_FOR
+    return near and (looks or frame.waits[Hold.BLOCKAGE] > 0.0)
+
+
+def _has_company(frame: Frame, until: float) -> bool:
+    """Whether traffic goes our way in the next lanes."""
+    near = frame.between(frame.s - IN_SIGHT / 2, until)
+    return any(not each.still and each.along > 0.0 and abs(each.offset) > frame.half_lane for each in near)
 
 
 def _blend_out(frame: Frame, blockage: Blockage, side: int) -> Blend | None:

@@ -12,7 +12,7 @@ from kerbline.perception.tracking import SIGHT
 from kerbline.roads.reference import Beside
 
 CHAIN_GAP = 24.0
-"""m. Obstacles closer together than this are passed in one move."""
+"""m. Slow actors closer together than this are passed in one move, and standing ones at twice that if they can be."""
 IN_SIGHT = 0.6 * SIGHT
 """m within which the overtaking of something that moves must end."""
 TUCK_IN = 9.0
@@ -57,10 +57,14 @@ def sides_with_a_lane(frame: Frame, road: Carriageway, s: float) -> list[int]:
     return [side for side, reach in ((1, left), (-1, right)) if reach > frame.half_lane + _A_LANE]
 
 
-def far_end(frame: Frame, first: Obstacle, width: Width, overtakes: tuple[int, ...]) -> float:
+def far_end(frame: Frame, row: list[Obstacle]) -> float:
     """Where the last of the obstacles that are passed in one move ends, or will when the car is by it."""
-    gap = 2 * CHAIN_GAP if width.ground == Ground.SAME_WAY and not overtakes else CHAIN_GAP
-    return max(meeting(frame, each)[1] if each.id in overtakes else each.front for each in chain(frame, first, gap))
+    return max(each.front if each.still else meeting(frame, each)[1] for each in row)
+
+
+def shortest_pocket(frame: Frame) -> float:
+    """The free lane between two obstacles in which the car can pull in, wait, and pull out again."""
+    return TUCK_IN + frame.vehicle.length + TOO_CLOSE
 
 
 def room_to_return(frame: Frame, front: float) -> float:
@@ -76,13 +80,6 @@ def room_to_return(frame: Frame, front: float) -> float:
 
 def way_back(frame: Frame) -> float:
     return _WAY_BACK + _WAY_BACK_TIME * min(frame.cruise, frame.speed + 6.0)
-
-
-def bars_the_way_back(frame: Frame, obstacle: Obstacle) -> bool:
-    """Whether it moves along the lane so near and so slowly that the car cannot pull in behind it."""
-    closing, gap = frame.speed - obstacle.along, obstacle.back - frame.nose - frame.driving.standstill_gap
-    in_lane = not obstacle.still and obstacle.along > 0.0 and obstacle.overlaps(0.0, frame.half_width)
-    return in_lane and closing > 0.0 and closing**2 > 2 * frame.driving.braking * gap
 
 
 def crawls_in_lane(frame: Frame, obstacle: Obstacle) -> bool:
@@ -116,7 +113,7 @@ def has_road_for(frame: Frame, until: float, width: Width) -> bool:
     line, done = frame.line, until - way_back(frame) / 2
     junction, rows = line.junction_after(frame.s), line.rows(frame.s, done)
     last = min(line.change.closes if line.change else line.end_s, frame.s + IN_SIGHT)
-    if junction and (width.ground != Ground.SAME_WAY or abs(junction.turn) > 0.5):
+    if junction and (width.ground != Ground.SAME_WAY or junction.turns):
         last = min(last, junction.entry)
     last = min([last, *(control.line - _BEFORE_A_LINE for control in line.controls if control.line > frame.nose)])
     use = Beside.SAME_WAY if width.ground == Ground.SAME_WAY else Beside.ONCOMING

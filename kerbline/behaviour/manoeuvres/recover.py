@@ -5,35 +5,38 @@ import math
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.manoeuvres.base import Situation
 from kerbline.behaviour.manoeuvres.off_road import OffRoadManoeuvre
-from kerbline.behaviour.manoeuvres.passing_room import TOO_CLOSE
-from kerbline.behaviour.obstacles import CYCLIST, PROP
+from kerbline.behaviour.manoeuvres.passing_room import TOO_CLOSE, TUCK_IN
+from kerbline.behaviour.obstacles import AGAINST_US, CYCLIST, PROP, Obstacle
 from kerbline.behaviour.parking.manoeuvre import FreeSpaceMove
+from kerbline.behaviour.patience import Rung
+from kerbline.behaviour.reference_line import MOTORWAY
+from kerbline.behaviour.rules.after_contact import touches
 
 _BETWEEN_TRIES = 4.0
 """s"""
 _FACING_AWAY, _ASKEW = 2.1, 0.9
 """rad"""
-_OFF_THE_LANE = 0.6
-"""m of the rear axle beyond the lane's edge."""
+_ASTRAY, _OFF_THE_LANE = 0.3, 0.6
+"""m beyond the lane's edge: of the body, and of the rear axle."""
 _SLOW = 0.5
 """m/s"""
-_STUCK_AFTER, _NO_PATH_AFTER = 1.0, 3.0
+_NO_PATH_AFTER = 3.0
 """s"""
-_ROOM_TO_PULL_OUT, _LEAST_RETREAT, _LONGEST_RETREAT = 10.0, 2.0, 40.0
+_ROOM_TO_PULL_OUT, _LEAST_RETREAT, _LONGEST_RETREAT = 10.0, 2.0, 100.0
 """m"""
 _ROOM_BEHIND = 1.0
 """m"""
 _SAME_PLACE = 15.0
 """m. A blockage this near the last is the same one."""
 _TRIES = 2
-_CLOSED_BY_PROPS, _CLOSED_BY_VEHICLES = 10.0, 150.0
-"""s of standing, after every way has been tried, until the road counts as closed."""
 
 
 class Recover(OffRoadManoeuvre):
-    no_way_round = False
-    """Told on each tick: the road planners have failed in every corridor."""
-    _ended_at, _failed_since = -math.inf, math.inf
+    """It climbs the ladder of `Patience`, whose clock runs while no way leads round and while it is `stranded`."""
+
+    stranded = False
+    """The last move back to the lane failed, and the car has not got going since."""
+    _ended_at = -math.inf
     _rejoining = False
     """The move is to get back to the lane, and not to get past a blockage."""
     _place = (math.inf, math.inf)
@@ -64,10 +67,15 @@ class Recover(OffRoadManoeuvre):
     def too_close(self, situation: Situation) -> str:
         """Backing out gives the planners room to steer round, or lets an oncoming driver by."""
         frame = situation.frame
+        if frame and frame.still_for > 0.0 and self._may_begin(situation) and (driver := _nose_to_nose(frame)):
+            self._goal_s = _place_to_back_to(frame)
+            if self._goal_s < frame.s - _LEAST_RETREAT:
+                return f"letting actor {driver.id} by"
         if not frame or not frame.blockage or not frame.blockage.obstacle or not self._is_stuck(situation, frame):
             return ""
-        astray = abs(frame.offset) > frame.half_lane - frame.half_width + 0.3
-        if self._backed_out >= _TRIES or not (astray or frame.blockage.back - frame.nose < TOO_CLOSE):
+        astray = abs(frame.offset) > frame.half_lane - frame.half_width + _ASTRAY
+        close = frame.blockage.back - frame.nose < TOO_CLOSE
+        if self._backed_out >= _TRIES or not (astray or close) or not _may_reverse(frame):
             return ""
         self._goal_s = _place_to_back_to(frame)
         return (
@@ -84,13 +92,12 @@ class Recover(OffRoadManoeuvre):
             return "no road planner finds a path"
         blockage = frame.blockage
         if frame.speed > _SLOW:
-            self._failed_since = math.inf
+            self.stranded, self.failure = False, ""
         if not blockage or not self._is_stuck(situation, frame):
-            self.failure *= frame.still_for > 0.0
             return ""
         obstacle = blockage.obstacle
         queue = bool(obstacle and obstacle.is_traffic and abs(obstacle.heading) < _ASKEW)
-        if self._threaded < _TRIES and not queue:
+        if self._threaded < _TRIES and not queue and _may_reverse(frame):
             if any(
                 not each.still and each.along < 0.0 and each.kind <= CYCLIST
                 for each in frame.between(frame.nose, math.inf)
@@ -98,7 +105,7 @@ class Recover(OffRoadManoeuvre):
                 return ""  # A free-space move is too slow to be made in front of oncoming traffic.
             self._goal_s = blockage.front + (frame.vehicle.rear_overhang if obstacle else 0.0)
             return f"no way forward: {blockage.reason}"
-        if frame.still_for > (_CLOSED_BY_VEHICLES if obstacle and obstacle.kind != PROP else _CLOSED_BY_PROPS):
+        if frame.waits.rung(may_clear=bool(obstacle and obstacle.kind != PROP)) is Rung.GIVE_UP:
             self.failure = (
                 f"the road is closed: {blockage.reason}, and no way leads round"
                 if obstacle
@@ -111,7 +118,9 @@ class Recover(OffRoadManoeuvre):
         place = frame.line.path.pose_at(frame.blockage.back)[:2]
         if math.dist(place, self._place) > _SAME_PLACE:
             self._place, self._backed_out, self._threaded = place, 0, 0
-        return self.no_way_round and frame.still_for > _STUCK_AFTER and self._may_begin(situation)
+        return (
+            frame.waits.rung(may_clear=True) >= Rung.BACK_OUT and frame.still_for > 0.0 and self._may_begin(situation)
+        )
 
     def join(self, situation: Situation) -> None:
         frame, route = situation.frame, self._mission.route
@@ -138,21 +147,34 @@ class Recover(OffRoadManoeuvre):
         if move and not move.done and not move.failure:
             return ""
         self._ended_at, self.move = situation.scene.t, None
-        failed = bool(move and move.failure and not move.done and self._rejoining)
-        self._failed_since = min(self._failed_since, situation.scene.t) if failed else math.inf
-        if move and situation.scene.t - self._failed_since > (
-            _CLOSED_BY_VEHICLES if _has_company(situation) else _CLOSED_BY_PROPS
-        ):
+        self.stranded = bool(move and move.failure and not move.done and self._rejoining)
+        frame = situation.frame
+        if move and frame and self.stranded and frame.waits.rung(_has_company(frame)) is Rung.GIVE_UP:
             self.failure = f"no way back to the route's lane: {move.failure}"
         return move.failure if move and move.failure else "back in lane"
 
 
-def _has_company(situation: Situation) -> bool:
-    """Whether someone near may be in the way only for now."""
-    frame = situation.frame
-    return frame is not None and any(
-        each.kind != PROP for each in frame.between(frame.s - _SAME_PLACE, frame.s + _SAME_PLACE)
+def _nose_to_nose(frame: Frame) -> Obstacle | None:
+    """The oncoming driver whose way the car bars, standing beside what is parked in its own lane."""
+    if abs(frame.offset) < frame.half_lane - frame.half_width + _ASTRAY:
+        return None
+    beside = frame.between(frame.tail, frame.nose + TUCK_IN)
+    if not any(frame.is_parked(each) and each.overlaps(0.0, frame.half_width) for each in beside):
+        return None
+    facing = (
+        each for each in frame.between(frame.nose, math.inf) if each.is_traffic and abs(each.heading) > AGAINST_US
     )
+    return next((each for each in facing if each.overlaps(frame.offset, frame.half_width + _ASTRAY)), None)
+
+
+def _has_company(frame: Frame) -> bool:
+    """Whether someone near may be in the way only for now."""
+    return any(each.kind != PROP for each in frame.between(frame.s - _SAME_PLACE, frame.s + _SAME_PLACE))
+
+
+def _may_reverse(frame: Frame) -> bool:
+    """After a crash on a motorway the car stays where it is."""
+    return frame.speed_limit < MOTORWAY or not any(touches(frame, each) for each in frame.obstacles)
 
 
 def _place_to_back_to(frame: Frame) -> float:

@@ -1,6 +1,7 @@
 """The rules of the road, one a file. Each reads the frame and gives stops, speed caps or bounds."""
 
 from kerbline.behaviour.constraints import Rule
+from kerbline.behaviour.rules.after_contact import AfterContact
 from kerbline.behaviour.rules.caution import Caution
 from kerbline.behaviour.rules.crosswalk import Crosswalk
 from kerbline.behaviour.rules.give_room import GiveRoom
@@ -23,4 +24,5 @@ def all_rules() -> list[Rule]:
         Occlusion(),
         GiveRoom(),
         MatchStream(),
+        AfterContact(),
     ]

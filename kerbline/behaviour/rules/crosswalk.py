@@ -9,6 +9,7 @@ from kerbline.behaviour.rules.places import reach_of
 from kerbline.behaviour.rules.queues import can_stop_before, leaves_no_room
 from kerbline.behaviour.rules.traffic_light import off_the_line
 from kerbline.planners.speed.rollout import FIRM_BRAKING
+from kerbline.scene.explanation import Cause
 
 RULE = "crosswalk"
 _SET_BACK = 1.0
@@ -21,8 +22,6 @@ _ARRIVES_WITHIN = 3.0
 """s after the car within which a walker who nears the lane has priority."""
 _CROSSING = 0.3
 """m/s across the line."""
-_FOR_A_QUEUE, _FOR_A_STRAY, _LOITERING = 60.0, 6.0, 15.0
-"""s that are waited for a queue, for a vehicle that was never seen to move, and for a walker who stands."""
 
 
 class Crosswalk:
@@ -39,17 +38,17 @@ class Crosswalk:
             s = frame.stopping_place(place, FIRM_BRAKING)
             for obstacle in frame.between(first - _BESIDE_IT, last + _BESIDE_IT):
                 if obstacle.kind == WALKER and _has_priority(frame, obstacle, last):
-                    yield Stop(s, RULE, f"actor {obstacle.id} is on the crosswalk", f"actor {obstacle.id}")
+                    yield Stop(s, RULE, f"actor {obstacle.id} is on the crosswalk", Cause.actor(obstacle.id))
             # Just beyond a light, it is for the junction's rule to wait for a queue.
             queue = None if astride else leaves_no_room(frame, first, last)
-            if queue and frame.still_for < (_FOR_A_QUEUE if queue.has_moved else _FOR_A_STRAY) and frame.end_s > place:
-                yield Stop(s, RULE, "no room beyond the crosswalk", f"actor {queue.id}")
+            if queue and frame.end_s > place:
+                yield Stop(s, RULE, "no room beyond the crosswalk", Cause.actor(queue.id))
 
 
 def _has_priority(frame: Frame, walker: Obstacle, last: float) -> bool:
     """Whether the walker is in the lane, or makes for it, at about the time at which the car would pass."""
     if abs(walker.across) < _CROSSING:
-        return walker.overlaps(0.0, frame.half_lane) and walker.still_for < _LOITERING
+        return walker.overlaps(0.0, frame.half_lane) and not frame.is_parked(walker)
     edge, speed = frame.half_lane + _CLEAR_OF_THE_LANE, abs(walker.across)
     to_the_middle = -walker.offset if walker.across > 0.0 else walker.offset
     arrives, leaves = (to_the_middle - edge) / speed, (to_the_middle + edge) / speed

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 
 from kerbline.behaviour.constraints import Bound, Constraint
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.obstacles import CYCLIST, PROP, VEHICLE, WALKER, Obstacle
+from kerbline.behaviour.obstacles import AGAINST_US, CYCLIST, PROP, VEHICLE, WALKER, Obstacle
 from kerbline.behaviour.rules.places import reach_of
 from kerbline.roads.reference import Beside
 
 RULE = "give room"
 _FOR_A_RIDER, _FOR_A_VEHICLE = 1.5, 0.75
 """m. Someone who rides or walks may wobble."""
-_TURNING, _AGAINST_US = 0.5, 2.6
-"""rad"""
 _CROSSING = 0.6
 """m/s"""
 _MEETING_TIME = 6.0
@@ -26,7 +24,7 @@ _SWING = 15.0
 class GiveRoom:
     def apply(self, frame: Frame) -> Iterator[Constraint]:
         facing = any(
-            each.kind == VEHICLE and abs(each.heading) > _AGAINST_US and each.front > frame.tail
+            each.kind == VEHICLE and abs(each.heading) > AGAINST_US and each.front > frame.tail
             for each in frame.obstacles
         )
         for obstacle in frame.between(frame.tail - _SWING, 2 * reach_of(frame) - frame.s):
@@ -47,7 +45,7 @@ def _for_a_mover(frame: Frame, obstacle: Obstacle, side: int, near_side: float) 
     junction = frame.line.junction_after(max(obstacle.back - 2 * frame.vehicle.length, frame.s))
     closing = max(frame.speed - obstacle.along, 1.0)
     meets, parts = max(obstacle.back - frame.nose, 0.0) / closing, (obstacle.front - frame.tail) / closing
-    if meets < _MEETING_TIME and not (junction and junction.entry < obstacle.back and abs(junction.turn) > _TURNING):
+    if meets < _MEETING_TIME and not (junction and junction.entry < obstacle.back and junction.turns):
         first = min(obstacle.back + obstacle.along * meets, frame.nose + 0.6 * frame.speed * meets)
         last = obstacle.front + max(obstacle.along, 0.0) * min(parts, _MEETING_TIME)
         yield Bound(

@@ -6,6 +6,7 @@ from kerbline.behaviour.constraints import Constraint, SpeedCap
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.rules.places import NEAR_THE_LINE, clearance_of, reach_of
 from kerbline.perception.grid import is_static
+from kerbline.scene.explanation import Cause
 
 RULE = "occlusion"
 _TALL, _LONG = 1.9, 2.0
@@ -42,4 +43,5 @@ class Occlusion:
                     frame.driving.braking,
                     RULE,
                     f"actor {obstacle.id} may hide someone",
+                    Cause.actor(obstacle.id),
                 )

@@ -14,6 +14,8 @@ _QUEUE_GAP = 2.0
 """m that each vehicle will leave to the one ahead."""
 _CLOSING_UP = 1.5
 """m of its standing gap that the car gives up so as not to be in the way."""
+_FOR_A_STRAY = 20.0
+"""s"""
 _FAR_AHEAD = 60.0
 """m"""
 
@@ -32,7 +34,10 @@ def vehicles_ahead(frame: Frame, last: float) -> list[Obstacle]:
 
 
 def leaves_no_room(frame: Frame, first: float, last: float) -> Obstacle | None:
-    """The vehicle that stands or is stopping where it would leave the car's body between `first` and `last`."""
+    """The vehicle that waits or is stopping where it would leave the car's body between `first` and `last`.
+
+    A stray is no queue, but something to draw up to and get round.
+    """
     queued = 0.0
     for obstacle in vehicles_ahead(frame, last):
         slowing = -obstacle.acceleration
@@ -41,11 +46,16 @@ def leaves_no_room(frame: Frame, first: float, last: float) -> Obstacle | None:
             rests = obstacle.back + (obstacle.along**2 / (2 * slowing) if slowing > _SLOWING else 0.0)
             nose = rests - queued - frame.driving.standstill_gap
             if nose + _CLOSING_UP - frame.vehicle.length < last and (nose > first or queued > 0.0):
-                return obstacle
+                return None if _is_a_stray(frame, obstacle) else obstacle
             if nose < first:
                 return None
         queued += obstacle.front - obstacle.back + _QUEUE_GAP
     return None
+
+
+def _is_a_stray(frame: Frame, vehicle: Obstacle) -> bool:
+    """Whether it is parked, or was never seen to move and has stood a while. It may go once the car is close."""
+    return frame.is_parked(vehicle) or (not vehicle.has_moved and frame.status(vehicle).idle > _FOR_A_STRAY)
 
 
 def can_stop_before(frame: Frame, s: float, braking: float) -> bool:

@@ -9,6 +9,7 @@ from kerbline.behaviour.obstacles import CYCLIST, Obstacle
 from kerbline.behaviour.rules.places import NEAR_THE_LINE, reach_of
 from kerbline.behaviour.rules.queues import can_stop_before
 from kerbline.planners.speed.rollout import FIRM_BRAKING
+from kerbline.scene.explanation import Cause
 
 RULE = "shared lane"
 _PASSING_ROOM = 12.0  # m before the lane, in which an oncoming driver gets back to their own side
@@ -25,7 +26,7 @@ class SharedLane:
             for other in frame.between(frame.nose, math.inf):
                 if _comes_towards_us(other) and other.back + other.along * seconds < last:
                     place = frame.stopping_place(first - _PASSING_ROOM - frame.vehicle.front, FIRM_BRAKING)
-                    yield Stop(place, RULE, f"actor {other.id} has the shared lane", f"actor {other.id}")
+                    yield Stop(place, RULE, f"actor {other.id} has the shared lane", Cause.actor(other.id))
                     return
 
 

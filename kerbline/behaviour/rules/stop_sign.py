@@ -12,6 +12,7 @@ from kerbline.behaviour.reference_line import ReferenceLine
 from kerbline.behaviour.rules.places import BEFORE_THE_LINE, controls_near, reach_of, waiting_place
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.roads.model import SignalKind
+from kerbline.scene.explanation import Cause, CauseKind
 from kerbline.scene.scene import LightState, StopSign
 
 RULE = "stop sign"
@@ -43,7 +44,8 @@ class StopSigns:
                 self._served = None
             else:
                 first = max(first, served_s + _NEXT_SIGN)
-        stop = min((stop for stop in self._stops(frame) if first < stop.s < reach_of(frame)), default=None)
+        ahead = (stop for stop in self._stops(frame) if first < stop.s < reach_of(frame))
+        stop = min(ahead, key=lambda stop: stop.s, default=None)
         if (
             stop
             and stop.s - frame.s < _AT_THE_SIGN
@@ -61,16 +63,21 @@ class StopSigns:
             if control.kind == SignalKind.STOP:
                 s = min(control.trigger - short, line - frame.vehicle.front - BEFORE_THE_LINE)
                 stops.append(
-                    Stop(max(s, control.trigger - short - _TRIGGER_SLACK), RULE, "stop sign ahead", f"stop sign {key}")
+                    Stop(
+                        max(s, control.trigger - short - _TRIGGER_SLACK),
+                        RULE,
+                        "stop sign ahead",
+                        Cause(CauseKind.STOP_SIGN, key),
+                    )
                 )
             elif control.kind == SignalKind.LIGHT and frame.scene.light(key) == LightState.OFF:
                 s = waiting_place(frame, line)
                 if frame.stopping_place(s, 1.5 * FIRM_BRAKING) < s + _OVERRUN:
-                    stops.append(Stop(s, RULE, f"light {key} is dark", f"light {key}"))
+                    stops.append(Stop(s, RULE, f"light {key} is dark", Cause(CauseKind.LIGHT, key)))
         for sign in frame.scene.stop_signs:
             places = [s - short for s in self._places_of(sign, frame.line)]
             stops += [
-                Stop(s, RULE, "stop sign ahead", f"stop sign {sign.id}")
+                Stop(s, RULE, "stop sign ahead", Cause(CauseKind.STOP_SIGN, sign.id))
                 for s in places
                 if all(abs(s - stop.s) > _SAME_SIGN for stop in stops)
             ]

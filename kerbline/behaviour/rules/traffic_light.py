@@ -12,6 +12,7 @@ from kerbline.behaviour.rules.places import BEFORE_THE_LINE, controls_near, wait
 from kerbline.behaviour.rules.queues import can_stop_before
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.roads.model import SignalKind
+from kerbline.scene.explanation import Cause, CauseKind
 from kerbline.scene.scene import LightState
 
 RULE = "traffic light"
@@ -45,8 +46,8 @@ class TrafficLights:
                 # A little past the line is better than an emergency stop.
                 firm = min(frame.stopping_place(place, FIRM_BRAKING), control.entry - _NOSE_OUT_OF_TRAFFIC)
                 s = min(max(firm, frame.stopping_place(place, _PANIC_BRAKING)), control.entry - BEFORE_THE_LINE)
-                name = f"light {control.signal_id}"
-                yield Stop(s, RULE, f"{name} is {frame.scene.lights[control.signal_id].name.lower()}", name)
+                light = Cause(CauseKind.LIGHT, control.signal_id)
+                yield Stop(s, RULE, f"{light} is {frame.scene.lights[control.signal_id].name.lower()}", light)
 
     def _must_stop(self, frame: Frame, control: Control, place: float) -> bool:
         key, t, speed = control.signal_id, frame.scene.t, frame.speed

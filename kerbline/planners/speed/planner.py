@@ -103,7 +103,7 @@ class SpeedProblem:
     begin and end up to a station off from tick to tick, and a gap that just fits would be taken and then given up."""
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class SpeedPlan:
     profile: SpeedProfile
     emergency: bool = False

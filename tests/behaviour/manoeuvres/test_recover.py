@@ -3,11 +3,23 @@ from types import SimpleNamespace
 
 import pytest
 
-from kerbline.behaviour.assessor import assess
-from kerbline.behaviour.manoeuvres.keep_lane import KeepLane
 from kerbline.behaviour.manoeuvres.recover import Recover
 from kerbline.behaviour.mission import Mission
-from tests.behaviour.frames import CAR, SETTINGS, barrier, blocked, car, later, situation, street
+from kerbline.behaviour.patience import Hold
+from kerbline.behaviour.scorer import score
+from tests.behaviour.frames import (
+    CAR,
+    SETTINGS,
+    barrier,
+    blocked,
+    car,
+    keeping,
+    later,
+    oncoming,
+    situation,
+    street,
+    waited,
+)
 
 FAILED = SimpleNamespace(done=False, failure="no path")
 
@@ -20,6 +32,10 @@ def recover():
 def now(*things, **more):
     frame = street("two-way").frame(*things, nose=street("two-way").line.start_s + 60.0, **more)
     return blocked(frame) if things else frame
+
+
+def stuck(frame, seconds=3.0):
+    return situation(waited(frame, Hold.NO_WAY, seconds))
 
 
 def test_it_turns_round_or_pulls_out_only_from_a_standstill(recover):
@@ -38,9 +54,8 @@ def test_it_pauses_after_a_move_that_failed(recover):
 
 
 def test_it_backs_out_only_when_too_close_and_no_planner_finds_a_way(recover):
-    close, far = (situation(now(car(ahead), still_for=3.0)) for ahead in (4.0, 15.0))
-    assert not recover.too_close(close)
-    recover.no_way_round = True
+    close, far = (stuck(now(car(ahead), still_for=3.0)) for ahead in (4.0, 15.0))
+    assert not recover.too_close(stuck(close.frame, 0.0))
     assert not recover.too_close(far)
     assert recover.too_close(close)
     recover.back_out(close)
@@ -48,14 +63,19 @@ def test_it_backs_out_only_when_too_close_and_no_planner_finds_a_way(recover):
 
 
 def test_it_never_backs_into_a_follower(recover):
-    recover.no_way_round = True
-    assert not recover.too_close(situation(now(car(4.0), car(-CAR.length - 4.0, has_moved=True), still_for=3.0)))
+    assert not recover.too_close(stuck(now(car(4.0), car(-CAR.length - 4.0, has_moved=True), still_for=3.0)))
+
+
+def test_it_backs_out_at_once_for_an_oncoming_driver_whose_way_it_bars(recover):
+    for left, bars in ((2.0, True), (4.5, False)):
+        frame = now(car(-1.0, -0.9, still_for=9.0), oncoming(60.0, 6.0, left=left), offset=1.7, still_for=0.5)
+        assert recover.too_close(situation(frame)) == ("letting actor 2 by" if bars else "")
 
 
 def gives_up_after(recover, frame, guard, action):
     """Seconds until it does, if every move that it begins fails."""
     for seconds in range(5, 400, 5):
-        moment = situation(later(frame, seconds))
+        moment = stuck(later(frame, seconds), seconds)
         if guard(moment):
             action(moment)
             recover.move = FAILED
@@ -67,13 +87,12 @@ def gives_up_after(recover, frame, guard, action):
 
 @pytest.mark.parametrize(("thing", "least", "most"), [(barrier(14.0), 5, 60), (car(15.0), 90, 300)])
 def test_a_closed_road_is_given_up_sooner_for_props_than_for_vehicles(recover, thing, least, most):
-    recover.no_way_round = True
     assert least < gives_up_after(recover, now(thing), recover.no_way_forward, recover.join) < most
     assert "actor 1" in recover.failure
 
 
 def test_free_space_planning_takes_over_once_no_road_planner_has_had_a_path_for_a_while(recover):
-    no_plan = assess(KeepLane().propose(now(), []), None)
+    no_plan = score(keeping(now()), None)
     assert not recover.no_way_forward(situation(now(still_for=0.5), no_plan))
     assert recover.no_way_forward(situation(now(still_for=10.0), no_plan))
 

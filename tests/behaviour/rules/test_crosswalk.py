@@ -21,7 +21,7 @@ def stops(*things, gap=GAP, speed=8.0):
 def test_the_car_stops_short_for_a_walker_who_makes_for_the_lane():
     (stop,) = stops(walker(GAP + 1.5, -4.0, 1.4, heading=TO_THE_LEFT))
     assert span()[0] - 3.0 < stop.s + CAR.front < span()[0]
-    assert stop.cause == "actor 1"
+    assert str(stop.cause) == "actor 1"
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ def beyond(*things, gap=10.0, speed=0.0):
 def test_the_car_waits_outside_for_as_long_as_a_queue_fills_the_exit(seen_to_move):
     rule, frame = KeepJunctionClear(), beyond(car(4.0, has_moved=seen_to_move), car(11.0, has_moved=seen_to_move))
     (stop,) = asked(rule, frame, Stop)
-    assert stop.s + CAR.front < junction().entry and stop.cause == "actor 1"
+    assert stop.s + CAR.front < junction().entry and str(stop.cause) == "actor 1"
     assert asked(rule, later(frame, 60.0), Stop)
 
 
@@ -44,7 +44,7 @@ def test_it_waits_only_if_there_will_be_no_room(things, waits):
 def test_a_lone_vehicle_that_never_moved_is_waited_for_only_briefly():
     rule, frame = KeepJunctionClear(), beyond(car(4.0))
     assert asked(rule, frame, Stop)
-    assert not asked(rule, later(frame, 30.0), Stop)
+    assert not asked(rule, beyond(car(4.0, still_for=30.0)), Stop)
 
 
 def test_a_car_that_cannot_stop_outside_goes_on():

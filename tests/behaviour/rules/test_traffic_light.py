@@ -27,7 +27,7 @@ def on_turning_yellow(gap, speed):
 def test_red_stops_the_nose_short_of_the_line_and_names_the_light():
     (stop,) = asked(TrafficLights(), before(40.0, RED, 10.0), Stop)
     assert light().line - 6.0 < stop.s + CAR.front < light().line
-    assert stop.cause == f"light {light().signal_id}" and "red" in stop.reason
+    assert str(stop.cause) == f"light {light().signal_id}" and "red" in stop.reason
 
 
 def test_green_lifts_the_stop_but_the_car_may_not_wait_astride_the_line():
