@@ -14,6 +14,7 @@ QUICK = (
     "observer",
     "sensors",
     "reports",
+    "large_batch",
     "vehicle_replay",
     "maps",
 )

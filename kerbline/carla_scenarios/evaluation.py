@@ -7,7 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kerbline.carla_scenarios.batch.jobs import Job, Site
+from kerbline.carla_scenarios.batch.jobs import Job, Site, check_size
 from kerbline.carla_scenarios.records import Record
 from kerbline.carla_scenarios.route_files import RouteEntry
 from kerbline.carla_scenarios.worlds import MapChoice, Place, choose_map, is_map_file
@@ -33,6 +33,7 @@ class Evaluation:
 
     def jobs(self, routes: Sequence[RouteEntry]) -> list[Job]:
         """A job for each route and seed."""
+        check_size(len(routes), "routes", len(self.seeds))
         find = cache(self._find_map)
         return [job for route in routes for job in self._jobs_of(route, find(route.town, route.source))]
 

@@ -4,6 +4,7 @@ import json
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,9 @@ from kerbline.config.files import MEGABYTE, read_text, write_atomically
 
 FORMAT_VERSION = 1
 FILE_NAME = "results.json"
+JOURNAL_NAME = "results.journal"
 MAX_BYTES = 256 * MEGABYTE
-INDENTED_RECORDS = 50
+INDENTED_RECORDS = 500
 Results = dict[str, Any]
 _SCORE_LABELS = {
     "score_composed": "Avg. driving score",
@@ -59,16 +61,40 @@ def build_results(records: Sequence[Record], total: int) -> Results:
     }
 
 
-def write_results(folder: Path, records: Sequence[Record], total: int) -> Results:
-    results = build_results(records, total)
-    # Indenting is several times slower, so a large batch does it only at its end.
-    indent = 1 if len(records) == total or len(records) < INDENTED_RECORDS else None
-    write_atomically(folder / FILE_NAME, json.dumps(results, indent=indent) + "\n")
+def write_results(
+    folder: Path, records: Sequence[Record], total: int, pending: Sequence[str] = (), resume: str = ""
+) -> Results:
+    """`pending` names the runs that have no record yet, and `resume` is the command that drives them."""
+    results = _with_pending(build_results(records, total), pending, resume)
+    # Indenting is several times slower, and nobody reads a large file by eye.
+    write_atomically(folder / FILE_NAME, json.dumps(results, indent=1 if total <= INDENTED_RECORDS else None) + "\n")
     return results
 
 
-def read_results(folder: Path) -> Results:
-    path = folder / FILE_NAME
+def _with_pending(results: Results, pending: Sequence[str], resume: str) -> Results:
+    return results | {OURS: results[OURS] | {"pending": list(pending), "resume": resume}} if pending else results
+
+
+def _journal(folder: Path) -> list[Record]:
+    """The records that a batch has made since it wrote results.json. A kill may have cut the last one short."""
+    records = []
+    with suppress(FileNotFoundError, ValueError, RecursionError), (folder / JOURNAL_NAME).open("rb") as journal:
+        for line in journal:
+            records.append(json.loads(line))
+    return records
+
+
+def _brought_up_to_date(results: Results, newer: list[Record]) -> Results:
+    by_name = {record[OURS]["name"]: record for record in (*results["_checkpoint"]["records"], *newer)}
+    records = sorted(by_name.values(), key=lambda record: record["index"])
+    pending = [name for name in results[OURS].get("pending", ()) if name not in by_name]
+    built = build_results(records, results["_checkpoint"]["progress"][1])
+    return _with_pending(built, pending, results[OURS].get("resume", ""))
+
+
+def read_results(folder: Path | str) -> Results:
+    """With what the journal of a running or killed batch adds."""
+    path, newer = Path(folder, FILE_NAME), _journal(Path(folder))
     try:
         results = json.loads(read_text(path, MAX_BYTES))
     except (ValueError, RecursionError) as error:
@@ -77,6 +103,7 @@ def read_results(folder: Path) -> Results:
         version = results[OURS]["format_version"]
         if version != FORMAT_VERSION:
             raise InputError(f"{path}: format version {version!r:.20}, but this Kerbline reads {FORMAT_VERSION}")
+        results = _brought_up_to_date(results, newer) if newer else results
         # Using every field is the check that it is there and of the right type.
         records = results["_checkpoint"]["records"]
         build_results(records, len(records))

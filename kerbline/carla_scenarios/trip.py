@@ -21,6 +21,7 @@ from kerbline.carla_scenarios.measures.basics import Basics
 from kerbline.carla_scenarios.measures.panel import Panel
 from kerbline.carla_scenarios.records import OURS, Record, make_record
 from kerbline.carla_scenarios.worlds import Place
+from kerbline.config.arguments import check_traffic, coordinates
 from kerbline.config.errors import InputError, as_file_error
 from kerbline.config.settings import Settings
 from kerbline.roads.model import RoadMap
@@ -73,12 +74,17 @@ class Trip:
     draw: bool = False
     """On a server: draw each plan there, and follow the car with the spectator."""
 
+    def __post_init__(self) -> None:
+        check_traffic(self.cars, self.walkers)
+        if not self.time_limit >= 0:
+            raise InputError(f"{self.name}: time_limit must be a number of seconds, not {self.time_limit!r}")
+
 
 def run_trip(
     place: Place,
     trip: Trip,
     settings: Settings,
-    folder: Path | None = None,
+    folder: Path | str | None = None,
     agent: AgentFactory = Driver,
     director: Director | None = None,
     progress: Progress | None = None,
@@ -89,6 +95,7 @@ def run_trip(
         place = place._replace(road_map=place.road_map.with_car_park(mission.car_park))
         if mission.car_park and isinstance(place.world, BuiltinWorld):
             place.world.add_solids(solids_of(place.road_map))
+    folder = Path(folder) if folder else None
     run = _Run(place, trip, director or Director(), folder, progress)
     vehicle = run.set_up(settings)
     driver = agent(place.road_map, vehicle, settings)
@@ -145,6 +152,7 @@ class _Run:
             start, z = start or Pose(x, y, yaw), route_z if z is None else z
         if start is None:
             raise InputError(f"{trip.name}: a trip with no route needs a start pose")
+        start = Pose(*coordinates(f"{trip.name}: the start", start, 3, 3))
         if z is None:
             nearest = road_map.locate(start.x, start.y)
             z = road_map.lanes[nearest.lane].z_at(nearest.s) if nearest else 0.0

@@ -1,5 +1,7 @@
 """What the commands that drive share: their options, and the way from jobs to an exit code."""
 
+import shlex
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -52,6 +54,15 @@ def option_words(**options: object) -> list[str]:
     return words
 
 
+def _resuming(command: str, folder: Path) -> str:
+    """The command line that goes on with this batch; empty if the program was not started from one."""
+    words = sys.argv[1:]
+    if words[:1] != [command]:
+        return ""
+    out = [] if any(word.partition("=")[0] == "--out" for word in words) else ["--out", str(folder)]
+    return shlex.join(["kerbline", *words, *out, *(["--resume"] if "--resume" not in words else [])])
+
+
 def run_jobs(
     jobs: Sequence["Job"],
     out: Path | None,
@@ -73,6 +84,8 @@ def run_jobs(
         raise InputError("--resume needs --out, the folder of the batch to finish")
     folder = out if resume and out and out.is_dir() else new_folder(out, command, ", or add --resume")
     with Screen(folder, resumable=True) as screen:
-        results = run_batch(with_plugins(jobs), folder, servers or (), workers, scheduler, screen)
+        results = run_batch(
+            with_plugins(jobs), folder, servers or (), workers, scheduler, screen, _resuming(command, folder)
+        )
     tidy(folder)
     conclude(folder, results, report)

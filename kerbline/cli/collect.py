@@ -31,6 +31,7 @@ def command(
     out: options.Out = None,
 ) -> None:
     """Drive routes and store training data, in the layout of PDM-Lite's."""
+    from kerbline.carla_scenarios.batch.jobs import check_size
     from kerbline.carla_scenarios.collection.jobs import Collection, discard_attempts
     from kerbline.carla_scenarios.route_files import read_route_files
     from kerbline.learning.collection.options import Options
@@ -44,6 +45,7 @@ def command(
     settings, entries = batches.settings_from(config, overrides, planner), read_route_files(routes, routes_subset)
     words = batches.option_words(rig=rig, disturb=disturb, official=official, traffic=traffic, walkers=walkers)
     words += batches.option_words(carla=(carla or [])[:1], maps=maps, planner=planner, config=config, set=overrides)
+    check_size(len(entries), "routes", seeds)
     chosen = range(seed, seed + seeds)
     if official:
         from kerbline.carla_scenarios.collection.official import official_job

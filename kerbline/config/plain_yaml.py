@@ -1,5 +1,6 @@
 """YAML as plain text, lists and mappings, within limits. The schema decides what is a number, so `no` stays a word."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,7 +16,7 @@ Key = tuple[str | int, ...]
 
 def parse_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
     """The document, and the line of each key in it."""
-    reader = _Reader(yaml.parse(text.replace("\N{NO-BREAK SPACE}", " "), yaml.BaseLoader), source)
+    reader = _Reader(yaml.parse(_without_stray_tabs(text.replace("\N{NO-BREAK SPACE}", " ")), yaml.BaseLoader), source)
     try:
         starts = (event for event in reader.events if isinstance(event, yaml.NodeEvent))
         documents = (document for start in starts if (document := reader.value(start, ())) != "")
@@ -33,6 +34,13 @@ def parse_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from error
     return first, reader.lines
+
+
+def _without_stray_tabs(text: str) -> str:
+    """YAML forbids a tab only where it indents a value. PyYAML refuses it nearly everywhere."""
+    indent = re.compile(r"[ \t]*(?=[^ \t#\r])|")
+    parts = ((line, indent.match(line)) for line in text.split("\n"))
+    return "\n".join(kept[0] + line[kept.end() :].replace("\t", " ") for line, kept in parts if kept)
 
 
 class _Reader:

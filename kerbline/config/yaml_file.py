@@ -4,7 +4,7 @@ import re
 import reprlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
@@ -13,6 +13,7 @@ from kerbline.config.errors import InputError
 from kerbline.config.files import MEGABYTE, did_you_mean, read_text
 from kerbline.config.plain_yaml import Key, parse_yaml
 
+_NULLS = ("", "~", "null", "Null", "NULL")
 _Schema = TypeVar("_Schema", bound=BaseModel)
 _File = TypeVar("_File", bound="YamlFile")
 
@@ -32,7 +33,16 @@ class Part(BaseModel):
             if key not in valid:
                 context = {"key": key, "hint": did_you_mean(key, valid)}
                 raise PydanticCustomError("unknown_key", "unknown key{hint}", context)
-        return values
+        sections = {field.alias or name for name, field in cls.model_fields.items() if _is_section(field.annotation)}
+        return {key: value for key, value in values.items() if not (key in sections and value in _NULLS)}
+
+
+def _is_section(annotation: Any) -> bool:
+    """Whether it holds further values. If such a key has none, it counts as left out."""
+    kind = get_origin(annotation) or annotation
+    if isinstance(kind, type) and issubclass(kind, BaseModel | dict | tuple | list):
+        return True
+    return any(map(_is_section, get_args(annotation)))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kerbline.config.arguments import coordinates
 from kerbline.config.errors import InputError, NoPathError
 from kerbline.roads.model import LOCATE_REACH, LaneKind, LanePosition, RoadMap
 from kerbline.roads.route import LaneChange, Route, route_along
@@ -38,7 +39,7 @@ class Waypoint(NamedTuple):
 
 def plan_route(
     road_map: RoadMap,
-    waypoints: Sequence[Waypoint],
+    waypoints: Iterable[Waypoint | Sequence[float]],
     avoid: Iterable[int | LanePosition] = (),
     turn_round: bool = True,
     vehicle: VehicleSpec | None = None,
@@ -49,6 +50,7 @@ def plan_route(
     that may not be passed. With `turn_round`, the route may turn where that is legal and `vehicle` fits; a plan does
     so only where no lanes lead on.
     """
+    waypoints = [Waypoint(*coordinates(f"waypoint {at}", each, 2, 4)) for at, each in enumerate(waypoints, 1)]
     if len(waypoints) < 2:
         raise InputError(f"a route needs at least two waypoints, not {len(waypoints)}")
     follows_plan = len(waypoints) > 2

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from kerbline.config.arguments import check_traffic, coordinates, step_length
 from kerbline.config.errors import InputError
 from kerbline.config.files import did_you_mean
 from kerbline.roads.model import RoadMap
@@ -33,7 +34,7 @@ class BuiltinWorld:
     """`response` scales the vehicles' engine torque, brake force and wheel angle, to try a car unlike the usual one."""
 
     def __init__(self, road_map: RoadMap, seed: int = 0, dt: float = 0.05, response: float = 1.0) -> None:
-        self.road_map, self.dt, self._seed = road_map, float(dt), seed
+        self.road_map, self.dt, self._seed = road_map, step_length(dt), seed
         self.simulation = Simulation(road_map, response)
         self._ego = 0
         self.background: Background | None = None
@@ -48,6 +49,7 @@ class BuiltinWorld:
         return self._ego
 
     def spawn_ego(self, origin: Pose, z: float, blueprint: str = EGO_BLUEPRINT) -> VehicleSpec:
+        origin, (z,) = Pose(*coordinates("the start", origin, 3, 3)), coordinates("z", [z], 1, 1)
         chosen, simulation = find_blueprint(blueprint), self.simulation
         if not chosen.wheels:
             raise InputError(f"the ego must be a vehicle, not '{blueprint}'")
@@ -126,8 +128,7 @@ class BuiltinWorld:
         """As many as the map has room for. Cars and walkers are replaced under new ids as time goes on."""
         from kerbline.simulator.traffic.background import Background
 
-        if cars < 0 or walkers < 0:
-            raise InputError("the numbers of cars and walkers cannot be negative")
+        check_traffic(cars, walkers)
         if cars or walkers:
             self.background = self.background or Background(self.simulation)
             self.background.add(cars, walkers, (self._seed, seed), self._ego)

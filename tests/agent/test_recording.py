@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from mcap.reader import make_reader
 
-from kerbline.agent.recording import Recorder, messages, read_recording
+from kerbline.agent.recording import Recorder, envelope, messages, read_recording
 from kerbline.agent.step import Step
 from kerbline.behaviour.mission import Mission
 from kerbline.config.errors import InputError
 from kerbline.config.settings import load_settings
+from kerbline.roads.loading import load_map
 from kerbline.roads.routing import Waypoint, plan_route
 from kerbline.scene.actors import Actor, ActorKind, Actors
 from kerbline.scene.explanation import ActiveConstraint, Assessment, Explanation, StGraph, VehicleLights
@@ -149,3 +150,16 @@ def test_other_files_and_other_formats_are_refused(recorder, tmp_path, monkeypat
     monkeypatch.setattr(messages, "FORMAT_VERSION", 1)
     with pytest.raises(InputError, match="recording format 2"):
         read_recording(tmp_path)
+
+
+@pytest.mark.parametrize("size", [0, 127, 128, 70_000])
+def test_the_envelope_gives_back_its_content(size):
+    assert envelope.unwrap(envelope.wrap(b"\xff" * size)) == b"\xff" * size
+
+
+def test_every_channel_has_an_encoding_and_a_schema_that_foxglove_reads(tmp_path):
+    Recorder(tmp_path / "empty.mcap", load_map("Kerbton"), None, VehicleSpec(), load_settings()).close()
+    with (tmp_path / "empty.mcap").open("rb") as file:
+        summary = make_reader(file).get_summary()
+    found = {(each.message_encoding, summary.schemas[each.schema_id].encoding) for each in summary.channels.values()}
+    assert found == {("json", "jsonschema"), ("protobuf", "protobuf")}

@@ -16,6 +16,7 @@ from pathlib import Path
 import pytest
 import typer.main
 from lxml import html
+from typer.testing import CliRunner
 
 from kerbline.agent.recording import read_recording
 from kerbline.agent.telemetry import COLUMNS
@@ -152,3 +153,13 @@ def test_stored_runs_are_read_reported_drawn_and_planned_again(release, tmp_path
     assert (folder / "trip.png").stat().st_size > 10_000
     step = replan(recording, load_map(recording.map_name), 10)
     assert step.trajectory and not step.fault
+
+
+@each(KEPT)
+def test_a_stored_batch_resumes_with_its_own_options_only(release, tmp_path):
+    out = shutil.copytree(release / "run", tmp_path / "run", copy_function=shutil.copyfile)
+    out.chmod(0o755)
+    words = ["run", "cut-in", str(release / "park-parallel.yaml"), "--out", str(out), "--resume", "--no-record"]
+    assert "other options" in str(CliRunner().invoke(app, [*words, "--planner", "bezier"]).exception)
+    result = CliRunner().invoke(app, words)
+    assert result.exit_code == 0 and "2 already done" in result.output

@@ -18,6 +18,7 @@ from kerbline.agent.carla_adapter.landing import land, put_at_rest
 from kerbline.agent.carla_adapter.observer import SIREN_LIGHTS, Observer
 from kerbline.agent.carla_adapter.traffic import DROP_HEIGHT, ServerTraffic
 from kerbline.agent.step import Step
+from kerbline.config.arguments import check_traffic, coordinates, step_length
 from kerbline.config.errors import InputError, ServerError
 from kerbline.config.files import did_you_mean
 from kerbline.scene.explanation import VehicleLights
@@ -60,7 +61,7 @@ class CarlaWorld:
         dt: float = 0.05,
         tm_port: int | None = None,
     ) -> None:
-        self.address, self.dt = address, dt
+        self.address, self.dt = address, step_length(dt)
         self._spawned: dict[int, Any] = {}
         self._origin_offsets: dict[int, tuple[float, float, float]] = {}  # from the base of a scripted actor's box
         self._moves: dict[int, Any] = {}
@@ -116,6 +117,7 @@ class CarlaWorld:
     @_calls_server
     def spawn_ego(self, origin: Pose, z: float, blueprint: str = EGO_BLUEPRINT) -> VehicleSpec:
         """A `hero` that is there already is taken over and put at `origin`, and is left there by `close`."""
+        origin, (z,) = Pose(*coordinates("the start", origin, 3, 3)), coordinates("z", [z], 1, 1)
         transform = transform_of(origin, z + DROP_HEIGHT)
         self._ego, self._lamps = self._hero(), None
         with loading(self._client):  # a large map loads its tiles round the hero before it answers
@@ -201,8 +203,7 @@ class CarlaWorld:
 
     @_calls_server
     def add_traffic(self, cars: int, walkers: int, seed: int) -> None:
-        if cars < 0 or walkers < 0:
-            raise InputError("the numbers of cars and walkers cannot be negative")
+        check_traffic(cars, walkers)
         ego = pose_of(self._ego.get_transform())[0] if self._ego else None
         if cars:
             self._traffic.add_cars(cars, seed, ego)

@@ -23,8 +23,9 @@ from kerbline.scene.geometry import Array, Box, Pose
 from kerbline.scene.plan import Command
 from kerbline.scene.scene import CarState, LightState, Scene, StopSign
 
-FORMAT_VERSION = 2
-"""Version 2 adds keys to a tick: the explanation, the vehicle's lights, and what `Hindsight` gives."""
+FORMAT_VERSION = 3
+"""Version 2 adds keys to a tick: the explanation, the vehicle's lights, and what `Hindsight` gives.
+Version 3 puts each message into an `envelope`."""
 RUN, MISSION, MAP, TICK = "/kerbline/run", "/kerbline/mission", "/kerbline/map", "/kerbline/tick"
 
 PREDICTION_REACH = 60.0

@@ -13,7 +13,7 @@ from mcap.records import Channel, Message
 from mcap.stream_reader import StreamReader
 from zstandard import ZstdError
 
-from kerbline.agent.recording import messages
+from kerbline.agent.recording import envelope, messages
 from kerbline.agent.recording.messages import Tick
 from kerbline.behaviour.mission import Mission
 from kerbline.config.errors import InputError
@@ -87,6 +87,7 @@ def _own_messages(path: Path) -> Iterator[tuple[str, Any]]:
             except (StopIteration, McapError, ZstdError, ValueError, OverflowError, MemoryError, struct.error):
                 return
             if isinstance(record, Channel) and record.topic.startswith("/kerbline/"):
-                topics[record.id] = record.topic
+                topics[record.id] = record.topic, record.message_encoding == envelope.ENCODING
             elif isinstance(record, Message) and record.channel_id in topics:
-                yield topics[record.channel_id], msgpack.unpackb(record.data)
+                topic, is_wrapped = topics[record.channel_id]
+                yield topic, msgpack.unpackb(envelope.unwrap(record.data) if is_wrapped else record.data)

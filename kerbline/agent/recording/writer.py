@@ -9,7 +9,7 @@ import numpy as np
 from mcap.writer import Writer
 
 from kerbline import __version__
-from kerbline.agent.recording import foxglove, messages
+from kerbline.agent.recording import envelope, foxglove, messages
 from kerbline.agent.recording.hindsight import Hindsight
 from kerbline.agent.step import Step
 from kerbline.behaviour.mission import Mission
@@ -37,7 +37,8 @@ class Recorder:
         self._writer = Writer(self._file)
         self._writer.start(library=f"kerbline {__version__}")
         own = (messages.RUN, messages.MISSION, messages.MAP, messages.TICK)
-        self._channels = {topic: self._writer.register_channel(topic, "msgpack", 0) for topic in own}
+        packed = self._writer.register_schema(envelope.SCHEMA_NAME, envelope.ENCODING, envelope.schema())
+        self._channels = {topic: self._writer.register_channel(topic, envelope.ENCODING, packed) for topic in own}
         for topic, (name, definition) in foxglove.SCHEMAS.items():
             schema = self._writer.register_schema(name, "jsonschema", foxglove.to_json(definition))
             self._channels[topic] = self._writer.register_channel(topic, "json", schema)
@@ -110,6 +111,6 @@ class Recorder:
                 self._add("/map", foxglove.map_update(self._t, "map", self._shapes))
 
     def _add(self, topic: str, message: Any) -> None:
-        data = foxglove.to_json(message) if topic in foxglove.SCHEMAS else messages.pack(message)
+        data = foxglove.to_json(message) if topic in foxglove.SCHEMAS else envelope.wrap(messages.pack(message))
         time = round(self._t * 1e9)
         self._writer.add_message(self._channels[topic], time, data, time, self._ticks)

@@ -14,7 +14,9 @@ from kerbline.config.errors import InputError
 LOCK_NAME = ".lock"
 MAX_NAME_BYTES = 200
 """File systems allow 255, and a seed and an attempt's number may be added."""
-_NOT_A_RUN = re.compile(r"^\.|[. ]$|\.(json|html|attempt\d+)$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_NOT_A_RUN = re.compile(
+    r"^\.|[. ]$|\.(json|journal|html|attempt\d+)$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE
+)
 """Names of the kinds that an output folder uses itself, and those that Windows refuses."""
 
 

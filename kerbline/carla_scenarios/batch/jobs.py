@@ -10,8 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from kerbline.carla_scenarios.records import Record, crashed_record
-from kerbline.config.errors import KerblineError, ServerError, as_file_error
+from kerbline.config.errors import InputError, KerblineError, ServerError, as_file_error
 from kerbline.config.files import write_atomically
+
+MAX_RUNS = 50_000
+"""In one batch. The results of more would be too large to read back."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,11 @@ class Job:
     """Everything else that decides the result. A batch resumes only while this and the files are unchanged."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """What the record should say if the job crashes."""
+
+
+def check_size(count: int, what: str, seeds: int) -> None:
+    if count * seeds > MAX_RUNS:
+        raise InputError(f"{count:,} {what} with {seeds:,} seed(s) are more than the {MAX_RUNS:,} runs of one batch")
 
 
 def attempt(job: Job, site: Site) -> Record:

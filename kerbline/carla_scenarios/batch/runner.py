@@ -1,17 +1,18 @@
-"""A batch: each job is run until it has a record, and results.json is rewritten after each."""
+"""A batch: each job is run until it has a record, and each record is on disk at once."""
 
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from kerbline.carla_scenarios.batch.folder import is_unused, locked
-from kerbline.carla_scenarios.batch.jobs import Job, digest
+from kerbline.carla_scenarios.batch.folder import locked
+from kerbline.carla_scenarios.batch.jobs import Job
+from kerbline.carla_scenarios.batch.ledger import Ledger
 from kerbline.carla_scenarios.batch.pools import InlinePool, Outcome, Pool
-from kerbline.carla_scenarios.records import OURS, Record, crashed_record, was_judged
-from kerbline.carla_scenarios.results import FILE_NAME, Results, read_results, write_results
+from kerbline.carla_scenarios.batch.resuming import earlier_records, stamps
+from kerbline.carla_scenarios.records import OURS, Record, crashed_record
+from kerbline.carla_scenarios.results import Results
 from kerbline.config.errors import InputError, ServerError
 
 ATTEMPTS = 3
@@ -44,20 +45,29 @@ def run_batch(
     workers: int | None = None,
     scheduler: str | None = None,
     listener: Listener | None = None,
+    resume: str = "",
 ) -> Results:
-    """Run the jobs that `folder` has no result for yet. By default they run in this process."""
+    """Run the jobs that `folder` has no result for yet. By default they run in this process.
+
+    `resume` is the command that would finish the batch, for the report of one that is stopped.
+    """
     if len({job.name.casefold() for job in jobs}) < len(jobs):
         raise InputError(f"two runs are named '{Counter(job.name.casefold() for job in jobs).most_common(1)[0][0]}'")
     listener, servers = listener or Listener(), list(dict.fromkeys(servers))
     with locked(folder):
-        batch = _Batch(jobs, folder, servers, listener)
+        batch = _Batch(jobs, folder, servers, listener, resume)
         listener.started(len(jobs) - len(batch.queue), len(jobs))
         if batch.queue:
             if not scheduler and (workers or len(servers) > 1):
                 workers = min(workers or len(servers), len(servers) or len(jobs), len(batch.queue))
-            with _open_pool(folder, workers, scheduler, listener) as pool:
-                batch.run(pool)
-        return batch.results
+            try:
+                with _open_pool(folder, workers, scheduler, listener) as pool:
+                    batch.run(pool)
+            except BaseException:
+                with suppress(OSError):
+                    batch.ledger.settle()
+                raise
+        return batch.ledger.settle()
 
 
 @contextmanager
@@ -72,18 +82,14 @@ def _open_pool(folder: Path, workers: int | None, scheduler: str | None, listene
 
 
 class _Batch:
-    def __init__(self, jobs: Sequence[Job], folder: Path, servers: list[str], listener: Listener) -> None:
-        self._folder, self._listener = folder, listener
-        self._rows = {job.name: row for row, job in enumerate(jobs)}
-        file_digest = cache(lambda path: digest(path.read_bytes()))
-        parts = {job.name: [job.key, bool(servers), *map(file_digest, job.files)] for job in jobs}
-        self._fingerprints = {name: digest(repr(each).encode()) for name, each in parts.items()}
-        self._records = self._earlier_records()
-        self.queue = [job for job in jobs if job.name not in self._records]
+    def __init__(self, jobs: Sequence[Job], folder: Path, servers: list[str], listener: Listener, resume: str) -> None:
+        self._listener, self._stamps = listener, stamps(jobs, bool(servers))
+        earlier = earlier_records(folder, jobs, self._stamps, listener.note)
+        self.queue = [job for job in jobs if job.name not in earlier]
         self._servers = _Servers(servers) if servers else None
         self._attempts: Counter[str] = Counter()
         self._running = 0
-        self.results = self._save()
+        self.ledger = Ledger(folder, [job.name for job in jobs], earlier, resume)
 
     def run(self, pool: Pool) -> None:
         while self.queue or self._running:
@@ -123,28 +129,10 @@ class _Batch:
                 raise ServerError(f"no server is left: {result}")
 
     def _keep(self, job: Job, record: Record) -> None:
-        ours = {"name": job.name, "fingerprint": self._fingerprints[job.name], "retries": self._attempts[job.name]}
-        self._records[job.name] = record | {OURS: record[OURS] | ours}
-        self.results = self._save()
-        self._listener.finished(self._records[job.name])
-
-    def _save(self) -> Results:
-        names = sorted(self._records, key=self._rows.__getitem__)
-        records = [self._records[name] | {"index": self._rows[name]} for name in names]
-        return write_results(self._folder, records, len(self._rows))
-
-    def _earlier_records(self) -> dict[str, Record]:
-        if is_unused(self._folder):
-            return {}
-        if not (self._folder / FILE_NAME).exists():
-            raise InputError(f"{self._folder}: holds files but no {FILE_NAME}, so there is nothing to resume")
-        records = [record for record in read_results(self._folder)["_checkpoint"]["records"] if was_judged(record)]
-        for name, fingerprint in ((record[OURS]["name"], record[OURS].get("fingerprint")) for record in records):
-            if name not in self._rows or fingerprint != self._fingerprints[name]:
-                why = "was made with other options or files" if name in self._rows else "is not among these runs"
-                advice = "resume with the same command, or choose another --out"
-                raise InputError(f"{self._folder}: its run '{name}' {why}; {advice}")
-        return {record[OURS]["name"]: record for record in records}
+        ours = {"name": job.name, **self._stamps[job.name], "retries": self._attempts[job.name]}
+        record = record | {OURS: record[OURS] | ours}
+        self.ledger.add(record)
+        self._listener.finished(record)
 
 
 class _Servers:

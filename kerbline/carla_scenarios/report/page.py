@@ -29,8 +29,9 @@ _SHOWN = ("name", "map", "seed", "planner", "success", "scenario_types", "unstag
 _SCRIPTS = ("dom", "axes", "charts", "map_view", "why", "player", "measures", "batch", "page")
 
 
-def write_report(folder: Path) -> Path:
+def write_report(folder: Path | str) -> Path:
     """Write the report of an output folder. Runs that were cut short are in it as far as they were recorded."""
+    folder = Path(folder)
     recorded = {path.parent.name: path for path in sorted(folder.glob(f"*/{FILE_NAME}"))}
     results = read_results(folder) if (folder / "results.json").exists() or not recorded else {}
     try:

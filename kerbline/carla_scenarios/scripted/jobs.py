@@ -7,7 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from kerbline.carla_scenarios.batch.folder import run_name
-from kerbline.carla_scenarios.batch.jobs import Job, Site
+from kerbline.carla_scenarios.batch.jobs import Job, Site, check_size
 from kerbline.carla_scenarios.records import Record
 from kerbline.carla_scenarios.scripted.files import LIBRARY, ScenarioFile
 from kerbline.carla_scenarios.scripted.playing import Play
@@ -32,6 +32,7 @@ class Session:
 
     def jobs(self, files: Sequence[ScenarioFile]) -> list[Job]:
         """A job for each file and seed. Each file is laid out on its map first, to refuse a bad one at once."""
+        check_size(len(files), "scenarios", len(self.seeds))
         return list(self._jobs({file.path.resolve(): file for file in files}))
 
     def _jobs(self, files: dict[Path, ScenarioFile]) -> Iterator[Job]:

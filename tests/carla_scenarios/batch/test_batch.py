@@ -1,4 +1,6 @@
+import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,7 +12,7 @@ import psutil
 import pytest
 from distributed import LocalCluster
 
-from kerbline.carla_scenarios.batch import cluster, runner
+from kerbline.carla_scenarios.batch import cluster, ledger, runner
 from kerbline.carla_scenarios.batch.folder import locked, new_folder
 from kerbline.carla_scenarios.batch.runner import Listener, run_batch
 from kerbline.carla_scenarios.results import read_results
@@ -173,3 +175,25 @@ def test_a_scheduler_needs_no_shared_disk_and_its_loss_stops_the_batch(tmp_path,
     with pytest.MonkeyPatch.context() as patch, pytest.raises(ServerError, match="no dask scheduler answers"):
         patch.setattr(cluster, "CONNECT_SECONDS", 0.3)
         run_batch(jobs, tmp_path, scheduler=address)
+
+
+def test_a_large_batch_appends_its_records_and_a_kill_loses_none(tmp_path, tmp_path_factory, notes, monkeypatch):
+    monkeypatch.setattr(ledger, "ALWAYS_REWRITTEN", 1)
+    monkeypatch.setattr(ledger, "REST", 1e9)
+    killed = tmp_path_factory.mktemp("killed")
+
+    class Copier(Listener):
+        def finished(self, record):
+            if record["kerbline"]["name"] == "job3":
+                shutil.copytree(tmp_path, killed, dirs_exist_ok=True)
+
+    whole = run_batch(chores(notes, *[""] * 6), tmp_path, listener=Copier(), resume="go on")
+    assert whole == json.loads((tmp_path / "results.json").read_text()) and not list(tmp_path.glob("*.journal"))
+    assert json.loads((killed / "results.json").read_text())["_checkpoint"]["progress"] == [1, 6]
+    with (killed / "results.journal").open("a") as journal:
+        journal.write('{"cut sh')
+    found = read_results(killed)
+    assert found["_checkpoint"]["progress"] == [4, 6]
+    assert (found["kerbline"]["pending"], found["kerbline"]["resume"]) == (["job4", "job5"], "go on")
+    assert run_batch(chores(notes, *[""] * 6), killed)["values"] == whole["values"]
+    assert (notes / "job3").read_text().count("\n") == 1
