@@ -148,7 +148,7 @@ def test_other_files_and_other_formats_are_refused(recorder, tmp_path, monkeypat
     with pytest.raises(InputError, match="not a Kerbline recording"):
         read_recording(tmp_path / "other.mcap")
     monkeypatch.setattr(messages, "FORMAT_VERSION", 1)
-    with pytest.raises(InputError, match="recording format 2"):
+    with pytest.raises(InputError, match=r"recording format \d; this Kerbline reads 1 to 1"):
         read_recording(tmp_path)
 
 
