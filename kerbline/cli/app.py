@@ -11,6 +11,7 @@ from kerbline.config.errors import KerblineError, as_file_error
 
 COMMANDS = (
     "demo",
+    "check",
     "drive",
     "run",
     "search",

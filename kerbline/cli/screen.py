@@ -5,7 +5,8 @@ import signal
 import sys
 import threading
 import time
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from types import TracebackType
 
@@ -28,6 +29,15 @@ INTERRUPTED = 130
 def say(text: str) -> None:
     """Names come from users' files, so control characters are shown and not obeyed."""
     print("".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text), flush=True)
+
+
+@contextmanager
+def terminating_as_interrupt() -> Iterator[None]:
+    """Within it SIGTERM ends the work as Ctrl-C does, so that servers are cleaned up."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        yield
 
 
 class _Percentage(TaskProgressColumn):
@@ -57,10 +67,7 @@ class Screen(Listener):
         self._stack = ExitStack()
 
     def __enter__(self) -> "Screen":
-        if threading.current_thread() is threading.main_thread():
-            self._stack.callback(
-                signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
-            )
+        self._stack.enter_context(terminating_as_interrupt())
         if self._live:
             self._stack.enter_context(self._bar)
         return self

@@ -1,0 +1,1 @@
+"""`kerbline check`: tries on a server what the agent assumes of it."""
