@@ -17,6 +17,7 @@ QUICK = (
     "large_batch",
     "vehicle_replay",
     "maps",
+    "gym",
 )
 LONG = (
     "first_run",

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from kerbline.carla_scenarios.worlds import open_world
     from kerbline.config.errors import InputError, KerblineError, NoPathError, ServerError
     from kerbline.config.settings import load_settings
+    from kerbline.learning.collection.reading import read_frames
+    from kerbline.learning.frames.view import DatasetView, open_view
+    from kerbline.learning.policy.agent import PolicyAgent
     from kerbline.planners.road.arrays import plan_path
     from kerbline.planners.road.problem import RoadPlan, RoadProblem
     from kerbline.planners.road.registry import register_planner
@@ -26,9 +29,10 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "Advice", "BuiltinWorld", "Driver", "InputError", "KerblineError", "Mission", "NoPathError", "Path", "Pose",
-    "RoadPlan", "RoadProblem", "ServerError", "Step", "Trip", "Waypoint", "from_carla", "load_car_park", "load_map",
-    "load_settings", "open_world", "plan_path", "plan_route", "register_planner", "run_trip", "to_carla",
+    "Advice", "BuiltinWorld", "DatasetView", "Driver", "InputError", "KerblineError", "Mission", "NoPathError", "Path",
+    "PolicyAgent", "Pose", "RoadPlan", "RoadProblem", "ServerError", "Step", "Trip", "Waypoint", "from_carla",
+    "load_car_park", "load_map", "load_settings", "open_view", "open_world", "plan_path", "plan_route", "read_frames",
+    "register_planner", "run_trip", "to_carla",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
@@ -38,6 +42,9 @@ _NAMES_BY_MODULE = {
     "carla_scenarios.worlds": ("open_world",),
     "config.errors": ("InputError", "KerblineError", "NoPathError", "ServerError"),
     "config.settings": ("load_settings",),
+    "learning.collection.reading": ("read_frames",),
+    "learning.frames.view": ("DatasetView", "open_view"),
+    "learning.policy.agent": ("PolicyAgent",),
     "planners.road.arrays": ("plan_path",),
     "planners.road.problem": ("RoadPlan", "RoadProblem"),
     "planners.road.registry": ("register_planner",),

@@ -53,6 +53,8 @@ def split_config(text: str) -> tuple[str, str]:
 
 class KerblineAgent(AutonomousAgent):
     last_step: Step | None = None
+    only_advises = False
+    """Set while something else drives, as in DAgger."""
     saves_metric_info = True
     _metric_folder: Path | None = None
 
@@ -89,7 +91,8 @@ class KerblineAgent(AutonomousAgent):
         started, self.last_step = time.perf_counter(), None
         if self._metric_folder:
             self._metrics.add(self._car)
-        self.last_step = self._driver.step(self._observer.observe(), started)
+        scene = self._observer.observe()
+        self.last_step = self._driver.advise(scene).step if self.only_advises else self._driver.step(scene, started)
         self._lamps.show(self.last_step.lights)
         return self.last_step.command
 

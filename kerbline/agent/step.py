@@ -52,6 +52,8 @@ class Step:
     """Everything that lowers the car's speed on this tick, whether or not it stands yet."""
     intent: Path | None = None
     """The way that the car means to take. While it waits to go round something, that is the way round."""
+    names_causes: bool = True
+    """False for a user's policy, which has no way to fill in `waiting_for`."""
 
 
 @dataclass(frozen=True)

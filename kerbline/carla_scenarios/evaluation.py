@@ -2,20 +2,22 @@
 
 import shlex
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kerbline.carla_scenarios.batch.jobs import Job, Site, check_size
+from kerbline.carla_scenarios.batch.plugins import agent_at, with_agent
 from kerbline.carla_scenarios.records import Record
 from kerbline.carla_scenarios.route_files import RouteEntry
-from kerbline.carla_scenarios.worlds import MapChoice, Place, choose_map, is_map_file
+from kerbline.carla_scenarios.worlds import MapChoice, choose_map, is_map_file
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Settings
+from kerbline.learning.policy.agent import PolicyAgent
 
 if TYPE_CHECKING:
-    from kerbline.carla_scenarios.trip import Trip, Watcher
+    from kerbline.carla_scenarios.trip import AgentFactory, SeatedAgent, Trip
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Evaluation:
     on_server: bool = False
     options: tuple[str, ...] = ()
     """The command line's other words, for the command that repeats a run."""
+    agent: PolicyAgent | None = field(default=None, kw_only=True)
     command = "evaluate"
 
     def jobs(self, routes: Sequence[RouteEntry]) -> list[Job]:
@@ -47,8 +50,8 @@ class Evaluation:
     def _name(self, route: RouteEntry, seed: int) -> str:
         return f"{route.name}_seed{seed}"
 
-    def _watcher(self, place: Place, trip: "Trip", folder: Path) -> "Watcher | None":
-        return None
+    def _agent(self, trip: "Trip", site: Site) -> "AgentFactory | SeatedAgent":
+        return agent_at(site, self.agent)
 
     def _jobs_of(self, route: RouteEntry, town: MapChoice) -> Iterator[Job]:
         for repetition, seed in enumerate(self.seeds):
@@ -60,7 +63,7 @@ class Evaluation:
             inputs = (route.town, route.waypoints, route.scenarios, self.settings, self.cars, self.walkers, seed)
             details = {"map": route.town, "seed": seed, "scenario_types": types, "repeat": repeat}
             work = partial(self._drive, route, town, seed, name, route_id, repeat)
-            yield Job(name, work, town.files, repr(inputs), details)
+            yield with_agent(Job(name, work, town.files, repr(inputs), details), self.agent)
 
     def _drive(
         self, route: RouteEntry, town: MapChoice, seed: int, name: str, route_id: str, repeat: str, site: Site
@@ -79,8 +82,5 @@ class Evaluation:
             trip = Trip(
                 name, mission, cars=self.cars, walkers=self.walkers, seed=seed, record=self.record, repeat=repeat
             )
-            watcher = self._watcher(place, trip, site.folder)
-            record = run_trip(
-                place, trip, self.settings, site.folder, director=director, progress=site.progress, watcher=watcher
-            )
+            record = run_trip(place, trip, self.settings, site.folder, self._agent(trip, site), director, site.progress)
         return record | {"route_id": route_id}

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from kerbline.agent.driver import Driver, Mission
 from kerbline.agent.step import Step
@@ -25,15 +25,17 @@ from kerbline.config.arguments import check_traffic, coordinates
 from kerbline.config.errors import InputError, as_file_error
 from kerbline.config.settings import Settings
 from kerbline.roads.model import RoadMap
+from kerbline.roads.routing import Route
 from kerbline.scene.geometry import Pose
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
-from kerbline.scene.world import ShowsVehicleLights
+from kerbline.scene.world import ShowsVehicleLights, World
 from kerbline.simulator.level import solids_of
 from kerbline.simulator.world import BuiltinWorld
 
 Progress = Callable[[float, str], None]
 PROGRESS_TICKS = 20
+CANNOT_PARK = "a policy follows a route, and is not told where to park"
 
 
 class Agent(Protocol):
@@ -51,6 +53,24 @@ class Agent(Protocol):
 
 
 AgentFactory = Callable[[RoadMap, VehicleSpec, Settings], Agent]
+
+
+@runtime_checkable
+class SeatedAgent(Protocol):
+    """An agent that reads the world itself, as a policy's sensors do. It deals with its own errors."""
+
+    @property
+    def name(self) -> str:
+        """Of the user's policy; empty if our driver alone drives."""
+
+    def mission_for(self, mission: Mission) -> Mission: ...
+
+    def seated(
+        self, world: World, road_map: RoadMap, route: Route, vehicle: VehicleSpec, settings: Settings
+    ) -> AbstractContextManager[Agent]:
+        """Entered once the ego is spawned."""
+
+
 Watcher = Callable[[VehicleSpec], AbstractContextManager[Callable[[Step], None]]]
 """Entered once the ego is spawned. What it gives is called with each step, before the world's tick."""
 
@@ -79,13 +99,17 @@ class Trip:
         if not self.time_limit >= 0:
             raise InputError(f"{self.name}: time_limit must be a number of seconds, not {self.time_limit!r}")
 
+    @property
+    def parks(self) -> bool:
+        return any(mission.route is None or mission.park is not None for mission in (self.mission, *self.then))
+
 
 def run_trip(
     place: Place,
     trip: Trip,
     settings: Settings,
     folder: Path | str | None = None,
-    agent: AgentFactory = Driver,
+    agent: AgentFactory | SeatedAgent = Driver,
     director: Director | None = None,
     progress: Progress | None = None,
     watcher: Watcher | None = None,
@@ -96,9 +120,15 @@ def run_trip(
         if mission.car_park and isinstance(place.world, BuiltinWorld):
             place.world.add_solids(solids_of(place.road_map))
     folder = Path(folder) if folder else None
-    run = _Run(place, trip, director or Director(), folder, progress)
-    vehicle = run.set_up(settings)
-    driver = agent(place.road_map, vehicle, settings)
+    director = director or Director()
+    if isinstance(agent, SeatedAgent):
+        if trip.parks:
+            return make_record(
+                trip.name, 0.0, failure=f"Agent gave up: {CANNOT_PARK}", **_about(place, trip, agent.name)
+            )
+        trip = replace(trip, mission=agent.mission_for(trip.mission))
+    run = _Run(place, trip, director, folder, progress, agent if isinstance(agent, SeatedAgent) else None)
+    vehicle = set_up_trip(place, trip, settings, director)
     if trip.draw and place.show:
         run.logs.append(place.show)
     with ExitStack() as stack:
@@ -111,12 +141,47 @@ def run_trip(
             recorder = Recorder(folder / "recording.mcap", place.road_map, trip.mission.route, vehicle, settings)
             run.logs.append(stack.enter_context(closing(recorder)).write)
             run.on_mission = recorder.begin
+        if isinstance(agent, SeatedAgent):
+            assert trip.mission.route
+            driver = stack.enter_context(
+                agent.seated(place.world, place.road_map, trip.mission.route, vehicle, settings)
+            )
+        else:
+            driver = agent(place.road_map, vehicle, settings)
         if watcher:
             run.logs.append(stack.enter_context(watcher(vehicle)))
         record = run.drive(driver, vehicle, settings)
     if folder and trip.record and record[OURS]["measures"]:
         _draw_picture(folder, record)
     return record
+
+
+def set_up_trip(place: Place, trip: Trip, settings: Settings, director: Director) -> VehicleSpec:
+    """Spawn the ego, and start the director and the traffic."""
+    world, road_map, route = place.world, place.road_map, trip.mission.route
+    director.seed = trip.seed
+    start, z = director.start_pose(road_map, route) or trip.start, trip.z
+    if route is not None:
+        x, y, route_z, yaw = route.points[0].tolist()
+        start, z = start or Pose(x, y, yaw), route_z if z is None else z
+    if start is None:
+        raise InputError(f"{trip.name}: a trip with no route needs a start pose")
+    start = Pose(*coordinates(f"{trip.name}: the start", start, 3, 3))
+    if z is None:
+        nearest = road_map.locate(start.x, start.y)
+        z = road_map.lanes[nearest.lane].z_at(nearest.s) if nearest else 0.0
+    director.vehicle = vehicle = world.spawn_ego(start, z, settings.vehicle)
+    director.start(world, road_map, route)
+    if trip.cars or trip.walkers:
+        world.add_traffic(trip.cars, trip.walkers, trip.seed)
+    return vehicle
+
+
+def _about(place: Place, trip: Trip, policy: str) -> dict[str, Any]:
+    """What a record says of its run, whatever came of it. A policy stands where the planner's name would."""
+    details = {"map": place.road_map.name, "world": place.label, "seed": trip.seed, "cars": trip.cars}
+    details |= {"walkers": trip.walkers, "repeat": trip.repeat}
+    return details | ({"agent": policy, "planner": policy} if policy else {})
 
 
 def _draw_picture(folder: Path, record: Record) -> None:
@@ -131,10 +196,16 @@ def _draw_picture(folder: Path, record: Record) -> None:
 
 class _Run:
     def __init__(
-        self, place: Place, trip: Trip, director: Director, folder: Path | None, progress: Progress | None
+        self,
+        place: Place,
+        trip: Trip,
+        director: Director,
+        folder: Path | None,
+        progress: Progress | None,
+        seated: SeatedAgent | None,
     ) -> None:
         self._place, self._world, self._trip, self._director = place, place.world, trip, director
-        self._folder, self._progress = folder, progress
+        self._folder, self._progress, self._seated = folder, progress, seated
         self._basics = Basics()
         self._metres_before = 0.0
         self._failures: list[str] = []
@@ -142,25 +213,6 @@ class _Run:
         self._observe_ms = 0.0
         self.logs: list[Callable[[Step], None]] = []
         self.on_mission: Callable[[Mission], None] = lambda mission: None
-
-    def set_up(self, settings: Settings) -> VehicleSpec:
-        trip, director, road_map, route = self._trip, self._director, self._place.road_map, self._trip.mission.route
-        director.seed = trip.seed
-        start, z = director.start_pose(road_map, route) or trip.start, trip.z
-        if route is not None:
-            x, y, route_z, yaw = route.points[0].tolist()
-            start, z = start or Pose(x, y, yaw), route_z if z is None else z
-        if start is None:
-            raise InputError(f"{trip.name}: a trip with no route needs a start pose")
-        start = Pose(*coordinates(f"{trip.name}: the start", start, 3, 3))
-        if z is None:
-            nearest = road_map.locate(start.x, start.y)
-            z = road_map.lanes[nearest.lane].z_at(nearest.s) if nearest else 0.0
-        director.vehicle = vehicle = self._world.spawn_ego(start, z, settings.vehicle)
-        director.start(self._world, road_map, route)
-        if trip.cars or trip.walkers:
-            self._world.add_traffic(trip.cars, trip.walkers, trip.seed)
-        return vehicle
 
     def drive(self, driver: Agent, vehicle: VehicleSpec, settings: Settings) -> Record:
         trip, director, road_map = self._trip, self._director, self._place.road_map
@@ -199,17 +251,11 @@ class _Run:
             infractions + director.infractions(),
             failure,
             {key: round(float(value), 3) for key, value in meta.items()},
-            map=road_map.name,
-            world=self._place.label,
-            seed=trip.seed,
-            cars=trip.cars,
-            walkers=trip.walkers,
-            planner=settings.planner,
-            repeat=trip.repeat,
             failures=self._failures + director.failures(),
             scenario_types=list(director.scenario_types),
             unstaged=list(director.unstaged),
             measures=measures,
+            **{"planner": settings.planner} | _about(self._place, trip, self._seated.name if self._seated else ""),
         )
 
     def _drive_mission(self, driver: Agent, mission: Mission, judge: Judge, scene: Scene) -> tuple[Scene, str]:
@@ -222,6 +268,8 @@ class _Run:
             try:
                 step = driver.step(scene)
             except (Exception, SystemExit) as error:
+                if self._seated:  # the world or the disk failed, not the agent
+                    raise
                 self._note_crash(error)
                 return scene, "Agent crashed"
             world.apply(step.command)

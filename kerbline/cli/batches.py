@@ -13,6 +13,7 @@ from kerbline.config.errors import InputError
 if TYPE_CHECKING:
     from kerbline.carla_scenarios.batch.jobs import Job
     from kerbline.config.settings import Settings
+    from kerbline.learning.policy.agent import PolicyAgent
 
 Routes = Annotated[list[Path], typer.Argument(metavar="ROUTES.xml...", help="Route files, or folders of them.")]
 RoutesSubset = Annotated[str, typer.Option("--routes-subset", metavar="IDS", help="Only these route ids, as in 0,4-7.")]
@@ -41,6 +42,18 @@ def settings_from(config: Path | None, overrides: Sequence[str] | None, planner:
     settings = settings.model_copy(update={"planner": planner or settings.planner})
     check_planner(settings.planner, settings.qp_solver)
     return settings
+
+
+def agent_from(target: str | None, config: str, rig: Path | None) -> "PolicyAgent | None":
+    """The policy that `--agent` names; None for our driver."""
+    if target is None:
+        if config or rig:
+            raise InputError(f"{'--agent-config' if config else '--rig'} needs --agent")
+        return None
+    from kerbline.learning.frames.rig import read_rig
+    from kerbline.learning.policy.agent import PolicyAgent
+
+    return PolicyAgent.load(target, config, read_rig(rig) if rig else ())
 
 
 def option_words(**options: object) -> list[str]:

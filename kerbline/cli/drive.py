@@ -1,6 +1,7 @@
 """`kerbline drive`"""
 
 import shlex
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from kerbline.carla_scenarios.trip import Trip
     from kerbline.carla_scenarios.worlds import Place
     from kerbline.config.settings import Settings
+    from kerbline.learning.policy.agent import PolicyAgent
 
 
 def command(
@@ -40,6 +42,9 @@ def command(
     overrides: options.Set = None,
     seed: options.Seed = 0,
     out: options.Out = None,
+    agent: options.Agent = None,
+    agent_config: options.AgentConfig = "",
+    rig: options.Rig = None,
 ) -> None:
     """Drive one trip. With --car-park it ends in a bay there, unless it begins there."""
     from kerbline.carla_scenarios.batch.folder import check_unused
@@ -56,7 +61,7 @@ def command(
     from kerbline.agent.compile_ahead import compiling_ahead
     from kerbline.agent.driver import Mission
     from kerbline.carla_scenarios.seeded_trips import seeded_route
-    from kerbline.carla_scenarios.trip import Trip
+    from kerbline.carla_scenarios.trip import CANNOT_PARK, Trip
     from kerbline.carla_scenarios.worlds import open_world
     from kerbline.roads.routing import Waypoint
     from kerbline.scene.geometry import Pose
@@ -64,7 +69,14 @@ def command(
     words = batches.option_words(map=map_name, from_=start, to=goal, traffic=traffic, walkers=walkers, park=park)
     words += batches.option_words(car_park=car_park, tail_in=tail_in)
     words += batches.option_words(carla=carla, maps=maps, planner=planner, config=config, set=overrides, seed=seed)
-    with compiling_ahead(settings.planner), open_world(map_name, maps, carla, seed) as place:
+    words += batches.option_words(agent=agent, agent_config=agent_config, rig=rig)
+    policy = batches.agent_from(agent, agent_config, rig)
+    if policy and (park or car_park):
+        raise InputError(f"--agent: {CANNOT_PARK}")
+    with (
+        nullcontext() if policy else compiling_ahead(settings.planner),
+        open_world(map_name, maps, carla, seed) as place,
+    ):
         hero, z = place.hero if place.hero and not first else (None, None)
         road_map, first = place.road_map.with_car_park(lot), Waypoint(*hero, z) if hero else first
         if first and road_map.car_park_at(first.x, first.y):
@@ -76,12 +88,18 @@ def command(
         mission = Mission(route, "auto" if park else None, car_park=lot, tail_in=tail_in)
         repeat = shlex.join(["kerbline", "drive", *words])
         trip = Trip("drive", mission, hero, z, traffic, walkers, seed, record=not no_record, repeat=repeat, draw=draw)
-        drive_on_screen(place, trip, settings, out)
+        drive_on_screen(place, trip, settings, out, policy=policy)
 
 
 def drive_on_screen(
-    place: "Place", trip: "Trip", settings: "Settings", out: Path | None, director: "Director | None" = None
+    place: "Place",
+    trip: "Trip",
+    settings: "Settings",
+    out: Path | None,
+    director: "Director | None" = None,
+    policy: "PolicyAgent | None" = None,
 ) -> None:
+    from kerbline.agent.driver import Driver
     from kerbline.carla_scenarios.batch.folder import locked, new_folder
     from kerbline.carla_scenarios.results import write_results
     from kerbline.carla_scenarios.trip import run_trip
@@ -92,10 +110,11 @@ def drive_on_screen(
     if route := trip.mission.route:
         ends = " to ".join("{:.1f},{:.1f}".format(*to_carla(x, y)) for x, y in route.points[[0, -1], :2])
         company = f"; {trip.cars} cars, {trip.walkers} walkers" if trip.cars or trip.walkers else ""
-        say(f"{place.road_map.name}, {place.label}: {route.length:.0f} m from {ends}{company}; {settings.planner}")
+        who = policy.name if policy else settings.planner
+        say(f"{place.road_map.name}, {place.label}: {route.length:.0f} m from {ends}{company}; {who}")
     with locked(folder), Screen(folder) as screen:
         progress = partial(screen.progress, trip.name)
-        record = run_trip(place, trip, settings, folder / trip.name, director=director, progress=progress)
+        record = run_trip(place, trip, settings, folder / trip.name, policy or Driver, director, progress)
         results = write_results(folder, [record], 1)
         screen.finished(record)
     conclude(folder, results, trip.record)

@@ -20,6 +20,9 @@ def command(
     overrides: options.Set = None,
     seed: options.Seed = 0,
     out: options.Out = None,
+    agent: options.Agent = None,
+    agent_config: options.AgentConfig = "",
+    rig: options.Rig = None,
 ) -> None:
     """Drive Leaderboard routes and score them by the Leaderboard's criteria."""
     from kerbline.carla_scenarios.evaluation import Evaluation
@@ -35,8 +38,18 @@ def command(
         config=config,
         set=overrides,
     )
+    words += batches.option_words(agent=agent, agent_config=agent_config, rig=rig)
+    policy = batches.agent_from(agent, agent_config, rig)
     evaluation = Evaluation(
-        settings, traffic, walkers, range(seed, seed + seeds), not no_record, maps, bool(carla), tuple(words)
+        settings,
+        traffic,
+        walkers,
+        range(seed, seed + seeds),
+        not no_record,
+        maps,
+        bool(carla),
+        tuple(words),
+        agent=policy,
     )
     jobs = evaluation.jobs(read_route_files(routes, routes_subset))
     batches.run_jobs(jobs, out, "evaluate", carla, workers, scheduler, resume, report=not no_record)

@@ -62,4 +62,4 @@ def command(
     )
     words = batches.option_words(carla=(carla or [])[:1], maps=maps)
     jobs = [route_job(entry, order, maps, bool(carla), words) for entry in entries]
-    batches.run_jobs(jobs, out, "leaderboard", carla, workers, scheduler, resume, report=not no_record and not agent)
+    batches.run_jobs(jobs, out, "leaderboard", carla, workers, scheduler, resume, report=not no_record)

@@ -28,6 +28,15 @@ Planner = Annotated[
         help="piecewise-jerk (default), bezier, concentrated-search, triple-qp, or your own as module:Class.",
     ),
 ]
+Agent = Annotated[
+    str | None,
+    typer.Option("--agent", metavar="MODULE:CLASS", help="Your own policy in the driver's place; or file.py:Class."),
+]
+AgentConfig = Annotated[str, typer.Option("--agent-config", help="Handed to the policy's class, such as its weights.")]
+Rig = Annotated[
+    Path | None,
+    typer.Option("--rig", help="A file of sensors, as a Leaderboard agent's sensors() lists them; or transfuser."),
+]
 Config = Annotated[Path | None, typer.Option("--config", help="A TOML settings file.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one setting; repeatable.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**63 - 1, help="Seed of everything random.")]

@@ -26,6 +26,9 @@ def command(
     overrides: options.Set = None,
     seed: options.Seed = 0,
     out: options.Out = None,
+    agent: options.Agent = None,
+    agent_config: options.AgentConfig = "",
+    rig: options.Rig = None,
 ) -> None:
     """Play scripted scenarios and check what they expect."""
     from kerbline.carla_scenarios.scripted.files import load_scenarios, shipped_paths
@@ -43,5 +46,7 @@ def command(
 
     settings = batches.settings_from(config, overrides, planner)
     words = batches.option_words(carla=(carla or [])[:1], maps=maps, planner=planner, config=config, set=overrides)
-    session = Session(settings, range(seed, seed + seeds), not no_record, maps, bool(carla), tuple(words))
+    words += batches.option_words(agent=agent, agent_config=agent_config, rig=rig)
+    policy = batches.agent_from(agent, agent_config, rig)
+    session = Session(settings, range(seed, seed + seeds), not no_record, maps, bool(carla), tuple(words), policy)
     batches.run_jobs(session.jobs(files), out, "run", carla, workers, scheduler, resume, report=not no_record)

@@ -34,8 +34,12 @@ def command(
     overrides: options.Set = None,
     seed: options.Seed = 0,
     out: options.Out = None,
+    agent: options.Agent = None,
+    agent_config: options.AgentConfig = "",
+    rig: options.Rig = None,
 ) -> None:
     """Look for fair cases that the driver fails, in the built-in world."""
+    from kerbline.agent.driver import Driver
     from kerbline.carla_scenarios.batch.folder import check_unused, new_folder
     from kerbline.carla_scenarios.search.campaign import Search
     from kerbline.carla_scenarios.search.families import descriptions
@@ -54,7 +58,10 @@ def command(
     resumed = out if resume and out and out.is_dir() else None
     check_unused(None if resumed else out, ", or add --resume")
     choices = tuple(choose_map(name, maps) for name in dict.fromkeys(map_names or OUR_MAPS))
-    bench = Bench(choices, batches.settings_from(config, overrides, planner))
+    words = batches.option_words(maps=maps, planner=planner, config=config, set=overrides)
+    words += batches.option_words(agent=agent, agent_config=agent_config, rig=rig)
+    policy = batches.agent_from(agent, agent_config, rig)
+    bench = Bench(choices, batches.settings_from(config, overrides, planner), policy or Driver)
     search = Search.plan(bench, family or (), runs, seed, not plain)
     folder = resumed or new_folder(out, "search")
     for why in search.left_out:
@@ -62,7 +69,7 @@ def command(
     screen = SearchScreen(folder, resumable=True)
     with screen:
         findings = Findings(search.run(folder, not no_shrink, workers, scheduler, screen))
-        findings.write(folder, batches.option_words(maps=maps, planner=planner, config=config, set=overrides))
+        findings.write(folder, words)
         if not no_record:
             findings.record_examples(folder, bench)
     sampling = "plain sampling" if plain else "adaptive sampling, so the rates lean to failure"

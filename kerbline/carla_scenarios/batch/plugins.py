@@ -1,12 +1,14 @@
-"""A planner's file travels with its jobs, so that a worker which shares no disk can load it too."""
+"""A planner's or a policy's file travels with its jobs, so that a worker which shares no disk can load it too."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from kerbline.agent.driver import Driver
 from kerbline.carla_scenarios.batch.jobs import Job, Site
 from kerbline.carla_scenarios.records import Record
+from kerbline.learning.policy.agent import PolicyAgent
 from kerbline.planners.road.registry import load_planner, loaded_files
 
 
@@ -22,3 +24,16 @@ def _work(plugins: dict[str, Path], work: Callable[[Site], Record], site: Site) 
     for name, path in plugins.items():
         load_planner(name, site.file(path))
     return work(site)
+
+
+def with_agent(job: Job, agent: PolicyAgent | None) -> Job:
+    """The job, carrying a policy's files. Its work gets the policy from `agent_at`."""
+    if agent is None:
+        return job
+    key, details = f"{job.key} {agent.name} {agent.config} {agent.rig}", {**job.details, "agent": agent.name}
+    return replace(job, files=(*job.files, *agent.files), key=key, details=details)
+
+
+def agent_at(site: Site, agent: PolicyAgent | None) -> PolicyAgent | type[Driver]:
+    """Who drives a job."""
+    return agent.with_copies(site.file) if agent else Driver

@@ -3,32 +3,27 @@
 import glob
 import re
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from kerbline.agent.step import Step
 from kerbline.carla_scenarios.batch.jobs import Job, Site
+from kerbline.carla_scenarios.batch.plugins import with_agent
 from kerbline.carla_scenarios.evaluation import Evaluation
 from kerbline.carla_scenarios.official.order import FIRST_ATTEMPT
 from kerbline.carla_scenarios.records import OURS, Record, has_crashed
 from kerbline.carla_scenarios.route_files import RouteEntry
-from kerbline.carla_scenarios.trip import Trip, Watcher
-from kerbline.carla_scenarios.worlds import MapChoice, Place
-from kerbline.config.errors import KerblineError, ServerError
+from kerbline.carla_scenarios.trip import Trip
+from kerbline.carla_scenarios.worlds import MapChoice
+from kerbline.config.errors import KerblineError
 from kerbline.config.files import write_atomically
-from kerbline.learning.collection.collector import Collector
+from kerbline.learning.collection.expert import CollectingAgent
 from kerbline.learning.collection.options import Options
 from kerbline.learning.collection.store import FORMAT_VERSION, RESULTS, discard_frames, packed, read_manifest
-from kerbline.learning.frames.builtin import BuiltinSource
-from kerbline.learning.frames.source import Source
-from kerbline.scene.vehicle import VehicleSpec
-from kerbline.simulator.world import BuiltinWorld
 
 TIMESTAMP = "kerbline_collect"
 """PlanT's loader names a log file after this field, so it is the same for every route."""
-_CONNECT_TICKS, _CONNECT_SECONDS = 30, 2.0
+GARAGE_ROOT, NO_SCENARIO = "data", "noScenarios"
 
 
 @dataclass(frozen=True)
@@ -37,30 +32,40 @@ class Collection(Evaluation):
     command = "collect"
 
     def _name(self, route: RouteEntry, seed: int) -> str:
-        return folder_name(route, seed)
+        return folder_name(route, seed, self.collecting.garage)
 
     def _jobs_of(self, route: RouteEntry, town: MapChoice) -> Iterator[Job]:
         return (collecting(job, self.collecting) for job in super()._jobs_of(route, town))
 
-    def _watcher(self, place: Place, trip: Trip, folder: Path) -> Watcher:
-        options = self.collecting.model_copy(update={"seed": trip.seed, "route": trip.name})
-        return partial(_watching, place, trip, folder, options)
+    def _agent(self, trip: Trip, site: Site) -> CollectingAgent:
+        return CollectingAgent(site.folder, self.collecting.for_route(trip.name, trip.seed).with_copies(site.file))
 
 
-def folder_name(route: RouteEntry, seed: int) -> str:
-    """Loaders take a route's town from the first word of its folder."""
+def folder_name(route: RouteEntry, seed: int, garage: bool = False) -> str:
+    """PlanT's loader takes a route's town from the first word of its folder.
+
+    carla_garage's wants `Town` and a number, skips every repetition but the first, and takes each entry of its root
+    for a folder of routes.
+    """
     town = re.sub(r"[\W_]+", "-", Path(route.town).name.split(".")[0])[:30]
-    return f"{town}_{route.name}_seed{seed}"
+    if not garage:
+        return f"{town}_{route.name}_seed{seed}"
+    types = [scenario.type for scenario in route.scenarios]
+    kind = re.sub(r"\W", "_", max(types, key=types.count))[:60] if types else NO_SCENARIO
+    numbered = town if re.match(r"Town\d", town) else f"{town}_Town0"
+    return f"{GARAGE_ROOT}/{kind}/{numbered}_Rep0_{route.name}_seed{seed}"
 
 
 def collecting(job: Job, options: Options) -> Job:
     """The job, with its result stored beside its frames."""
-    return replace(job, work=partial(_work, job.work), key=repr((job.key, FORMAT_VERSION, options)))
+    key = repr((job.key, FORMAT_VERSION, options.model_dump(exclude={"student"})))
+    return with_agent(replace(job, work=partial(_work, job.work), key=key), options.student)
 
 
 def discard_attempts(folder: Path, name: str = "*") -> None:
     """Remove the frames of attempts that were set aside, or a loader would find a route twice. Their logs stay."""
-    for attempt in folder.glob(f"{name}.attempt[0-9]*"):
+    pattern = f"{name}.attempt[0-9]*"
+    for attempt in (*folder.glob(pattern), *folder.glob(f"{GARAGE_ROOT}/*/{pattern}")):
         if attempt.is_dir():
             discard_frames(attempt)
             discard_frames(attempt / FIRST_ATTEMPT)
@@ -82,40 +87,3 @@ def _work(drive: Callable[[Site], Record], site: Site) -> Record:
         site.folder / RESULTS, packed(record | stored | {OURS: record[OURS] | {"status": record["status"]}})
     )
     return record
-
-
-@contextmanager
-def _watching(
-    place: Place, trip: Trip, folder: Path, options: Options, vehicle: VehicleSpec
-) -> Iterator[Callable[[Step], None]]:
-    assert trip.mission.route
-    with _source(place, options) as source:
-        collector = Collector(folder, options, source, place.road_map, trip.mission.route, vehicle, place.world.dt)
-
-        def watch(step: Step) -> None:
-            if disturbed := collector.watch(step):
-                place.world.apply(disturbed)
-
-        yield watch
-        collector.finish()
-
-
-@contextmanager
-def _source(place: Place, options: Options) -> Iterator[Source]:
-    if isinstance(place.world, BuiltinWorld):
-        yield BuiltinSource(place.world, options.mounts)
-        return
-    from kerbline.agent.carla_adapter.client import talking_to
-    from kerbline.agent.carla_adapter.world import CarlaWorld
-    from kerbline.learning.frames.served import ServedSource
-
-    world = place.world
-    assert isinstance(world, CarlaWorld)
-    with talking_to(world.address), closing(ServedSource(world.ego, options.mounts)) as source:
-        for _ in range(_CONNECT_TICKS if options.rig else 0):
-            world.tick()
-            if source.is_ready(_CONNECT_SECONDS):
-                break
-        if not source.is_ready(0.0):
-            raise ServerError(f"the sensors on {world.address} send nothing; was it started with -nullrhi?")
-        yield source

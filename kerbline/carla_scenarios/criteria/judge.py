@@ -116,6 +116,11 @@ class Judge:
     def finish(self) -> list[Infraction]:
         self._lanes.finish()
         self._pace.finish(self.sample, self.completion.metres)
+        return self.infractions
+
+    @property
+    def infractions(self) -> list[Infraction]:
+        """So far. Driving outside the lanes is added by `finish`."""
         criteria: list[Criterion] = [self._collisions, self._lights, self._stops, self._lanes, self._pace]
         criteria += [self._deviation, self._blocked, self._timeout]
         return [infraction for criterion in criteria for infraction in criterion.infractions]

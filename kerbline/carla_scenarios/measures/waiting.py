@@ -46,7 +46,8 @@ class Waiting(Measure):
             return
         if tick.step.waiting_for != self._named or not t - self._checked < CHECK_EVERY:
             self._named, self._checked = tick.step.waiting_for, t
-            self._plausible = any(self._holds_up(tick, *named) for named in _NAMED.findall(self._named))
+            causes = _NAMED.findall(self._named) if tick.step.names_causes else self._possible_causes(tick)
+            self._plausible = any(self._holds_up(tick, *named) for named in causes)
         if self._plausible:
             self._explained = t
         elif t - self._explained > GRACE:
@@ -54,6 +55,12 @@ class Waiting(Measure):
 
     def read(self, trace: Trace) -> Iterator[Reading]:
         yield total("stand_without_cause", trace.mark(np.array(self._rows, int)) * trace.dt, trace)
+
+    def _possible_causes(self, tick: Tick) -> Iterator[tuple[str, str, str]]:
+        """For a user's policy, any cause that it could have named will do."""
+        signals = (name for name, signal in self._signals.items() if signal.kind in (SignalKind.LIGHT, SignalKind.STOP))
+        yield from (("signal", name, "") for name in (*signals, *(sign.id for sign in tick.scene.stop_signs)))
+        yield from (("actor", str(actor), "") for actor in tick.scene.actors.ids.tolist())
 
     def _holds_up(self, tick: Tick, kind: str, name: str, planning: str) -> bool:
         stood, signal = tick.scene.t - self._moved, self._signals.get(name)

@@ -7,7 +7,7 @@ import shlex
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -27,8 +27,18 @@ _NURSERY = "kerbline.carla_scenarios.official.nursery"
 _worker = threading.local()
 
 
-def route_job(route: RouteEntry, order: Order, maps: Path | None, on_carla: bool, words: Sequence[str] = ()) -> Job:
-    """`order` holds what is the same for every route. `words` are added to the command that repeats this one."""
+def route_job(
+    route: RouteEntry,
+    order: Order,
+    maps: Path | None,
+    on_carla: bool,
+    words: Sequence[str] = (),
+    complete: Callable[[Order, Site], Order] | None = None,
+) -> Job:
+    """`order` holds what is the same for every route, and `complete` adds to it where the job runs.
+
+    `words` are added to the command that repeats this one.
+    """
     if etree.fromstring(route.xml).find("route/waypoints/position") is None:
         raise InputError(
             f"{route.source}: route {route.id} is not in the Leaderboard 2 layout; try `kerbline evaluate`"
@@ -48,7 +58,7 @@ def route_job(route: RouteEntry, order: Order, maps: Path | None, on_carla: bool
         "scenario_types": [scenario.type for scenario in route.scenarios],
         "repeat": shlex.join(["kerbline", "leaderboard", str(route.source), f"--routes-subset={route.id}", *options]),
     }
-    work = partial(_judge, route, order, details)
+    work = partial(_judge, route, order, details, complete)
     return Job(route.name, work, files=tuple(file.resolve() for file in files), key=key, details=details)
 
 
@@ -63,8 +73,15 @@ def is_worth_another_try(record: Record) -> bool:
     return blame(record) == SET_UP
 
 
-def _judge(route: RouteEntry, order: Order, details: dict[str, Any], site: Site) -> Record:
+def _judge(
+    route: RouteEntry,
+    order: Order,
+    details: dict[str, Any],
+    complete: Callable[[Order, Site], Order] | None,
+    site: Site,
+) -> Record:
     """A route that is worth it gets one more try, on the whole map."""
+    order = complete(order, site) if complete else order
     first = _try(route, order, details, site)
     if not is_worth_another_try(first):
         return first

@@ -1,10 +1,12 @@
-"""Measures any Leaderboard agent from inside the evaluator, and logs ours."""
+"""Measures any Leaderboard agent from inside the evaluator, and logs its drive."""
 
 import importlib
 import json
 import sys
 import time
 import traceback
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from kerbline.carla_scenarios.official.order import MEASURES_FILE, Order
 from kerbline.carla_scenarios.official.stalls import Pulse
 from kerbline.carla_scenarios.official.trip_log import TripLog
 from kerbline.config.files import write_atomically
+from kerbline.config.user_code import PluginStopped
 
 OUR_AGENT = "kerbline.agent.leaderboard_agent"
 
@@ -36,6 +39,9 @@ class Probe:
         self._log: TripLog | None = None
         self._log_error = ""
         self._metrics = MetricLog() if is_bench2drive() else None
+        self.plan: list[Any] = []
+        """The whole route, as `carla.Transform`s."""
+        self._logged: Any = None
         self._car: Any = None
         self._collector: Any = None
         self._in_junction: list[bool] = []
@@ -56,13 +62,29 @@ class Probe:
         route_manipulation.GlobalRoutePlanner = type(router.__name__, (router,), {"trace_route": trace_route})
 
     def set_up(self, agent: Any) -> None:
+        self._logged = self._try(self._bystander) if self.order.agent else agent
         if self.order.collect:
             from kerbline.learning.collection.evaluated import EvaluatedCollector
             from kerbline.learning.collection.options import Options
 
             self._collector = EvaluatedCollector(agent, self._folder, Options.model_validate_json(self.order.collect))
 
-    def step(self, agent: Any, run_step: Any, *arguments: Any) -> Any:
+    def _bystander(self) -> Any:
+        from kerbline.carla_scenarios.official.bystander import Bystander
+
+        return Bystander(self.plan, Path(self.order.agent).name)
+
+    def _try(self, work: Callable[[], Any]) -> Any:
+        """Our own errors are noted, since the evaluator would take them for a crash of the agent."""
+        try:
+            return None if self._log_error else work()
+        except PluginStopped:
+            raise
+        except Exception as error:
+            self._note(error)
+            return None
+
+    def step(self, run_step: Any, *arguments: Any) -> Any:
         if 0 < self.order.max_ticks <= len(self._step_ms):
             self._capped = True
             raise TickLimitReached(f"the route took more than {self.order.max_ticks} ticks")
@@ -70,24 +92,22 @@ class Probe:
             start = time.thread_time()
             control = run_step(*arguments)
             self._step_ms.append((time.thread_time() - start) * 1000)
-        if not self._log_error:
-            try:
-                self._write(agent)
-                control = self._collector.step(control) if self._collector else control
-            except Exception as error:  # the evaluator would take it for a crash of the agent
-                self._note(error)
+        if self._collector:
+            control = self._try(self._collector.step) or control
+        self._try(partial(self._write, control))
         return control
 
-    def _write(self, agent: Any) -> None:
+    def _write(self, control: Any) -> None:
         from srunner.scenariomanager.carla_data_provider import CarlaDataProvider
         from srunner.scenariomanager.timer import GameTime
 
         if self._metrics:
             self._car = self._car or CarlaDataProvider.get_hero_actor()
             self._metrics.add(self._car)
-        if not self.order.agent:
-            self._log = self._log or TripLog(agent, self._folder, self.order.record)
-            self._log.add(GameTime.get_time())
+        if self.order.agent:
+            self._logged.note(control, self._step_ms[-1])
+        self._log = self._log or TripLog(self._logged, self._folder, self.order.record)
+        self._log.add(GameTime.get_time())
 
     def _note(self, error: Exception) -> None:
         traceback.print_exc()
@@ -132,13 +152,17 @@ def probed_agent() -> type:
             with pulse.agents_turn():
                 super().__init__(*arguments)
 
+        def set_global_plan(self, gps_plan: Any, world_plan: Any) -> None:
+            probe.plan = [transform for transform, _ in world_plan]
+            super().set_global_plan(gps_plan, world_plan)
+
         def setup(self, *arguments: Any) -> None:
             with pulse.agents_turn():
                 super().setup(*arguments)
             probe.set_up(self)
 
         def run_step(self, *arguments: Any) -> Any:
-            return probe.step(self, super().run_step, *arguments)
+            return probe.step(super().run_step, *arguments)
 
         def destroy(self) -> None:
             try:

@@ -1,4 +1,4 @@
-"""The logs and measures of our own agent under the evaluator, as any other run has them."""
+"""The logs and measures of a drive under the evaluator, as any other run has them."""
 
 import math
 from contextlib import ExitStack
@@ -19,6 +19,7 @@ STEP_SECONDS = 0.05
 
 class TripLog:
     def __init__(self, agent: Any, folder: Path, record: bool) -> None:
+        """`agent` is ours, or the `Bystander` of a user's."""
         self._agent, self._files = agent, ExitStack()
         self._writers: list[Any] = [self._files.enter_context(TickLog(folder / "ticks.csv", agent.vehicle))]
         if record:

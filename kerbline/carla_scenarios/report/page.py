@@ -32,7 +32,8 @@ _SCRIPTS = ("dom", "axes", "charts", "map_view", "why", "player", "measures", "b
 def write_report(folder: Path | str) -> Path:
     """Write the report of an output folder. Runs that were cut short are in it as far as they were recorded."""
     folder = Path(folder)
-    recorded = {path.parent.name: path for path in sorted(folder.glob(f"*/{FILE_NAME}"))}
+    paths = (*folder.glob(f"*/{FILE_NAME}"), *folder.glob(f"data/*/*/{FILE_NAME}"))  # the second: `--layout garage`
+    recorded = {path.parent.relative_to(folder).as_posix(): path for path in sorted(paths)}
     results = read_results(folder) if (folder / "results.json").exists() or not recorded else {}
     try:
         runs = [_row(record) for record in results.get("_checkpoint", {}).get("records", [])]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from kerbline.carla_scenarios.batch.folder import run_name
 from kerbline.carla_scenarios.batch.jobs import Job, Site, check_size
+from kerbline.carla_scenarios.batch.plugins import agent_at, with_agent
 from kerbline.carla_scenarios.records import Record
 from kerbline.carla_scenarios.scripted.files import LIBRARY, ScenarioFile
 from kerbline.carla_scenarios.scripted.playing import Play
@@ -15,6 +16,7 @@ from kerbline.carla_scenarios.trip import run_trip
 from kerbline.carla_scenarios.worlds import MapChoice, choose_map
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Settings
+from kerbline.learning.policy.agent import PolicyAgent
 from kerbline.roads.loading import load_map
 
 
@@ -29,6 +31,7 @@ class Session:
     carla: bool = False
     options: tuple[str, ...] = ()
     """The command line's options, for the command that repeats one run."""
+    agent: PolicyAgent | None = None
 
     def jobs(self, files: Sequence[ScenarioFile]) -> list[Job]:
         """A job for each file and seed. Each file is laid out on its map first, to refuse a bad one at once."""
@@ -50,7 +53,8 @@ class Session:
                 key = f"{file.values} {seed} {self.record} {self.settings.model_dump_json()}"
                 key += f" {file.car_park.as_values()}" if file.car_park else ""
                 details = {"map": choice.name, "seed": seed, "scenario_types": [file.name], "repeat": repeat}
-                yield Job(name, partial(self._play, file, choice, name, seed, repeat), choice.files, key, details)
+                work = partial(self._play, file, choice, name, seed, repeat)
+                yield with_agent(Job(name, work, choice.files, key, details), self.agent)
 
     def _choose_map(self, file: ScenarioFile) -> MapChoice:
         try:
@@ -62,4 +66,4 @@ class Session:
         with choice.open(site, seed) as place:
             play = Play(file, place.road_map, seed)
             trip = replace(play.trip(self.settings), name=name, record=self.record, repeat=repeat)
-            return run_trip(place, trip, self.settings, site.folder, director=play, progress=site.progress)
+            return run_trip(place, trip, self.settings, site.folder, agent_at(site, self.agent), play, site.progress)

@@ -17,6 +17,7 @@ from kerbline.carla_scenarios.search.families import DRAWN, connectors
 from kerbline.carla_scenarios.search.jobs import Bench, notes
 from kerbline.carla_scenarios.search.sampling import LARGEST_ROUND, next_round, round_sizes
 from kerbline.carla_scenarios.search.shrinking import count_actors
+from kerbline.carla_scenarios.trip import CANNOT_PARK
 from kerbline.config.errors import InputError
 from kerbline.config.files import MEGABYTE, did_you_mean, read_text, write_atomically
 
@@ -24,6 +25,7 @@ FORMAT_VERSION = 1
 FAMILIES = (*DRAWN, connectors.NAME)
 RUNS_A_FAMILY = 20
 WORK, PLAN = "work", "tickets.json"
+PARKING = "parking"
 
 
 class SearchListener(Listener):
@@ -52,6 +54,9 @@ class Search:
             if family not in FAMILIES:
                 raise InputError(f"unknown family '{family}'{did_you_mean(family, FAMILIES)}")
         maps, asked = bench.road_maps(), [name for name in FAMILIES if name in (families or DRAWN)]
+        if bench.policy and PARKING in families:
+            raise InputError(f"--family {PARKING}: {CANNOT_PARK}")
+        asked = [name for name in asked if not (bench.policy and name == PARKING)]
         starts = len(connector_starts(maps)) if connectors.NAME in asked else 0
         drawn = tuple(name for name in asked if name in DRAWN and sites_by_kind(name, maps))
         unfit = [name for name in asked if name not in drawn and not (name == connectors.NAME and starts)]

@@ -11,6 +11,7 @@ from typing import Any
 
 from kerbline.agent.driver import Driver
 from kerbline.carla_scenarios.batch.jobs import Job, Site
+from kerbline.carla_scenarios.batch.plugins import agent_at, with_agent
 from kerbline.carla_scenarios.records import OURS, Record, make_record
 from kerbline.carla_scenarios.search.cases import Case, Drawer, Ticket
 from kerbline.carla_scenarios.search.drafts import Values
@@ -20,6 +21,7 @@ from kerbline.carla_scenarios.trip import AgentFactory
 from kerbline.carla_scenarios.worlds import MapChoice, is_map_file
 from kerbline.config.errors import KerblineError
 from kerbline.config.settings import Settings
+from kerbline.learning.policy.agent import PolicyAgent
 from kerbline.roads.loading import load_map
 from kerbline.roads.model import RoadMap
 
@@ -37,7 +39,11 @@ class Bench:
 
     maps: tuple[MapChoice, ...]
     settings: Settings
-    agent: AgentFactory = Driver
+    agent: AgentFactory | PolicyAgent = Driver
+
+    @property
+    def policy(self) -> PolicyAgent | None:
+        return self.agent if isinstance(self.agent, PolicyAgent) else None
 
     def road_maps(self, site: Site | None = None) -> tuple[RoadMap, ...]:
         paths = [site.file(path) if site else path for path in self._files]
@@ -52,7 +58,8 @@ class Bench:
 
     def drive(self, name: str, case: Values, index: int, site: Site | None = None, folder: Path | None = None) -> Trial:
         progress = site.progress if site else None
-        return drive(name, case, self.road_maps(site)[index], self.settings, self.agent, progress, folder)
+        agent = agent_at(site, self.policy) if site and self.policy else self.agent
+        return drive(name, case, self.road_maps(site)[index], self.settings, agent, progress, folder)
 
     @property
     def _files(self) -> tuple[Path, ...]:
@@ -60,7 +67,9 @@ class Bench:
 
     def _job(self, name: str, family: str, work: Any, key: str) -> Job:
         details = {"scenario_types": [family], "search": {"family": family}}
-        return Job(name, work, self._files, f"{key} {self.settings.model_dump_json()}", details)
+        return with_agent(
+            Job(name, work, self._files, f"{key} {self.settings.model_dump_json()}", details), self.policy
+        )
 
     def _try(self, ticket: Ticket, site: Site) -> Record:
         names = tuple(str(choice.files[0]) if is_map_file(choice.name) else choice.name for choice in self.maps)

@@ -11,7 +11,7 @@ from kerbline.carla_scenarios.scripted.playing import Play
 from kerbline.carla_scenarios.search.causes import Cause, cause_of
 from kerbline.carla_scenarios.search.drafts import Values
 from kerbline.carla_scenarios.search.witness.kernels import least_gap
-from kerbline.carla_scenarios.trip import AgentFactory, Progress, run_trip
+from kerbline.carla_scenarios.trip import AgentFactory, Progress, SeatedAgent, run_trip
 from kerbline.carla_scenarios.worlds import Place
 from kerbline.config.settings import Settings
 from kerbline.roads.model import RoadMap
@@ -53,7 +53,7 @@ def drive(
     case: Values,
     road_map: RoadMap,
     settings: Settings,
-    agent: AgentFactory,
+    agent: AgentFactory | SeatedAgent,
     progress: Progress | None = None,
     folder: Path | None = None,
 ) -> Trial:

@@ -1,85 +1,94 @@
-"""Watches a drive tick by tick, and stores a frame four times a second."""
+"""Watches the expert tick by tick, stores a frame four times a second, and says who drives."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import cv2
 
 from kerbline.agent.step import Step
+from kerbline.learning.collection.dagger import Turns
 from kerbline.learning.collection.disturbance import Disturbance
 from kerbline.learning.collection.options import Options
 from kerbline.learning.collection.store import FrameStore, packed
 from kerbline.learning.frames import rig
-from kerbline.learning.frames.birds_eye import BirdsEye
-from kerbline.learning.frames.boxes import REACH, describe_boxes
-from kerbline.learning.frames.measurements import describe_measurements
-from kerbline.learning.frames.navigation import Navigation
-from kerbline.learning.frames.readings import Readings
-from kerbline.learning.frames.signals import Signals
-from kerbline.learning.frames.source import Source, inner_pose
-from kerbline.roads.model import RoadMap
-from kerbline.roads.routing import Route
+from kerbline.learning.frames.birds_eye import draw_map, with_actors
+from kerbline.learning.frames.measurements import OURS, merged
+from kerbline.learning.frames.readings import as_file
+from kerbline.learning.frames.view import DatasetView
 from kerbline.scene.frames import flip_side
-from kerbline.scene.plan import Command
-from kerbline.scene.vehicle import VehicleSpec
 
 FRAME_SECONDS = 0.25
 
 
 class Collector:
-    def __init__(
-        self,
-        folder: Path,
-        options: Options,
-        source: Source,
-        road_map: RoadMap,
-        route: Route,
-        vehicle: VehicleSpec,
-        dt: float,
-    ) -> None:
-        self._source, self._vehicle, self._augmentation = source, vehicle, options.augmentation
-        self._navigation, self._signals = Navigation(road_map, route), Signals(road_map, route)
-        self._birds_eye, self._readings = BirdsEye(road_map), Readings(source, options.mounts, dt)
-        self._disturbance = Disturbance(vehicle, options.random("disturbance"), dt) if options.disturb else None
+    def __init__(self, folder: Path, options: Options, view: DatasetView, weather: str = "") -> None:
+        self._view, self._garage, dt = view, options.garage, view.dt
+        view.augmentation = options.augmentation
+        self._disturbance = Disturbance(view.vehicle, options.random("disturbance"), dt) if options.disturb else None
+        self._student = options.student.driver(view) if options.student else None
+        self._turns = Turns(options.beta if options.student else 1.0, options.random("turns"), dt)
         self._ticks, self._ticks_per_frame = 0, max(round(FRAME_SECONDS / dt), 1)
         folders = [rig.MEASUREMENTS, rig.BOXES, rig.BIRDS_EYE, rig.BIRDS_EYE_AUGMENTED, *(m.id for m in options.rig)]
         manifest = {
-            "map": road_map.name,
+            "map": view.road_map.name,
             "seed": options.seed,
             "disturb": options.disturb,
+            "student": options.student.name if options.student else None,
+            "beta": self._turns.beta,
+            "weather": weather or None,
             "frame_seconds": self._ticks_per_frame * dt,
-            "folders": folders,
+            "folders": folders + [rig.SEMANTIC_MAP, rig.SEMANTIC_MAP_AUGMENTED] * options.garage,
             "sensors": [mount.as_entry() for mount in options.mounts],
         }
         self._store = FrameStore(folder, manifest)
 
-    def watch(self, step: Step) -> Command | None:
-        """Call before the world's next tick. Returns a disturbed command, if one is to replace the expert's."""
-        navigation = self._navigation
-        navigation.update(step.scene.ego.pose.moved(self._vehicle.origin_ahead))
-        self._signals.update(step.scene, navigation.s, step.waiting_for.startswith("stop sign"))
-        disturbed = self._disturbance.instead_of(step, navigation.offset) if self._disturbance else None
+    @property
+    def expert_drives(self) -> bool:
+        """On the coming tick. If not, the expert must only advise."""
+        return self._turns.is_experts
+
+    @property
+    def failure(self) -> str:
+        """Why the student cannot go on; empty if it can."""
+        return self._student.failure if self._student else ""
+
+    def watch(self, expert: Step) -> Step:
+        """Call before the world's next tick. Returns the step to carry out."""
         ticks_to_frame = -self._ticks % self._ticks_per_frame
-        self._readings.gather(ticks_to_frame)
+        self._view.update(expert.scene, 0 if self._student else ticks_to_frame)
+        driven, offset = expert, self._view.navigation.offset
+        if self._student:
+            # It is asked on every tick, since it may have a memory.
+            student = self._student.decide(expert.scene)
+            if student.fault or not self.expert_drives:
+                driven = student
+            else:
+                self._student.take_over()
+        pushed = self._disturbance.instead_of(expert, offset) if self._disturbance and driven is expert else None
         if ticks_to_frame == 0:
-            self._store.add(self._frame(step, disturbed is not None))
+            self._store.add(self._frame(expert, {"disturbed": pushed is not None, "student": driven is not expert}))
         self._ticks += 1
-        return disturbed
+        self._turns.advance()
+        return replace(driven, command=pushed) if pushed else driven
 
     def finish(self) -> None:
         """Call once the drive is over, unless `watch` raised."""
         self._store.finish()
 
-    def _frame(self, step: Step, is_disturbed: bool) -> dict[str, tuple[str, bytes]]:
-        bodies = self._source.bodies(math.hypot(REACH, 2 * REACH))
-        ego, (shift, turn) = bodies[0], self._augmentation
-        files, cloud = self._readings.take(ego.matrix)
-        boxes = describe_boxes(step.scene, bodies, self._signals, cloud)
-        measurements = describe_measurements(step, ego, self._vehicle, self._navigation, boxes)
-        measurements |= {"augmentation_translation": shift, "augmentation_rotation": turn}
-        measurements["kerbline"]["disturbed"] = is_disturbed
-        origin = inner_pose(ego.matrix)
-        augmented = origin.moved(0.0, flip_side(shift))._replace(yaw=origin.yaw + flip_side(math.radians(turn)))
-        for name, pose in ((rig.BIRDS_EYE, origin), (rig.BIRDS_EYE_AUGMENTED, augmented)):
-            files[name] = ".png", cv2.imencode(".png", self._birds_eye.draw(pose))[1].tobytes()
-        return files | {rig.MEASUREMENTS: (".json.gz", packed(measurements)), rig.BOXES: (".json.gz", packed(boxes))}
+    def _frame(self, expert: Step, notes: dict[str, bool]) -> dict[str, tuple[str, bytes]]:
+        view, (shift, turn) = self._view, self._view.augmentation
+        observation = view.observation()
+        boxes, measurements = observation[rig.BOXES], merged(observation[rig.MEASUREMENTS], view.labels(expert))
+        measurements[OURS] |= notes
+        aside = view.origin.moved(0.0, flip_side(shift))._replace(yaw=view.origin.yaw + flip_side(math.radians(turn)))
+        maps = {rig.BIRDS_EYE: observation[rig.BIRDS_EYE], rig.BIRDS_EYE_AUGMENTED: draw_map(view.road_map, aside)}
+        if self._garage:
+            maps[rig.SEMANTIC_MAP] = with_actors(maps[rig.BIRDS_EYE], view.origin, boxes)
+            maps[rig.SEMANTIC_MAP_AUGMENTED] = with_actors(maps[rig.BIRDS_EYE_AUGMENTED], aside, boxes)
+        return {
+            **{mount.id: as_file(mount, view.readings()[mount.id]) for mount in view.mounts},
+            **{name: (".png", cv2.imencode(".png", image)[1].tobytes()) for name, image in maps.items()},
+            rig.MEASUREMENTS: (".json.gz", packed(measurements)),
+            rig.BOXES: (".json.gz", packed(boxes)),
+        }

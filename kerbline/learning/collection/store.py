@@ -8,10 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from kerbline.config.errors import InputError
 from kerbline.config.files import write_atomically
 from kerbline.learning.frames.rig import BOXES
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 has the same files and fields, but other labels."""
 MANIFEST, RESULTS = "collection.json", "results.json.gz"
 _STAGING = ".frame.partial"
 
@@ -72,3 +74,13 @@ def discard_frames(folder: Path) -> None:
         for name in (BOXES, *manifest["folders"], _STAGING):
             shutil.rmtree(folder / Path(name).name, ignore_errors=True)
         (folder / MANIFEST).unlink()
+
+
+def check_resumable(folder: Path) -> None:
+    """Refuse to add to a set whose labels are of another version."""
+    for path in sorted(folder.glob(f"*/{MANIFEST}")):
+        if (version := read_manifest(path.parent).get("version")) != FORMAT_VERSION:
+            raise InputError(
+                f"{path.parent}: its labels are of version {version}, and new routes would get version "
+                f"{FORMAT_VERSION}; finish the set with the Kerbline that began it, or choose another --out"
+            )

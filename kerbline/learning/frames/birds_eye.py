@@ -1,42 +1,80 @@
 """The map round the car as a picture of classes. Ahead is to the right, and the car's right is down."""
 
+import math
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
 
 import cv2
 import numpy as np
 
-from kerbline.learning.frames.source import to_local
+from kerbline.learning.frames.source import inner_pose, to_local
 from kerbline.roads.lanes import Lane, LaneKind, Marking
 from kerbline.roads.model import RoadMap
 from kerbline.scene.geometry import Array, Pose
 
 SIZE = 256
 PIXELS_PER_METRE = 2.0
-ROAD, SIDEWALK, LINE, BROKEN_LINE = 1, 2, 3, 4
-_REACH = SIZE / PIXELS_PER_METRE / np.sqrt(2)
+ROAD, SIDEWALK, LINE, BROKEN_LINE, STOP_SIGN, GREEN, YELLOW, RED, VEHICLE, WALKER = range(1, 11)
+_LIGHTS = {"Green": GREEN, "Yellow": YELLOW, "Red": RED}
+_LEAST_HALF_SIZE, _WALKER_SCALE, _OTHER_LEVEL = 0.8, 2.0, 8.0
+"""As carla_garage draws actors: m, a factor, and m above or below the car."""
+_CELL, _TILE_PIXELS_PER_METRE = 128.0, 4.0
+_TILE_REACH = _CELL / 2 + math.ceil(SIZE / PIXELS_PER_METRE / math.sqrt(2))
+"""A tile holds all that can be seen from within one cell of the map."""
 _FRACTION_BITS = 4
-_TWO_WIDE = np.array([[[-1, -1]], [[-1, 1]], [[1, -1]], [[1, 1]]], np.int32) << (_FRACTION_BITS - 1)
-"""Half a pixel each way. PDM-Lite's lines are two pixels wide, and OpenCV's own widths are odd."""
+_BRUSH = np.array([[[x, y]] for x in (-3, -1, 1, 3) for y in (-3, -1, 1, 3)], np.int32) << (_FRACTION_BITS - 1)
+"""Four of a tile's pixels each way. PDM-Lite's lines are a metre wide, and OpenCV's own widths are odd."""
+_CORNERS = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]])
 
 
-class BirdsEye:
-    def __init__(self, road_map: RoadMap) -> None:
-        self._map = road_map
-        self._shapes: dict[int, list[tuple[int, Array]]] = {}
+def draw_map(road_map: RoadMap, origin: Pose) -> Array:
+    middle_x, middle_y = round(origin.x / _CELL) * _CELL, round(origin.y / _CELL) * _CELL
+    scale, half = _TILE_PIXELS_PER_METRE / PIXELS_PER_METRE, (SIZE - 1) / 2
+    cos, sin = scale * math.cos(origin.yaw), scale * math.sin(origin.yaw)
+    x = (origin.x - middle_x + _TILE_REACH) * _TILE_PIXELS_PER_METRE - half * (cos + sin)
+    y = (origin.y - middle_y + _TILE_REACH) * _TILE_PIXELS_PER_METRE - half * (sin - cos)
+    to_tile, flags = np.array([[cos, sin, x], [sin, -cos, y]]), cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
+    return cv2.warpAffine(_tile(road_map, middle_x, middle_y), to_tile, (SIZE, SIZE), flags=flags)
 
-    def draw(self, origin: Pose) -> Array:
-        near = self._map.lanes_near(origin.x, origin.y, _REACH).tolist()
-        self._shapes = {i: self._shapes[i] if i in self._shapes else list(_shapes(self._map.lanes[i])) for i in near}
-        shapes = sorted((shape for lane in self._shapes.values() for shape in lane), key=lambda shape: shape[0])
-        image = np.zeros((SIZE, SIZE), np.uint8)
-        for value, points in shapes:
-            pixels = to_local(origin, points) * PIXELS_PER_METRE + (SIZE - 1) / 2
-            fixed = (pixels * (1 << _FRACTION_BITS)).round().astype(np.int32)
-            if value < LINE:
-                cv2.fillPoly(image, [fixed], value, shift=_FRACTION_BITS)
-            else:
-                cv2.polylines(image, list(fixed + _TWO_WIDE), False, value, shift=_FRACTION_BITS)
-        return image
+
+def with_actors(image: Array, origin: Pose, boxes: list[dict[str, Any]]) -> Array:
+    """The map with a frame's vehicles and walkers, and the signals that bear on the car: carla_garage's classes."""
+    image = image.copy()
+    for value, box in sorted(_drawn(boxes), key=lambda drawn: drawn[0]):
+        place = inner_pose(np.array(box["matrix"]))
+        half_sizes = np.maximum(
+            np.multiply(box["extent"][:2], _WALKER_SCALE if value == WALKER else 1), _LEAST_HALF_SIZE
+        )
+        corners = np.array([place.moved(*corner)[:2] for corner in (_CORNERS * half_sizes).tolist()])
+        pixels = to_local(origin, corners) * PIXELS_PER_METRE + (SIZE - 1) / 2
+        cv2.fillConvexPoly(image, pixels.round().astype(np.int32), value)
+    return image
+
+
+def _drawn(boxes: list[dict[str, Any]]) -> Iterator[tuple[int, dict[str, Any]]]:
+    for box in boxes:
+        if box["class"] in ("car", "walker") and abs(box["position"][2]) < _OTHER_LEVEL:
+            yield WALKER if box["class"] == "walker" else VEHICLE, box
+        elif box.get("affects_ego") and (value := _LIGHTS.get(box["state"]) if "state" in box else STOP_SIGN):
+            yield value, box
+
+
+@lru_cache(maxsize=16)
+def _tile(road_map: RoadMap, x: float, y: float) -> Array:
+    """Along the map's axes, so that a frame costs one rotation of a picture."""
+    near = road_map.lanes_near(x, y, _TILE_REACH * math.sqrt(2)).tolist()
+    shapes = sorted((shape for lane in near for shape in _shapes(road_map.lanes[lane])), key=lambda shape: shape[0])
+    size = round(2 * _TILE_REACH * _TILE_PIXELS_PER_METRE)
+    image = np.zeros((size, size), np.uint8)
+    for value, points in shapes:
+        pixels = (points - (x - _TILE_REACH, y - _TILE_REACH)) * _TILE_PIXELS_PER_METRE
+        fixed = (pixels * (1 << _FRACTION_BITS)).round().astype(np.int32)
+        if value < LINE:
+            cv2.fillPoly(image, [fixed], value, shift=_FRACTION_BITS)
+        else:
+            cv2.polylines(image, list(fixed + _BRUSH), False, value, shift=_FRACTION_BITS)
+    return image
 
 
 def _shapes(lane: Lane) -> Iterator[tuple[int, Array]]:

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from kerbline.learning.frames.signals import Post, Signals
-from kerbline.learning.frames.source import Body, heading_of, moved_by
+from kerbline.learning.frames.source import Body, heading_of, inner_pose, moved_by
 from kerbline.roads.model import SignalKind
+from kerbline.scene.frames import flip_side
 from kerbline.scene.geometry import Array, wrap_angle
 from kerbline.scene.scene import LightState, Scene
 
@@ -27,11 +28,21 @@ def describe_boxes(scene: Scene, bodies: list[Body], signals: Signals, cloud: Ar
         place = _placed(body.matrix, ego.matrix)
         x, y, z = place["position"]
         if -REACH < x < 2 * REACH and max(abs(y), abs(z)) < REACH:
+            body = _with_true_box(body, scene)
             points = -1 if cloud is None else _count_points(body, ego.matrix, cloud)
-            entries.append(_actor(body, scene) | place | {"num_points": points})
+            entries.append(_actor(body) | place | {"num_points": points})
     return entries + [
         _signal(post, scene, signals) | _placed(post.matrix, ego.matrix) for post in signals.near(ego.matrix)
     ]
+
+
+def _with_true_box(body: Body, scene: Scene) -> Body:
+    """Unreal reports some boxes wrongly; the scene has their true places and sizes."""
+    if (seen := scene.actors.find(body.id)) is None:
+        return body
+    ahead, left = inner_pose(body.matrix).to_local(seen.x, seen.y)
+    centre = ahead, flip_side(left), seen.z + seen.height / 2 - body.matrix[2, 3]
+    return body._replace(centre=centre, extent=(seen.half_length, seen.half_width, seen.height / 2))
 
 
 def _placed(matrix: Array, ego: Array) -> Entry:
@@ -44,11 +55,8 @@ def _placed(matrix: Array, ego: Array) -> Entry:
     }
 
 
-def _actor(body: Body, scene: Scene) -> Entry:
-    # Unreal reports some boxes wrongly; the scene has their true sizes.
-    seen = scene.actors.find(body.id)
-    extent = [seen.half_length, seen.half_width, seen.height / 2] if seen else list(body.extent)
-    entry = {"extent": extent, "speed": body.speed, "id": body.id, "type_id": body.type_id, **body.details}
+def _actor(body: Body) -> Entry:
+    entry = {"extent": list(body.extent), "speed": body.speed, "id": body.id, "type_id": body.type_id, **body.details}
     if body.type_id.startswith("vehicle."):
         return {"class": "car", "scenario": ""} | entry
     if body.type_id.startswith("walker."):
@@ -63,7 +71,11 @@ def _count_points(body: Body, ego: Array, cloud: Array) -> int:
 
 def _signal(post: Post, scene: Scene, signals: Signals) -> Entry:
     ahead = signals.next(post.kind)
-    entry = {"extent": SIGNAL_EXTENT, "id": number_of(post.id), "affects_ego": bool(ahead and ahead.id == post.id)}
+    entry = {
+        "extent": list(SIGNAL_EXTENT),
+        "id": number_of(post.id),
+        "affects_ego": bool(ahead and ahead.id == post.id),
+    }
     if post.kind == SignalKind.STOP:
         return {"class": "stop_sign"} | entry
     return {"class": "traffic_light", "state": scene.lights.get(post.id, LightState.OFF).name.capitalize()} | entry

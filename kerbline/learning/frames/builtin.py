@@ -10,7 +10,7 @@ from kerbline.learning.frames.rig import Mount
 from kerbline.learning.frames.source import Body, matrix_of
 from kerbline.scene.actors import ActorKind
 from kerbline.scene.frames import flip_side, from_carla
-from kerbline.scene.geometry import Pose
+from kerbline.scene.geometry import Array, Pose
 from kerbline.simulator.sensing.casting import Viewpoint
 from kerbline.simulator.sensing.devices import make_device
 from kerbline.simulator.sensing.solids import unpainted
@@ -42,10 +42,14 @@ class BuiltinSource:
                 "role_name": "",
                 "light_state": _SIREN_LAMPS if body["siren"] else 0,
             }
-        place, (ahead, left, up) = self._place(actor), blueprint.centre
-        matrix = matrix_of(place.pose, place.z, place.pitch)
-        speed = float(body["vx"] * math.cos(body["yaw"]) + body["vy"] * math.sin(body["yaw"]))
+        (matrix, speed), (ahead, left, up) = self.motion(actor), blueprint.centre
         return Body(actor, blueprint.id, matrix, (ahead, flip_side(left), up), blueprint.extent, speed, details)
+
+    def motion(self, actor: int) -> tuple[Array, float]:
+        """An actor's matrix, and its speed along its heading."""
+        body = self._simulation.body(actor)
+        x, y, z, yaw, pitch, vx, vy = [float(body[name]) for name in ("x", "y", "z", "yaw", "pitch", "vx", "vy")]
+        return matrix_of(Pose(x, y, yaw), z, pitch), vx * math.cos(yaw) + vy * math.sin(yaw)
 
     def _place(self, actor: int) -> Place:
         body = self._simulation.body(actor)

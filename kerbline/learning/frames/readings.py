@@ -1,7 +1,8 @@
-"""A rig's readings as files."""
+"""A rig's readings, and their files."""
 
 import io
 import math
+from collections import deque
 from collections.abc import Sequence
 
 import cv2
@@ -32,54 +33,55 @@ class Readings:
     """A LiDAR takes several ticks for a turn, so a frame's cloud is gathered over the ticks that lead up to it."""
 
     def __init__(self, source: Source, mounts: Sequence[Mount], dt: float) -> None:
-        self._source, self._mounts, self._dt = source, mounts, dt
-        self._sweeps: dict[str, list[tuple[Array, Array]]] = {m.id: [] for m in mounts if m.type in rig.LIDARS}
+        self._source, self._mounts = source, mounts
+        self._sweeps: dict[str, deque[tuple[Array, Array]]] = {
+            mount.id: deque(maxlen=math.ceil(1 / (dt * mount.rotation_frequency) - 1e-6))
+            for mount in mounts
+            if mount.type in rig.LIDARS
+        }
 
     def gather(self, ticks_to_frame: int) -> None:
         """Call on every tick."""
         self._source.wait()
         for mount in self._mounts:
-            if mount.type in rig.LIDARS and ticks_to_frame * self._dt * mount.rotation_frequency < 1 - 1e-6:
+            if mount.type in rig.LIDARS and ticks_to_frame < (self._sweeps[mount.id].maxlen or 0):
                 points = np.frombuffer(self._source.read(mount), _POINT[mount.type])
                 self._sweeps[mount.id].append((self._source.bodies(0.0)[0].matrix @ mount_matrix(mount), points))
             elif mount.type == rig.RADAR and ticks_to_frame == 1:
                 self._source.read(mount)  # it knows its own speed by how far it has come since its last reading
 
-    def take(self, ego: Array) -> tuple[dict[str, tuple[str, bytes]], Array | None]:
-        """By sensor, a file's suffix and content; and all LiDAR points in the ego's frame, if the rig has a LiDAR."""
-        files, clouds = {}, []
-        for mount in self._mounts:
-            if mount.type in rig.LIDARS:
-                clouds.append(self._cloud(mount, ego))
-                files[mount.id] = ".laz", _laz(clouds[-1])
-            elif mount.type == rig.RADAR:
-                files[mount.id] = ".npy", _detections(self._source.read(mount))
-            else:
-                files[mount.id] = _picture(mount, self._source.read(mount))
-        return files, np.concatenate([cloud["xyz"] for cloud in clouds]) if clouds else None
+    def take(self, ego: Array) -> dict[str, Array]:
+        """By sensor: a picture, a radar's detections, or a LiDAR's points as records, in the ego's frame."""
+        return {mount.id: self._reading(mount, ego) for mount in self._mounts}
 
-    def _cloud(self, mount: Mount, ego: Array) -> Array:
-        sweeps, self._sweeps[mount.id] = self._sweeps[mount.id], []
+    def _reading(self, mount: Mount, ego: Array) -> Array:
+        if mount.type in rig.CAMERAS:
+            return _picture(mount, self._source.read(mount))
+        if mount.type == rig.RADAR:  # in the Leaderboard's order: depth, altitude, azimuth, velocity
+            return np.frombuffer(self._source.read(mount), "<f4").reshape(-1, 4)[:, ::-1]
+        sweeps = self._sweeps[mount.id]
         cloud = np.concatenate([points for _, points in sweeps])
         cloud["xyz"] = np.concatenate([moved_by(np.linalg.inv(ego) @ place, points["xyz"]) for place, points in sweeps])
         return cloud
 
 
-def _picture(mount: Mount, raw: bytes) -> tuple[str, bytes]:
+def as_file(mount: Mount, reading: Array) -> tuple[str, bytes]:
+    """The suffix and the content."""
+    if mount.type in rig.LIDARS:
+        return ".laz", _laz(reading)
+    if mount.type == rig.RADAR:
+        np.save(file := io.BytesIO(), reading)
+        return ".npy", file.getvalue()
+    suffix = ".jpg" if mount.type == rig.RGB else ".png"
+    return suffix, cv2.imencode(suffix, reading)[1].tobytes()
+
+
+def _picture(mount: Mount, raw: bytes) -> Array:
     image = np.frombuffer(raw, np.uint8).reshape(mount.height, mount.width, 4)[:, :, :3]
     if mount.type == rig.DEPTH:
         metres = image @ (np.array([65536, 256, 1], np.float32) * np.float32(_FAR_PLANE / 0xFFFFFF))
-        image = (np.minimum(metres / DEPTH_RANGE, 1.0) * 255 + 0.5).astype(np.uint8)
-    elif mount.type == rig.SEMANTICS:
-        image = image[:, :, 2]
-    suffix = ".jpg" if mount.type == rig.RGB else ".png"
-    return suffix, cv2.imencode(suffix, image)[1].tobytes()
-
-
-def _detections(raw: bytes) -> bytes:
-    """In the order in which the Leaderboard hands them to an agent: depth, altitude, azimuth, velocity."""
-    np.save(file := io.BytesIO(), np.frombuffer(raw, "<f4").reshape(-1, 4)[:, ::-1])
-    return file.getvalue()
+        return (np.minimum(metres / DEPTH_RANGE, 1.0) * 255 + 0.5).astype(np.uint8)
+    return image[:, :, 2] if mount.type == rig.SEMANTICS else image
 
 
 def _laz(cloud: Array) -> bytes:

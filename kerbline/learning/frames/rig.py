@@ -21,6 +21,7 @@ MEASUREMENTS, BOXES = "measurements", "boxes"
 BIRDS_EYE, BIRDS_EYE_AUGMENTED = "bev_no_car_semantics", "bev_no_car_semantics_augmented"
 SEMANTIC_MAP, SEMANTIC_MAP_AUGMENTED = "bev_semantics", "bev_semantics_augmented"
 MOST_SENSORS = 32
+TRANSFUSER = Path(__file__).with_name("transfuser.json")
 
 _SCAN = ("channels", "range", "points_per_second", "rotation_frequency", "upper_fov", "lower_fov")
 _DROP_OFF = (
@@ -83,7 +84,8 @@ class Mount(BaseModel):
 
 
 def read_rig(path: Path) -> tuple[Mount, ...]:
-    """JSON, or the list as Python spells it. Nothing in the file is run."""
+    """JSON, or the list as Python spells it. Nothing in the file is run. `transfuser` names the one we ship."""
+    path = TRANSFUSER if str(path).lower() == TRANSFUSER.stem and not path.is_file() else path
     return rig_of(_parse(read_text(path, MEGABYTE), path), str(path))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kerbline.learning.frames.source import matrix_of
+from kerbline.learning.frames.source import inner_pose, matrix_of
 from kerbline.roads.model import RoadMap, Signal, SignalKind, StopLine
 from kerbline.roads.routing import Route
 from kerbline.scene.geometry import Array, Pose
@@ -13,8 +13,9 @@ from kerbline.scene.scene import Scene, StopSign
 
 REACH = 64.0  # m
 STOPPED = 0.1  # m/s
-STOP_WITHIN = 8.0
-"""Metres from the car's origin to a stop sign's line, within which standing still serves the sign."""
+STOP_SECONDS, STOP_WITHIN = 0.3, 3.0
+"""A stop sign is served by standing this long, with the car's origin at most this many metres before its box."""
+_SIGN_SIGHT = 15.0  # m
 _SAME_PLACE = 2.0  # m
 _JUNCTION_WITHIN = 15.0  # m
 
@@ -38,32 +39,39 @@ class Signals:
         self._route = route
         lights = (line for line in road_map.stop_lines if line.kind == SignalKind.LIGHT)
         signs = (signal for signal in road_map.signals.values() if signal.kind == SignalKind.STOP)
-        self._posts = [_post(road_map.signals[line.signal_id], *_before_junction(road_map, line)) for line in lights]
-        self._posts += [_post(sign, sign.trigger.x, sign.trigger.y, sign.trigger_z) for sign in signs]
-        self._places = np.array([post.matrix[:2, 3] for post in self._posts]).reshape(-1, 2)
+        self.posts = [_post(road_map.signals[line.signal_id], *_before_junction(road_map, line)) for line in lights]
+        self.posts += [_post(sign, sign.trigger.x, sign.trigger.y, sign.trigger_z) for sign in signs]
+        self._places = np.array([post.matrix[:2, 3] for post in self.posts]).reshape(-1, 2)
         self._meetings = _meetings(road_map, route)
         self._reported: set[str] = set()
         self._s = 0.0
-        self._stood_at: Meeting | None = None
+        self._moved_at = 0.0
 
-    def update(self, scene: Scene, s: float, held_by_stop_sign: bool) -> None:
+    def update(self, scene: Scene, origin: Pose, s: float) -> None:
         self._s = s
         for sign in scene.stop_signs:
             if sign.id not in self._reported:
                 self._reported.add(sign.id)
                 self._add(sign)
-        ahead = self.next(SignalKind.STOP)
-        if ahead and ahead.s - s < STOP_WITHIN and abs(scene.ego.speed) < STOPPED:
-            self._stood_at = ahead
-        if ahead and ahead == self._stood_at and not held_by_stop_sign:
+        if abs(scene.ego.speed) >= STOPPED:
+            self._moved_at = scene.t
+        elif (
+            scene.t - self._moved_at > STOP_SECONDS
+            and (ahead := self.next(SignalKind.STOP))
+            and self._is_at(ahead, origin)
+        ):
             self._meetings.remove(ahead)
 
+    def _is_at(self, meeting: Meeting, origin: Pose) -> bool:
+        post = next(post for post in self.posts if (post.kind, post.id) == (meeting.kind, meeting.id))
+        return meeting.s - self._s < _SIGN_SIGHT and origin.to_local(*inner_pose(post.matrix)[:2])[0] < STOP_WITHIN
+
     def next(self, kind: SignalKind) -> Meeting | None:
-        """A stop sign counts until the car has stood at it and may go."""
+        """A stop sign counts until the car has stood at it."""
         return next((meeting for meeting in self._meetings if meeting.kind == kind and meeting.s > self._s), None)
 
     def near(self, ego: Array) -> list[Post]:
-        return [self._posts[row] for row in np.flatnonzero(np.linalg.norm(self._places - ego[:2, 3], axis=1) < REACH)]
+        return [self.posts[row] for row in np.flatnonzero(np.linalg.norm(self._places - ego[:2, 3], axis=1) < REACH)]
 
     def _add(self, sign: StopSign) -> None:
         """A sign that the world reports, unless the map holds it too."""
@@ -72,7 +80,7 @@ class Signals:
         known = (other.matrix[:2, 3] for other in self.near(post.matrix) if other.kind == SignalKind.STOP)
         if any(math.dist(place, post.matrix[:2, 3]) < _SAME_PLACE for place in known):
             return
-        self._posts.append(post)
+        self.posts.append(post)
         self._places = np.vstack([self._places, post.matrix[:2, 3]])
         ahead, left = box.pose.to_local(route.points[:, 0], route.points[:, 1])  # type: ignore[arg-type]
         inside = (np.abs(ahead) < box.half_length + 0.5) & (np.abs(left) < box.half_width + 0.5)

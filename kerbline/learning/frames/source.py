@@ -1,5 +1,6 @@
 """What a collector needs of a world, beyond the scene that the driver sees."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -9,7 +10,7 @@ from kerbline.learning.frames.rig import Mount
 from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.rotations import rotation
 
-_MIRROR = np.diag([1.0, -1.0, 1.0, 1.0])
+_MIRROR = np.outer([1.0, -1.0, 1.0, 1.0], [1.0, -1.0, 1.0, 1.0])
 
 
 class Body(NamedTuple):
@@ -45,12 +46,12 @@ def matrix_of(pose: Pose, z: float, pitch: float = 0.0, roll: float = 0.0) -> Ar
     """CARLA's matrix for a place in the inner frame."""
     matrix = np.eye(4)
     matrix[:3, :3], matrix[:3, 3] = rotation(pose.yaw, pitch, roll), (pose.x, pose.y, z)
-    return _MIRROR @ matrix @ _MIRROR
+    return matrix * _MIRROR + 0.0
 
 
 def heading_of(matrix: Array) -> float:
     """CARLA's yaw, in radians."""
-    return float(np.arctan2(matrix[1, 0], matrix[0, 0]))
+    return math.atan2(matrix[1, 0], matrix[0, 0])
 
 
 def inner_pose(matrix: Array) -> Pose:

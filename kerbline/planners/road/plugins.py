@@ -29,34 +29,34 @@ def installed_planners() -> dict[str, list[str]]:
     return {name: sorted(targets) for name, targets in sorted(found.items())}
 
 
-def load_factory(name: str, target: str, copy: Path | None = None) -> tuple[Any, Path | None]:
+def load_factory(name: str, target: str, copy: Path | None = None, kind: str = "planner") -> tuple[Any, Path | None]:
     """What `target` names, and its file if that is a module by itself. `copy` is read in place of that file."""
     place, _, attribute = (part.strip() for part in target.rpartition(":"))
     is_file = place.endswith(".py")
     dotted = attribute if is_file else f"{place}.{attribute}"
     if not all(part.isidentifier() for part in dotted.split(".")):
-        raise InputError(f"planner '{name}': expected module:Class or file.py:Class, not '{target}'")
+        raise InputError(f"{kind} '{name}': expected module:Class or file.py:Class, not '{target}'")
     if is_file and not copy and not os.path.isfile(place):
-        raise InputError(f"planner '{name}': there is no file {place}")
+        raise InputError(f"{kind} '{name}': there is no file {place}")
     try:
         load = (
             functools.partial(_run_file, copy or Path(place)) if copy or is_file else functools.partial(_import, place)
         )
-        module = call_user_code(f"planner '{name}': importing {place}", load, patience=LOADING)
+        module = call_user_code(f"{kind} '{name}': importing {place}", load, patience=LOADING)
     except PluginStopped:
         raise
     except Exception as error:
         if isinstance(error, ModuleNotFoundError) and f"{place}.".startswith(f"{error.name}."):
             where = f"it is not installed for {sys.executable}, and not in {os.getcwd()}"
-            raise InputError(f"planner '{name}': there is no module '{error.name}'; {where}") from error
-        raise InputError(f"planner '{name}': importing {place} failed with {explain(error)}") from error
+            raise InputError(f"{kind} '{name}': there is no module '{error.name}'; {where}") from error
+        raise InputError(f"{kind} '{name}': importing {place} failed with {explain(error)}") from error
     try:
         factory = functools.reduce(getattr, attribute.split("."), module)
     except AttributeError as error:
         offered = [key for key, value in vars(module).items() if callable(value)]
-        raise InputError(f"planner '{name}': {place} has no '{attribute}'{did_you_mean(attribute, offered)}") from error
+        raise InputError(f"{kind} '{name}': {place} has no '{attribute}'{did_you_mean(attribute, offered)}") from error
     if not callable(factory):
-        raise InputError(f"planner '{name}': {attribute} is a {type(factory).__name__}, not a class or a function")
+        raise InputError(f"{kind} '{name}': {attribute} is a {type(factory).__name__}, not a class or a function")
     source = getattr(module, "__file__", None) or ""
     return factory, Path(source).absolute() if source.endswith(".py") and not module.__package__ else None
 

@@ -4,15 +4,19 @@ import errno
 import gzip
 import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from kerbline import InputError, read_frames
 from kerbline.cli.app import app
 from kerbline.learning.collection.store import FrameStore
+from kerbline.learning.collection.weather import PRESETS
 from kerbline.simulator.server.launch import running_server
 
 ROUTE = """<route id="{}" town="Kerbton"><waypoints>
@@ -21,14 +25,27 @@ RIG = [
     {"type": "sensor.camera.depth", "id": "depth", "x": 2.5, "z": 1.5, "width": 32, "height": 16},
     {"type": "sensor.lidar.ray_cast", "id": "lidar", "z": 2.5, "points_per_second": 20_000},
 ]
+STUDENT = """
+import json
+class Veering:
+    def act(self, observation):
+        with open("seen.jsonl", "a") as file:
+            seen = {name: observation[name] for name in ("measurements", "boxes")}
+            sums = {name: float(value.sum()) for name, value in observation.items() if name not in seen}
+            print(json.dumps(seen | {"sums": sums}), file=file)
+        return {"steer": 0.01, "throttle": 0.5, "brake": 0.0}
+"""
 SHORT, LONG = "Kerbton_routes_0_seed0", "Kerbton_routes_1_seed0"
 
 
 @pytest.fixture
 def collect(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "routes.xml").write_text(f"<routes>{ROUTE.format(0, -180)}{ROUTE.format(1, -60)}</routes>")
+    (tmp_path / "routes.xml").write_text(
+        f"<routes>{ROUTE.format(0, -180)}{ROUTE.format(1, -60)}{ROUTE.format(2, -130)}</routes>"
+    )
     (tmp_path / "rig.json").write_text(json.dumps(RIG))
+    (tmp_path / "student.py").write_text(STUDENT)
     return lambda *words: CliRunner().invoke(app, ["collect", "routes.xml", "--no-record", *words])
 
 
@@ -96,6 +113,60 @@ def test_a_route_that_fails_is_marked_so_that_loaders_skip_it(collect, tmp_path,
     assert "no way on" in results["kerbline"]["status"]
 
 
+def assert_the_student_drove_and_the_expert_labelled(folder):
+    driven = [each for each in frames(folder) if each["kerbline"]["student"]]
+    astray = [each for each in driven if each["route_original"][0][1] < -0.3]
+    assert len(astray) > 1 and all(each["steer"] < 0 and each["route"][-1][1] < 0 for each in astray[:4])
+    assert all(each["kerbline"]["state"] != "policy" for each in driven)
+
+
+def test_a_student_drives_in_turns_and_sees_what_is_stored_less_the_labels(collect, tmp_path):
+    import cv2
+
+    words = ("--routes-subset", "2", "--rig", "rig.json", "--traffic", "5", "--agent", "student.py:Veering")
+    collect(*words, "--beta", "0.4", "--out", "data")
+    folder = tmp_path / "data" / "Kerbton_routes_2_seed0"
+    assert_the_student_drove_and_the_expert_labelled(folder)
+    assert {each["kerbline"]["student"] for each in frames(folder)} == {True, False}
+    seen = [json.loads(line) for line in (tmp_path / "seen.jsonl").read_text().splitlines()][::5]
+    for number, (observation, stored) in enumerate(zip(seen, frames(folder), strict=True)):
+        ours = observation["measurements"].pop("kerbline")
+        assert observation["measurements"].items() < stored.items() and ours.items() < stored["kerbline"].items()
+        assert not {"route", "steer", "target_speed", "light_hazard", "changed_route"} & set(
+            observation["measurements"]
+        )
+        assert observation["boxes"] == read(folder / f"boxes/{number:04}.json.gz")
+        for name in ("depth", "bev_no_car_semantics"):
+            assert observation["sums"][name] == cv2.imread(str(folder / f"{name}/{number:04}.png"), -1).sum()
+
+
+def test_the_garage_layout_has_a_folder_for_each_scenario_type_and_resumes(collect, tmp_path):
+    words = ("--routes-subset", "0", "--layout", "garage", "--rig", "rig.json", "--out", "set")
+    assert collect(*words).exit_code == collect(*words, "--resume").exit_code == 0
+    (folder,) = (tmp_path / "set" / "data").glob("*/*")
+    assert folder.parts[-2:] == ("noScenarios", "Kerbton_Town0_Rep0_routes_0_seed0")
+    assert len(frames(folder)) == len(list((folder / "bev_semantics_augmented").iterdir()))
+
+
+def test_a_set_of_the_first_version_is_read_but_not_mixed(collect, tmp_path):
+    shutil.copytree(Path(__file__).parents[2] / "releases" / "d161884" / "collected", "old")
+    old = list(read_frames("old"))
+    assert len(old) == len(list(Path("old").glob("*/boxes/*"))) and {frame["version"] for frame in old} == {1}
+    assert "labels are of version 1" in str(collect("--out", "old", "--resume").exception)
+    collect("--routes-subset", "0", "--out", "new")
+    with pytest.raises(InputError, match="different versions"):
+        next(read_frames("old", "new"))
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["--beta=0.5", "--agent=student.py:Veering --beta=nan", "--layout=kitti", "--weather=shuffle", "--weather=rain"],
+)
+def test_a_choice_that_makes_no_sense_is_refused_by_name(collect, words):
+    error = collect(*words.split()).exception
+    assert isinstance(error, InputError) and str(error).startswith(words.split()[-1].partition("=")[0])
+
+
 def assert_sensors_match_the_road(folder):
     import cv2
     import laspy
@@ -110,7 +181,9 @@ def assert_sensors_match_the_road(folder):
 def test_a_server_gives_the_same_layout(collect, tmp_path):
     pytest.importorskip("carla")
     with running_server("Kerbton") as address:
-        assert collect("--routes-subset", "0", "--rig", "rig.json", "--carla", address, "--out", "data").exit_code == 0
+        words = ("--routes-subset", "0", "--rig", "rig.json", "--weather", "shuffle")
+        assert collect(*words, "--carla", address, "--out", "data").exit_code == 0
+    assert json.loads((tmp_path / "data" / SHORT / "collection.json").read_text())["weather"] in PRESETS
     assert_sensors_match_the_road(tmp_path / "data" / SHORT)
 
 
@@ -122,3 +195,11 @@ def test_the_official_evaluator_gives_the_same_layout(collect, isolated, tmp_pat
     assert done.returncode == 0, done.stdout + done.stderr
     assert_sensors_match_the_road(tmp_path / "data" / SHORT)
     assert "official evaluator" in read(tmp_path / "data" / SHORT / "results.json.gz")["kerbline"]["world"]
+
+
+@pytest.mark.skipif(not os.environ.get("LEADERBOARD_ROOT"), reason="the official evaluator is absent")
+def test_a_student_drives_under_the_official_evaluator(collect, isolated, tmp_path):
+    words = ["collect", "routes.xml", "--routes-subset=2", "--official", "--agent=student.py:Veering", "--beta=0.4"]
+    program = [sys.executable, "-c", "from kerbline.cli.app import main; main()"]
+    subprocess.run([*isolated, *program, *words, "--no-record", "--out=data"], capture_output=True)
+    assert_the_student_drove_and_the_expert_labelled(tmp_path / "data" / "Kerbton_routes_2_seed0")

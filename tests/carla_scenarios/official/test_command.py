@@ -44,6 +44,10 @@ def test_a_blind_driver_is_caught_and_a_skip_is_named(judge, straight_route, tmp
     assert crash["infractions"]["collisions_layout"] + crash["infractions"]["collisions_vehicle"]
     assert crash["kerbline"]["unstaged"] == []
     assert set(crash["kerbline"]["measures"]["step_cpu_ms"]) == {"p50", "p95", "p99", "max"}
+    rows = (tmp_path / "out/routes_1/ticks.csv").read_text().splitlines()
+    assert len(rows) - 1 == crash["kerbline"]["measures"]["ticks"] and rows[-1].split(",")[5] == "0.700"
+    assert crash["kerbline"]["measures"]["top_speed"] > 5 and crash["kerbline"]["events"]
+    assert (tmp_path / "out/routes_1/recording.mcap").is_file() and (tmp_path / "out/report.html").is_file()
     assert skip["kerbline"]["unstaged"] == ["Unheard"]
     assert (crash["kerbline"]["blame"], "first_attempt" in crash["kerbline"]) == ("agent", False)
     assert "was skipped" in skip["kerbline"]["first_attempt"]

@@ -36,7 +36,7 @@ def test_discarding_removes_the_frames_and_nothing_else(tmp_path):
     store = FrameStore(tmp_path, {"folders": list(FRAME)})
     store.add(FRAME)
     store.finish()
-    assert read_manifest(tmp_path) == {"version": 1, "folders": list(FRAME), "frames": 1}
+    assert read_manifest(tmp_path) == {"version": 2, "folders": list(FRAME), "frames": 1}
     (tmp_path / "ticks.csv").touch()
     discard_frames(tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["ticks.csv"]

@@ -14,8 +14,11 @@ from kerbline.agent.step import Step
 from kerbline.learning.collection.collector import Collector
 from kerbline.learning.collection.options import Options
 from kerbline.learning.frames.builtin import BuiltinSource
-from kerbline.roads.model import SignalKind
+from kerbline.learning.frames.navigation import Navigation
+from kerbline.learning.frames.view import DatasetView
+from kerbline.roads.model import LaneKind, SignalKind
 from kerbline.roads.routing import Waypoint, plan_route
+from kerbline.scene.explanation import Cause, CauseKind
 from kerbline.scene.geometry import Box, Pose
 from kerbline.scene.plan import Command, Path, SpeedProfile, Trajectory
 from kerbline.scene.scene import LightState, StopSign
@@ -25,7 +28,7 @@ from kerbline.simulator.world import BuiltinWorld
 class Stage:
     """The ego stands `before` metres from the end of a straight lane that has a signal. Its route turns left there."""
 
-    def __init__(self, kerbton, folder, kind=SignalKind.LIGHT, before=20.0, rig=()):
+    def __init__(self, kerbton, folder, kind=SignalKind.LIGHT, before=20.0, rig=(), garage=False):
         lanes = kerbton.lanes
         self.line, turn = next(
             (line, lanes[after])
@@ -38,9 +41,10 @@ class Stage:
         self.origin, self.folder = self.lane.pose_at(self.lane.length - before), folder
         route = plan_route(kerbton, [Waypoint(*self.origin), Waypoint(*self.exit.pose_at(20.0))])
         self.world = BuiltinWorld(kerbton)
-        self.vehicle, self.options = self.world.spawn_ego(self.origin, 0.0), Options(rig=rig)
+        self.vehicle, self.options = self.world.spawn_ego(self.origin, 0.0), Options(rig=rig, garage=garage)
         source = BuiltinSource(self.world, self.options.mounts)
-        self.collector = Collector(folder, self.options, source, kerbton, route, self.vehicle, 0.05)
+        view = DatasetView(source, kerbton, route, self.vehicle, 0.05, mounts=self.options.mounts)
+        self.collector = Collector(folder, self.options, view)
 
     def frame(self, ticks=1, stop_signs=(), command=None, **fields):
         """The measurements and boxes of the last frame after some ticks."""
@@ -61,7 +65,7 @@ def test_actors_are_placed_from_the_egos_origin_with_y_to_the_right(kerbton, tmp
     )
     for ahead in (100.0, 140.0, -70.0):
         stage.world.spawn("static.prop.constructioncone", stage.origin.moved(ahead), 0.0)
-    measurements, (ego, person, cone, *signals) = stage.frame(waiting_for=f"actor {walker}")
+    measurements, (ego, person, cone, *signals) = stage.frame(causes=(Cause.actor(walker),))
     assert measurements["pos_global"] == pytest.approx([stage.origin.x, -stage.origin.y])
     assert math.cos(measurements["theta"] + stage.origin.yaw) == pytest.approx(1.0)
     assert (ego["class"], ego["extent"][:2]) == ("ego_car", pytest.approx([2.446, 0.918], abs=0.001))
@@ -76,7 +80,7 @@ def test_actors_are_placed_from_the_egos_origin_with_y_to_the_right(kerbton, tmp
 def test_only_the_light_ahead_affects_the_ego_and_the_route_turns_left_there(kerbton, tmp_path):
     stage = Stage(kerbton, tmp_path)
     stage.world.set_light(stage.line.signal_id, LightState.RED)
-    measurements, boxes = stage.frame(waiting_for=f"light {stage.line.signal_id}", speed_limit=30 / 3.6)
+    measurements, boxes = stage.frame(causes=(Cause(CauseKind.LIGHT, stage.line.signal_id),))
     ours = [box for box in boxes if box.get("affects_ego")]
     assert {box["state"] for box in ours} == {"Red"} and len(ours) < len(boxes) - 1
     assert min(ours, key=lambda box: box["distance"])["position"] == pytest.approx([20, 0, 0], abs=0.01)
@@ -85,15 +89,83 @@ def test_only_the_light_ahead_affects_the_ego_and_the_route_turns_left_there(ker
     assert measurements["target_point"] == pytest.approx([20, 0], abs=1.1)
     assert measurements["target_point_next"][1] < -5
     assert (measurements["brake"], measurements["target_speed"]) == (True, 0.0)
-    assert (measurements["speed_limit"], measurements["kerbline"]["speed_limit"]) == (50 / 3.6, 30 / 3.6)
+    assert measurements["kerbline"]["speed_limit"] == stage.lane.speed_limit[-1]
 
 
-def test_a_stop_sign_affects_the_ego_until_it_has_stood_and_may_go(kerbton, tmp_path):
-    stage = Stage(kerbton, tmp_path, SignalKind.STOP, before=6.0)
-    measurements, boxes = stage.frame(5, waiting_for=f"stop sign {stage.line.signal_id}")
+def test_each_of_several_causes_sets_its_flag_and_a_leader_is_no_hazard(kerbton, tmp_path):
+    stage = Stage(kerbton, tmp_path, before=30.0)
+    walker = stage.world.spawn("walker.pedestrian.0001", stage.origin.moved(15.0, -2.0), 0.0)
+    leader = stage.world.spawn("vehicle.audi.tt", stage.origin.moved(9.0), 0.0)
+    crossing = stage.world.spawn("vehicle.audi.tt", stage.origin.moved(22.0)._replace(yaw=stage.origin.yaw + 1.5), 0.0)
+    causes = (Cause(CauseKind.LIGHT, stage.line.signal_id), Cause.actor(walker), Cause.actor(leader))
+    labels = stage.frame(5, causes=causes)[0]
+    flags = [labels[f"{kind}_hazard"] for kind in ("light", "walker", "vehicle", "stop_sign")]
+    assert flags == [True, True, False, False]
+    assert (labels["speed_reduced_by_obj_id"], labels["speed_reduced_by_obj_type"]) == (leader, "vehicle.audi.tt")
+    assert stage.frame(5, causes=(*causes, Cause.actor(crossing)))[0]["vehicle_affecting_id"] == crossing
+
+
+def test_the_route_is_the_way_that_the_car_means_to_take_while_its_plan_waits(kerbton, tmp_path):
+    stage = Stage(kerbton, tmp_path, before=40.0)
+    ahead = np.arange(-1.389, 30)
+    way_round = Path.through(np.array([stage.origin.moved(x, np.interp(x, (4, 14), (0, 3)))[:2] for x in ahead]))
+    straight = Path.through(np.array([stage.origin.moved(x)[:2] for x in ahead]))
+    waiting = Trajectory(0.0, straight, SpeedProfile(np.arange(3.0), *np.zeros((3, 3))))
+    labels = stage.frame(trajectory=waiting, intent=way_round)[0]
+    assert np.array(labels["route"])[[0, -1], 1] == pytest.approx([0, -3], abs=0.01) and labels["brake"]
+    rolling = replace(waiting, profile=SpeedProfile(np.arange(3.0), np.array([0, 9.0, 12]), *np.zeros((2, 3))))
+    route = np.array(stage.frame(5, trajectory=rolling, intent=way_round)[0]["route"])
+    assert route[:9, 1] == pytest.approx(0, abs=0.01) and route[-1, 1] == pytest.approx(-3, abs=0.01)
+
+
+def test_the_route_does_not_follow_a_plan_that_parts_from_it_after_its_end(kerbton):
+    lane = next(
+        lane for lane in kerbton.lanes if lane.length > 60 and np.ptp(lane.yaw) < 1e-3 and lane.kind == LaneKind.DRIVING
+    )
+    start = lane.pose_at(5.0)
+    route = plan_route(kerbton, [Waypoint(*start), Waypoint(*lane.pose_at(11.0))])
+    turning_off = Path.through(np.array([start.moved(x, max(x - 7, 0) ** 2 / 20)[:2] for x in range(30)]))
+    assert np.abs(Navigation(kerbton, route, 10.0).offsets_of(turning_off)).max() < 0.1
+
+
+def test_points_are_counted_in_the_true_box_where_unreal_reports_a_flat_one(kerbton, tmp_path, monkeypatch):
+    stage = Stage(kerbton, tmp_path, rig=[{"type": "sensor.lidar.ray_cast_semantic", "id": "lidar", "z": 2.5}])
+    across = stage.origin.moved(8.0, 2.0)._replace(yaw=stage.origin.yaw + 1)
+    cyclist, bodies = stage.world.spawn("vehicle.bh.crossbike", across, 0.0), BuiltinSource.bodies
+
+    def as_in_unreal(source, reach):
+        return [
+            b._replace(extent=(b.extent[0], 0, b.extent[2])) if b.id == cyclist else b for b in bodies(source, reach)
+        ]
+
+    monkeypatch.setattr(BuiltinSource, "bodies", as_in_unreal)
+    counted = stage.frame(6)[1][1]["num_points"]
+    assert counted >= 0.9 * (laspy.read(stage.last("lidar")).point_source_id == cyclist).sum() > 50
+
+
+def test_garages_map_shows_actors_and_the_light_that_bears_on_the_car(kerbton, tmp_path):
+    stage = Stage(kerbton, tmp_path, garage=True)
+    stage.world.set_light(stage.line.signal_id, LightState.RED)
+    stage.world.spawn("vehicle.audi.tt", stage.origin.moved(10.0), 0.0)
+    stage.world.spawn("walker.pedestrian.0001", stage.origin.moved(5.0, -6.0), 0.0)
+    stage.frame()
+    image = cv2.imread(str(stage.last("bev_semantics")), cv2.IMREAD_UNCHANGED)
+    assert [image[128, 128], image[128, 148], image[140, 138], image[128, 168]] == [1, 9, 10, 8]
+    assert not {6, 7} & set(np.unique(image)) and {8, 9, 10} < set(
+        np.unique(cv2.imread(str(stage.last("bev_semantics_augmented"))))
+    )
+
+
+@pytest.mark.parametrize(("before", "is_served"), [(5.0, True), (12.0, False)])
+def test_a_stop_sign_affects_the_ego_until_it_has_stood_at_it_whatever_the_expert_says(
+    kerbton, tmp_path, before, is_served
+):
+    stage = Stage(kerbton, tmp_path, SignalKind.STOP, before=before)
+    causes = (Cause(CauseKind.STOP_SIGN, stage.line.signal_id),)
+    measurements, boxes = stage.frame(5, causes=causes)
     assert measurements["stop_sign_hazard"] and measurements["stop_sign_close"]
     assert [box["class"] for box in boxes if box.get("affects_ego")] == ["stop_sign"]
-    assert not any(box.get("affects_ego") for box in stage.frame(5)[1])
+    assert any(box.get("affects_ego") for box in stage.frame(10, causes=causes)[1]) != is_served
 
 
 def test_a_stop_sign_that_only_the_world_knows_is_stored_too(kerbton, tmp_path):
