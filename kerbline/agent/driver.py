@@ -127,6 +127,7 @@ class Driver:
         last = behaviour.progress.plan
         forecast = self._predictor.predict(known, tracks, last.goal.reference if last else None)
         watch.lap("predict")
+        behaviour.progress.grip = self._controller.grip
         decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
         if behaviour.done and self._itinerary.advance(behaviour.progress.frame):
             behaviour.follow(self._itinerary.stage)

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from kerbline.behaviour.frame import Frame
 from kerbline.scene.explanation import ActiveConstraint, Cause
+from kerbline.scene.geometry import Pose
 
 
 class Stop(NamedTuple):
@@ -46,6 +47,22 @@ class KeepClear(NamedTuple):
     last: float
 
 
+class StopLine(NamedTuple):
+    """A light's line. The car does not come to rest between `wait` and `through`."""
+
+    wait: float
+    tail_short: float
+    """The last place at which the tail has yet to reach the line."""
+    through: float
+
+
+class GiveWay(NamedTuple):
+    """Others go first at the next conflict zone, so every way that they could take counts, not just the likeliest."""
+
+    to: tuple[Pose, ...] = ()
+    """Only the ways that lead through one of these places; with none, all."""
+
+
 class Stream(NamedTuple):
     """A vehicle that the car has cut in front of, and that it may keep ahead of at `speed`."""
 
@@ -56,7 +73,7 @@ class Stream(NamedTuple):
     close: bool
 
 
-Constraint = Stop | SpeedCap | Bound | KeepClear | Stream
+Constraint = Stop | SpeedCap | Bound | KeepClear | StopLine | GiveWay | Stream
 
 
 class Rule(Protocol):
@@ -71,6 +88,8 @@ class Constraints:
     caps: list[SpeedCap] = field(default_factory=list)
     bounds: list[Bound] = field(default_factory=list)
     keep_clear: list[KeepClear] = field(default_factory=list)
+    stop_lines: list[StopLine] = field(default_factory=list)
+    give_way: list[GiveWay] = field(default_factory=list)
     streams: list[Stream] = field(default_factory=list)
 
     @staticmethod
@@ -80,6 +99,8 @@ class Constraints:
             SpeedCap: merged.caps,
             Bound: merged.bounds,
             KeepClear: merged.keep_clear,
+            StopLine: merged.stop_lines,
+            GiveWay: merged.give_way,
             Stream: merged.streams,
         }
         for rule in rules:

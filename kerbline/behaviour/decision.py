@@ -42,6 +42,7 @@ def causes_of_slowing(frame: Frame, constraints: Constraints, ruling: Ruling) ->
     if not plan:
         return ()
     near = frame.stopping_place(frame.s, 0.75 * driving.braking) - frame.s + _AT_A_STOP + frame.speed * driving.headway
+    near += plan.short_by
     actors = [plan.speed.yields_to]
     if frame.speed <= _SLOW:
         actors += [each.refusal.actor for each in ruling.verdicts if each.refusal and each.proposal.optional]

@@ -81,6 +81,8 @@ class Frame:
     statuses: Mapping[int, Status] = field(default_factory=dict)
     """By actor id. Those that simply drive on are left out."""
     waits: Waits = field(default_factory=Waits)
+    grip: float = math.inf
+    """m/s2 that the tyres give, if the road has shown to be slippery."""
     blockage: Blockage | None = None
 
     @property
@@ -139,7 +141,7 @@ class Frame:
 
     def stopping_place(self, s: float, braking: float) -> float:
         """`s`, or the nearest place beyond it at which the car can stop with this braking."""
-        return max(s, self.s + self.speed**2 / (2 * braking))
+        return max(s, self.s + self.speed**2 / (2 * min(braking, self.grip)))
 
     def on_leg(self, leg: int) -> "Frame":
         """The same moment, seen from the next line or the one before."""

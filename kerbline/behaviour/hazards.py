@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from kerbline.behaviour.constraints import Constraints
+from kerbline.behaviour.constraints import Constraints, GiveWay
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.obstacles import CYCLIST, OUR_WAY, VEHICLE, WALKER, Obstacle
 from kerbline.behaviour.proposal import Proposal
 from kerbline.perception.lane_rollout import EXPECTED, PLAUSIBLE
 from kerbline.planners.speed.planner import Hazards
-from kerbline.roads.model import SignalKind
+from kerbline.roads.conflicts import TURN
 from kerbline.scene.actors import HALF_WIDTH, ID, KIND, VX, VY, YAW, X
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.scene.horizon import STEPS
@@ -43,8 +43,8 @@ _TOUCHING = 0.05
 """m"""
 _SAGITTA = 0.1
 """m by which a straight box may stray from a bend."""
-_GIVE_WAY_WITHIN = 60.0
-"""m before a junction"""
+_THROUGH = 2.0
+"""m within which a way leads through a place."""
 
 
 def standing_near(proposal: Proposal) -> list[Obstacle]:
@@ -145,7 +145,7 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
     return Hazards(
         *_gather(
             table, forecast.prediction.boxes, forecast.rows, forecast.weights,
-            _least_weight(frame, proposal.pace.urgency),
+            _heeded(frame, constraints.give_way, proposal.pace.urgency),
             np.array(followers, dtype=np.int64), np.array(still, dtype=np.int64),
             path.x[rows], path.y[rows], left, right,
             abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
@@ -169,13 +169,13 @@ def _comes_near(way: Array, x: Array, y: Array, left: Array, right: Array, slack
 
 @kernel
 def _gather(
-    table: Array, ways: Array, owners: Array, weights: Array, least_weight: float, followers: Array, standing: Array,
+    table: Array, ways: Array, owners: Array, weights: Array, counts: Array, followers: Array, standing: Array,
     x: Array, y: Array, left: Array, right: Array, slack: float, standstill_gap: float, yaw: float,
 ) -> tuple[Array, Array, Array, Array, Array]:  # fmt: skip
     """The fields of `Hazards`: the ways that count and come near the corridor, and then the `standing` actors."""
     kept, moving = np.empty(len(ways), dtype=np.int64), 0
     for way in range(len(ways)):
-        heeded = weights[way] >= least_weight
+        heeded = counts[way]
         for follower in followers:
             heeded &= follower != owners[way]
         if heeded and _comes_near(ways[way], x, y, left, right, slack):
@@ -200,15 +200,18 @@ def _gather(
     return boxes, ids, margin, standoff, weight
 
 
-def _least_weight(frame: Frame, urgency: float) -> float:
-    """Where the car has priority only expected ways count. At a turn or after a sign the others do too.
+def _heeded(frame: Frame, give_way: list[GiveWay], urgency: float) -> Array:
+    """For each predicted way, whether it counts. Where the car has priority only the expected ones do.
 
     In a dense stream some vehicle could always turn off, so after a wait only those count that others just took.
     """
-    junction = frame.line.junction_after(frame.s)
-    if not junction or junction.entry > frame.s + _GIVE_WAY_WITHIN:
-        return EXPECTED
-    kinds = {control.kind for control in frame.line.controls if abs(control.entry - junction.entry) < 1.0}
-    if not junction.turns and not kinds & {SignalKind.STOP, SignalKind.YIELD}:
-        return EXPECTED
-    return PLAUSIBLE if urgency > 0.3 else 0.0
+    weights = frame.forecast.weights
+    heeded = weights >= EXPECTED
+    for places in (each.to for each in give_way if not heeded.all()):
+        possible = weights >= (PLAUSIBLE if urgency > 0.3 else 0.0)
+        if places:
+            apart = frame.forecast.prediction.boxes[:, :, None, :3] - np.array(places)
+            there = (np.hypot(apart[..., 0], apart[..., 1]) < _THROUGH) & (np.cos(apart[..., 2]) > math.cos(TURN))
+            possible &= there.any(axis=(1, 2))
+        heeded |= possible
+    return heeded

@@ -5,7 +5,7 @@ import numpy as np
 from kerbline.behaviour.candidates import Wish
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.plan import Plan
-from kerbline.behaviour.reference_line import TURN
+from kerbline.roads.conflicts import TURN
 from kerbline.scene.explanation import VehicleLights
 from kerbline.scene.geometry import Pose, wrap_angle
 
@@ -33,7 +33,7 @@ def on_the_road(frame: Frame, moving_over: Plan | None, wishes: list[Wish]) -> V
         and junction.turns
         and junction.entry < min(frame.nose + max(_BEFORE_A_TURN, _WARNING_TIME * frame.speed), frame.end_s)
     ):
-        side = side or (1 if junction.turn > 0.0 else -1)
+        side = side or (1 if junction.zone.turn > 0.0 else -1)
     return _BY_SIDE[side]
 
 

@@ -35,6 +35,8 @@ class Plan:
     """Seconds by which the car will lag behind the profile."""
     stops_briefly: bool = False
     """The stop is at a sign, and not one of unknown length."""
+    short_by: float = 0.0
+    """Metres before its cause at which the car stops, so as not to rest astride a stop line."""
 
     @cached_property
     def sweep(self) -> Sweep:

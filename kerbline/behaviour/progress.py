@@ -20,6 +20,8 @@ _FIRST_SEARCH, _SEARCH = 40.0, 5.0
 """m along the line within which the car is looked for; the second grows with the distance that it has moved."""
 _STANDS = 0.1
 """m/s"""
+_SHARE_OF_GRIP = 0.55
+"""For each of braking and cornering, which may come together."""
 
 
 class Progress:
@@ -28,6 +30,8 @@ class Progress:
         self._watch, self.patience = StatusWatch(), Patience()
         self._scene: Scene | None = None
         self._still_for = 0.0
+        self.grip = math.inf
+        """m/s2 that the tyres give."""
         self.follow(())
 
     def follow(self, lines: tuple[ReferenceLine, ...]) -> None:
@@ -52,9 +56,21 @@ class Progress:
         obstacles = survey(self.lines[leg], place.s, tracks)
         statuses = self._watch.update(scene, self.lines[leg], place.s, obstacles)
         frame = Frame(
-            scene, self._vehicle, self._driving, tracks, forecast, self.lines, leg, *place,
+            scene, self._vehicle, _on_grip(self._driving, self.grip), tracks, forecast, self.lines, leg, *place,
             obstacles, dt, self._still_for, max_speed, goal_s, self.plan, statuses, self.patience.waits,
+            self.grip,
         )  # fmt: skip
         blockage = find_blockage(frame)
         self.frame = replace(frame, blockage=blockage) if blockage else frame
         return self.frame
+
+
+def _on_grip(driving: Driving, grip: float) -> Driving:
+    """The comfort values that plans may count on. The headway grows as the braking shrinks."""
+    if grip == math.inf:
+        return driving
+    usable = {key: min(getattr(driving, key), _SHARE_OF_GRIP * grip) for key in ("braking", "lateral_acceleration")}
+    headway = driving.headway * driving.braking / usable["braking"]
+    return driving.model_copy(
+        update=usable | {"acceleration": min(driving.acceleration, 0.8 * grip), "headway": headway}
+    )

@@ -12,6 +12,7 @@ import numpy as np
 from kerbline.config.settings import Settings
 from kerbline.planners.road.guide_line import smooth_guide_line
 from kerbline.planners.speed.rollout import brake_backwards
+from kerbline.roads.conflicts import Zone, conflict_zone
 from kerbline.roads.model import RoadMap, SignalKind
 from kerbline.roads.reference import SPACING, Leg, Side, route_legs
 from kerbline.roads.routing import Route
@@ -19,8 +20,6 @@ from kerbline.roads.traffic_side import kerb_side
 from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.plan import Path
 
-TURN = 0.5
-"""rad by which a way through a junction must bend to be a turn."""
 MOTORWAY = 20.0
 """m/s of speed limit from which a road counts as one."""
 _MAX_SHIFT = 0.2
@@ -53,12 +52,13 @@ _LIGHT_APPROACH = 18.0
 class Junction(NamedTuple):
     entry: float
     exit: float
-    turn: float
-    """Change of heading, positive to the left."""
+    wait: float
+    """Where the nose waits: at the entry, or at a stop line before it."""
+    zone: Zone
 
     @property
     def turns(self) -> bool:
-        return abs(self.turn) > TURN
+        return self.zone.turns
 
 
 class Control(NamedTuple):
@@ -170,16 +170,24 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
 
     dx, dy = leg.points[row, 0] - path.x, leg.points[row, 1] - path.y
     edges = _runs(leg.junction[row] >= 0)
-    junctions = tuple(Junction(float(s[a]), float(s[b - 1]), float(path.yaw[b - 1] - path.yaw[a])) for a, b in edges)
     controls = []
     for raw, stop in leg.stop_lines:
         at, trigger = moved(raw), road_map.signals[stop.signal_id].trigger
         if not 0.0 < at < s[-1]:
             continue
-        entry = next((j.entry for j in junctions if at - 6.0 < j.entry < at + 25.0), at)
+        entry = next((s[a] for a, _ in edges if at - 6.0 < s[a] < at + 25.0), at)
         near = path[max(int((at - 15.0) / SPACING), 0) : int((at + 8.0) / SPACING)]
         middle = near.project(trigger.x, trigger.y)[0] if trigger else at - 3.0
         controls.append(Control(stop.signal_id, stop.kind, at, float(entry), middle))
+    junctions = tuple(
+        Junction(
+            float(s[a]),
+            float(s[b - 1]),
+            min([float(s[a]), *(control.line for control in controls if control.entry == s[a])]),
+            conflict_zone(road_map, list(dict.fromkeys(leg.lane[row[a:b]].tolist()))),
+        )
+        for a, b in edges
+    )
     limit = np.nan_to_num(leg.speed_limit[row], nan=settings.driving.default_speed_limit)
     left, right = (
         Side(side.lane[row], side.use[row], side.width[row], side.may_cross[row], side.solid[row])

@@ -13,6 +13,7 @@ from kerbline.behaviour.local_goal import local_goal
 from kerbline.behaviour.obstacles import Obstacle
 from kerbline.behaviour.plan import Plan
 from kerbline.behaviour.proposal import Proposal
+from kerbline.behaviour.resting import plan_off_the_line
 from kerbline.behaviour.rules import stop_sign
 from kerbline.behaviour.stitching import stitch
 from kerbline.config.settings import Settings
@@ -20,7 +21,7 @@ from kerbline.control.launch import Launch
 from kerbline.control.performance import greatest_acceleration
 from kerbline.planners.road.problem import RoadPlan, RoadPlanner, RoadProblem
 from kerbline.planners.road.registry import make_checked_planner
-from kerbline.planners.speed.planner import SpeedProblem, plan_speed
+from kerbline.planners.speed.planner import SpeedProblem
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.planners.speed.safety import braking_trajectory, find_danger
 from kerbline.scene.geometry import Array
@@ -110,6 +111,8 @@ class Solver:
         moving_over = bool(proposal.lane and not proposal.optional)
         limit, ceiling = _along_the_path(path.s, frame.s, goal.reference.s, goal.speed_limit, ceiling)
         keep_clear = [(first + (shift - frame.s), last + (shift - frame.s)) for first, last in constraints.keep_clear]
+        at_a_sign = constraints.stop.rule == stop_sign.RULE and goal.stop_s == constraints.stop.s + shift
+        stops_briefly = at_a_sign and not road.blocked
         pacing = SpeedProblem(
             path, start.speed, start.acceleration, limit, stop_s,
             hazards, np.array(keep_clear) if keep_clear else np.zeros((0, 2)), ceiling,
@@ -120,7 +123,8 @@ class Solver:
             launch_wait=self._launch_wait, power=self._power, overtakes=proposal.overtakes,
             pressed=any(stream.close for stream in constraints.streams), offered=road.profile, travelled=frame.s,
         )  # fmt: skip
-        speed = plan_speed(pacing, vehicle, frame.driving)
+        lines = [] if stops_briefly else constraints.stop_lines
+        speed, short_by = plan_off_the_line(pacing, frame, lines, shift)
         self._lap("speed")
         trajectory = Trajectory(t, path, speed.profile)
         danger = find_danger(trajectory, vehicle, hazards)
@@ -128,7 +132,7 @@ class Solver:
         return Plan(
             trajectory, goal, planner, speed, frame.line, frame.s, vehicle, stop_s, road.blocked, blocked_s,
             blocker.id if blocker else None, danger, self._launch_wait,
-            not road.blocked and constraints.stop.rule == stop_sign.RULE and goal.stop_s == constraints.stop.s + shift,
+            stops_briefly, short_by,
         )  # fmt: skip
 
     def drive(self, plan: Plan | None, scene: Scene) -> Trajectory:

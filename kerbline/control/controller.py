@@ -36,6 +36,11 @@ class Controller:
         self._last = command
         return command
 
+    @property
+    def grip(self) -> float:
+        """m/s2 that the tyres have shown to be their limit; infinite on a road that is not slippery."""
+        return self._speed.grip.limit
+
     def _forget(self) -> None:
         self._clock, self._steering, self._speed = Clock(), Steering(self._vehicle), SpeedControl()
 
@@ -57,5 +62,7 @@ class Controller:
             curvature = wanted_curvature(ego, path, s, reach, reverse, clock.step)
             steer = self._steering.steer(curvature * (1.0 if manoeuvring else slip_gain(demand.acceleration)), speed)
         way = -1.0 if reverse else 1.0
-        pedals = self._speed.pedals(way * ego.speed, way * ego.pitch, tyre_drag(ego), demand, clock)
+        pedals = self._speed.pedals(
+            way * ego.speed, way * ego.pitch, tyre_drag(ego), demand, clock, speed**2 * ego.curvature
+        )
         return Command(*pedals, steer, reverse)

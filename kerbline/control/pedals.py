@@ -5,6 +5,7 @@ import math
 from kerbline.control.clock import Clock
 from kerbline.control.demand import AT_REST, Demand
 from kerbline.control.drivetrain import brake_in_neutral, pedals_for
+from kerbline.control.grip import Grip
 from kerbline.control.performance import LAUNCH_DELAY, STANDING_SPEED
 from kerbline.control.response import Response
 
@@ -43,6 +44,7 @@ _ROLLING_ENDS, _BRAKE_RELEASE = 0.25, 0.1
 """s: the time constant with which a roll in neutral is braked, and how long before the gear is in that ends."""
 _WHEEL_LOCK_SPEED, _UNLOCKING_THROTTLE = 2.0, 0.01
 """Below about this speed, CARLA locks the wheels of a car that brakes with no throttle at all."""
+_FLOORED = 0.98
 _HOLD = 0.0, 1.0
 _READY = 0.1, 0.6
 """Throttle enough to call for first gear, and brake enough to stand against it."""
@@ -50,16 +52,22 @@ _READY = 0.1, 0.6
 
 class SpeedControl:
     def __init__(self) -> None:
-        self.response = Response()
+        self.response, self.grip = Response(), Grip()
         self._pedals = _HOLD
         self._wanted = self._planned = 0.0
         self._pushing_for = 0.0
         self._in_neutral = False
 
-    def pedals(self, speed: float, climb: float, drag: float, demand: Demand, clock: Clock) -> tuple[float, float]:
+    def pedals(
+        self, speed: float, climb: float, drag: float, demand: Demand, clock: Clock, sideways: float = 0.0
+    ) -> tuple[float, float]:
         """Throttle and brake. `speed`, and `climb` in radians, are in the direction of travel. `drag` is the tyres'."""
         pull, forwards = _GRAVITY * math.sin(climb) + drag, max(speed, 0.0)
         self.response.observe(forwards, pull, self._pedals, clock)
+        if self.grip.observe(
+            forwards, sideways, self._wanted, self.response.shortfall, self._pedals[0] > _FLOORED, clock
+        ):
+            self.response.shortfall = 0.0
         # A car that starts on a slope rolls in neutral, and waits for its gear as one that stands.
         self._in_neutral = clock.restarted or (self._in_neutral and self._pushing_for < LAUNCH_DELAY)
         self._in_neutral &= speed < _COASTING

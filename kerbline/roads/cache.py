@@ -60,6 +60,7 @@ def store(path: Path, road_map: RoadMap) -> None:
         "spaces": [space.id for space in spaces],
         "geo_reference": road_map.geo_reference,
         "warnings": road_map.warnings,
+        "priorities": sorted(road_map.priorities),
     }
     parts = [json.dumps(head).encode(), *(array.tobytes() for array in arrays.values())]
     body = b"".join(piece for part in parts for piece in (part, bytes(-len(part) % 8)))
@@ -104,6 +105,7 @@ def _assemble(name: str, head: dict[str, Any], arrays: dict[str, Array]) -> Road
         tuple(ParkingSpace(key, Box._make(row[:5]), row[5]) for key, row in spaces),
         head["geo_reference"],
         tuple(head["warnings"]),
+        priorities=frozenset((high, low) for high, low in head["priorities"]),
     )
 
 

@@ -1,7 +1,7 @@
 """A road network as the rest of Kerbline sees it: lanes named by index, and what stands on them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -74,6 +74,8 @@ class RoadMap:
     geo_reference: str = ""
     warnings: tuple[str, ...] = ()
     """What was wrong in the file and left out."""
+    priorities: frozenset[tuple[str, str]] = field(default=frozenset(), kw_only=True)
+    """Pairs of connecting roads by their ids, of which the first goes before the second."""
     car_parks: tuple[CarPark, ...] = ()
     solids: tuple[Solid, ...] = ()
     """What a simulated world on this map is built of. The driver does not read them."""

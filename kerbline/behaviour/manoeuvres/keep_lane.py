@@ -23,7 +23,6 @@ from kerbline.behaviour.proposal import (
     short_of_blockage,
     window,
 )
-from kerbline.behaviour.rules import traffic_light
 from kerbline.planners.speed.search import CLOSE_CALL
 from kerbline.scene.actors import KIND
 
@@ -54,7 +53,7 @@ class KeepLane(RoadManoeuvre[None]):
             corridor = blended_corridor(frame, rows, way_back)[0]
         return Proposal(
             "keep lane", "the lane is clear", frame, rows, corridor, blend=self._beside_the_middle(frame),
-            stop_s=min([_behind_the_blockage(frame), *(wish.stop_s for wish in wishes)]),
+            stop_s=min([short_of_blockage(frame), *(wish.stop_s for wish in wishes)]),
             speed=min((wish.speed for wish in wishes), default=math.inf),
             targets=(junction.exit,) if junction else (),
             pace=Pace(frame.waits.urgency(Hold.CROSSING), hurry=self._is_chased(frame)),
@@ -89,16 +88,6 @@ def wait_for_crossing(frame: Frame, plan: Plan) -> dict[Hold, float]:
     if speed.risk > CLOSE_CALL:
         return {Hold.CROSSING: URGENT_AFTER}
     return {Hold.CROSSING: 0.0} if frame.speed < _FREE or speed.boost else {}
-
-
-def _behind_the_blockage(frame: Frame) -> float:
-    """Where to wait for what stands ahead. If that would be astride a light's line, it is before the line."""
-    stop_s, blockage = short_of_blockage(frame), frame.blockage
-    if not blockage or blockage.speed > 0.0:
-        return stop_s
-    rests = min(stop_s, blockage.back - frame.vehicle.front - frame.driving.standstill_gap)
-    moved = traffic_light.off_the_line(frame, rests)[0]
-    return moved if moved < rests else stop_s
 
 
 def _bears_down(frame: Frame, follower: Obstacle) -> bool:

@@ -5,6 +5,7 @@ from kerbline.behaviour.rules.after_contact import AfterContact
 from kerbline.behaviour.rules.caution import Caution
 from kerbline.behaviour.rules.crosswalk import Crosswalk
 from kerbline.behaviour.rules.give_room import GiveRoom
+from kerbline.behaviour.rules.give_way import GiveWayAtZones
 from kerbline.behaviour.rules.keep_clear import KeepJunctionClear
 from kerbline.behaviour.rules.occlusion import Occlusion
 from kerbline.behaviour.rules.shared_lane import SharedLane
@@ -17,6 +18,7 @@ def all_rules() -> list[Rule]:
     return [
         TrafficLights(),
         StopSigns(),
+        GiveWayAtZones(),
         Crosswalk(),
         KeepJunctionClear(),
         SharedLane(),

@@ -7,7 +7,6 @@ from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.obstacles import WALKER, Obstacle
 from kerbline.behaviour.rules.places import reach_of
 from kerbline.behaviour.rules.queues import can_stop_before, leaves_no_room
-from kerbline.behaviour.rules.traffic_light import off_the_line
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.scene.explanation import Cause
 
@@ -34,13 +33,14 @@ class Crosswalk:
             yield KeepClear(place, last + frame.vehicle.rear_overhang)
             if not can_stop_before(frame, first, FIRM_BRAKING):
                 continue
-            place, astride = off_the_line(frame, place)
             s = frame.stopping_place(place, FIRM_BRAKING)
             for obstacle in frame.between(first - _BESIDE_IT, last + _BESIDE_IT):
                 if obstacle.kind == WALKER and _has_priority(frame, obstacle, last):
                     yield Stop(s, RULE, f"actor {obstacle.id} is on the crosswalk", Cause.actor(obstacle.id))
-            # Just beyond a light, it is for the junction's rule to wait for a queue.
-            queue = None if astride else leaves_no_room(frame, first, last)
+            # Just beyond a junction's line, it is for that junction's rule to wait for a queue.
+            junction = frame.line.junction_after(first)
+            at_its_mouth = junction and junction.wait < first < junction.entry + frame.vehicle.length
+            queue = None if at_its_mouth else leaves_no_room(frame, first, last)
             if queue and frame.end_s > place:
                 yield Stop(s, RULE, "no room beyond the crosswalk", Cause.actor(queue.id))
 

@@ -22,12 +22,11 @@ class KeepJunctionClear:
         junction = frame.line.junction_after(frame.s)
         if not junction or junction.entry > reach_of(frame) or junction.exit - junction.entry > _LONGEST_JUNCTION:
             return
-        lines = [control.line for control in frame.line.controls if abs(control.entry - junction.entry) < 1.0]
-        place = waiting_place(frame, min([junction.entry, *lines]))
+        place = waiting_place(frame, junction.wait)
         yield KeepClear(place, junction.exit)
         outside = can_stop_before(frame, junction.entry + _NOSE_IN, 1.1 * FIRM_BRAKING)
         last = leaves_no_room(frame, junction.entry, junction.exit) if outside else None
-        if last and not lines and frame.speed_limit > MOTORWAY and last != vehicles_ahead(frame, junction.exit)[0]:
+        if last and frame.speed_limit > MOTORWAY and last != vehicles_ahead(frame, junction.exit)[0]:
             last = None  # At a slip road, a stop behind a moving leader would surprise those who follow.
         if last and frame.end_s >= junction.entry:
             s = frame.stopping_place(place, FIRM_BRAKING)

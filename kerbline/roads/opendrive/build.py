@@ -53,6 +53,7 @@ def _build(text: str, name: str, source: str) -> RoadMap:
     road_map.signals = {signal.id: signal for signal, _ in placed if signal.value != END_OF_LIMIT}
     road_map.stop_lines = stop_lines(road_map, placed)
     road_map.controllers = group_controllers(network, road_map.signals)
+    road_map.priorities = frozenset(pair for junction in network.junctions for pair in junction.priorities)
     road_map.warnings = tuple(dict.fromkeys(network.warnings))
     return road_map
 

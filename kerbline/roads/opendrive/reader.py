@@ -77,7 +77,8 @@ def _add(network: Network, element: Element) -> None:
     elif element.tag == "junction":
         turns = sorted(element.iterchildren("controller"), key=lambda turn: number(turn, "sequence", 0.0))
         connections = [_connection(connection) for connection in element.iterchildren("connection")]
-        network.junctions.append(Junction(name, connections, [turn.get("id", "") for turn in turns]))
+        ranks = [(one.get("high", "").strip(), one.get("low", "").strip()) for one in element.iterchildren("priority")]
+        network.junctions.append(Junction(name, connections, [turn.get("id", "") for turn in turns], ranks))
     else:
         network.controllers[name] = [control.get("signalId", "") for control in element.iterchildren("control")]
 

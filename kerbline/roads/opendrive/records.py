@@ -130,6 +130,8 @@ class Junction(NamedTuple):
     connections: list[Connection]
     controllers: list[str]
     """In turn order."""
+    priorities: list[tuple[str, str]]
+    """Pairs of connecting roads, of which the first goes before the second."""
 
 
 @dataclass

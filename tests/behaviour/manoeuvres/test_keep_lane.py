@@ -118,15 +118,6 @@ def test_a_state_outlasts_its_cause_for_a_moment(machine):
     assert state_after(machine, later(frame, 3.0)) == "lane_keeping"
 
 
-def test_what_stands_just_inside_a_junction_is_waited_for_before_the_lights_line():
-    road = street("lights")
-    nose = road.control.line - 20.0
-    across = car(road.control.entry + 9.0 - nose, heading=1.5, has_moved=True)
-    frame = blocked(road.frame(across, nose=nose, speed=5.0), lasting=False)
-    frame = replace(frame, blockage=frame.blockage._replace(queueing=True))
-    assert road.control.line - 2.0 < keeping(frame).stop_s + frame.vehicle.front < road.control.line
-
-
 @pytest.mark.parametrize("stood_behind", [False, True])
 def test_the_car_hurries_ahead_of_a_fast_follower_unless_that_one_has_queued_behind_it(stood_behind):
     road, keep = street("two-way"), KeepLane(Carriageway(street("two-way").map))
