@@ -28,6 +28,7 @@ LONG = (
     "mileage",
     "scenarios",
     "search",
+    "stream_floor",
     "parking_closed_loop",
     "routes",
     "map_crop",

@@ -93,9 +93,9 @@ class Drawer:
                 draft = DRAWN[ticket.family].draw(site, dials, find_blueprint(self.settings.vehicle).spec)
             except (Unfit, KerblineError):
                 continue
-            seconds, fault = self._witness(ticket.name, draft, index)
+            seconds, fault = self.witness(ticket.name, draft, index)
             if not fault:
-                return Case(self._values(draft, index, seconds), index, seconds, point[: dials.used].round(4).tolist())
+                return Case(self.values(draft, index, seconds), index, seconds, point[: dials.used].round(4).tolist())
             if (driven := driven + 1) == WITNESS_TRIES:
                 break
         return None
@@ -105,15 +105,16 @@ class Drawer:
         index, connector, start = connector_starts(self.maps)[ticket.seed]
         vehicle = find_blueprint(self.settings.vehicle).spec
         draft = connectors.draw(connector, start, vehicle)
-        seconds, fault = self._witness(ticket.name, draft, index)
+        seconds, fault = self.witness(ticket.name, draft, index)
         note = "; ".join([f"the witness failed too ({fault})", *connectors.flaws(connector, vehicle)]) if fault else ""
         seconds = WITNESS_SECONDS / 2 if fault else seconds
-        return Case(self._values(draft, index, seconds), index, seconds, note=note)
+        return Case(self.values(draft, index, seconds), index, seconds, note=note)
 
-    def _witness(self, name: str, draft: Draft, index: int) -> tuple[float, str]:
+    def witness(self, name: str, draft: Draft, index: int, within: float = WITNESS_SECONDS) -> tuple[float, str]:
         """Its time, and its fault if it has one."""
-        values = self._values(draft, index, 0.0)
-        values["expect"] |= {"within": WITNESS_SECONDS, "clearance": draft.room, "max_off_drivable_area": OVERHANG}
+        values = self.values(draft, index, 0.0)
+        values["expect"] |= {"clearance": draft.room, "max_off_drivable_area": OVERHANG}
+        values["expect"]["within"] = draft.expect.get("within", within)
         del values["expect"]["max_stand_without_cause"]  # it dawdles on purpose
         try:
             trial = drive(name, values, self.maps[index], self.settings, draft.witness, self.progress)
@@ -121,7 +122,7 @@ class Drawer:
             return 0.0, str(error).rpartition(": ")[2]
         return trial.seconds, trial.cause.what if trial.cause else ""
 
-    def _values(self, draft: Draft, index: int, witness_seconds: float) -> Values:
+    def values(self, draft: Draft, index: int, witness_seconds: float) -> Values:
         within = math.ceil(SLOWER * witness_seconds + SPARE_SECONDS + draft.spare_seconds)
         values = {
             "format_version": FORMAT_VERSION,

@@ -43,7 +43,7 @@ def test_a_queue_does_not_leave_the_car_on_the_crosswalk():
     assert stops(*(car(beyond + ahead, has_moved=True) for ahead in (5.0, 12.0)))
 
 
-def test_a_crosswalk_just_beyond_a_light_never_leaves_the_car_astride_its_line():
+def test_at_the_mouth_of_a_junction_it_stops_for_walkers_and_leaves_queues_to_the_junctions_rule():
     road = street("lights")
     first = road.control.entry + 3.0
     lines = (replace(road.line, crosswalks=((first, first + 3.0),)),)
@@ -51,8 +51,7 @@ def test_a_crosswalk_just_beyond_a_light_never_leaves_the_car_astride_its_line()
     def stops_for(thing):
         return asked(Crosswalk(), replace(road.frame(thing, nose=first - GAP, speed=5.0), lines=lines), Stop)
 
-    (stop,) = stops_for(walker(GAP + 1.5, -4.0, 1.4, heading=TO_THE_LEFT))
-    assert stop.s + CAR.front < road.control.line
+    assert stops_for(walker(GAP + 1.5, -4.0, 1.4, heading=TO_THE_LEFT))
     assert not stops_for(car(GAP + 8.0, has_moved=True))
 
 

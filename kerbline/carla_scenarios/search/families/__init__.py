@@ -8,10 +8,14 @@ from kerbline.carla_scenarios.search.families import (
     connectors,
     cover,
     cut_in,
+    even_stream,
     leader,
     oncoming,
     parking,
+    pockets,
+    slow_traffic,
     stream,
+    swerve,
     tailgater,
     wrong_way,
 )
@@ -27,6 +31,10 @@ DRAWN = {
     "wrong-way": wrong_way.FAMILY,
     "blocked-exit": blocked_exit.FAMILY,
     "parking": parking.FAMILY,
+    "swerve": swerve.FAMILY,
+    "slow-traffic": slow_traffic.FAMILY,
+    "pockets": pockets.FAMILY,
+    "even-stream": even_stream.FAMILY,
 }
 
 

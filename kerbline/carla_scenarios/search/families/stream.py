@@ -6,7 +6,7 @@ from functools import partial
 
 from scipy.spatial.distance import cdist
 
-from kerbline.carla_scenarios.search.drafts import BICYCLE, Dials, Draft, Family, place, source_behind
+from kerbline.carla_scenarios.search.drafts import BICYCLE, Dials, Draft, Family, Values, place, source_behind
 from kerbline.carla_scenarios.search.families.junctions import APPROACH, EXIT, has_lights, has_room, sampled, through
 from kerbline.carla_scenarios.search.sites import Connector, Layout, connectors
 from kerbline.carla_scenarios.search.witness.road import RUN_OUT, RoadWitness
@@ -48,6 +48,23 @@ def _merges(ours: Connector, other: Connector) -> bool:
     return ours.lanes[-1].successors == other.lanes[-1].successors
 
 
+def limit_of(ours: Connector, stream: Connector) -> float:
+    limit = Layout.at(stream.entry.ahead(-1.0)).limit
+    return min(limit, Layout.at(ours.exit.ahead(1.0)).limit) if _merges(ours, stream) else limit
+
+
+def side_of(ours: Connector, stream: Connector) -> str:
+    """As a scenario's `lights` name it."""
+    return "oncoming" if abs(wrap_angle(ours.entry.pose.yaw - stream.entry.pose.yaw)) > OPPOSITE else "cross"
+
+
+def flow_through(ours: Connector, stream: Connector, speed: float, headways: tuple[float, float]) -> Values:
+    source, distance = source_behind(stream.entry, max(FURTHEST_SOURCE, WARNING * speed + 20.0), WARNING * speed)
+    reach = distance + stream.length + (EXIT + RUN_OUT if _merges(ours, stream) else 15.0)
+    spacing = [speed * headway for headway in headways]
+    return {"at": place(source), "speed": speed, "spacing": spacing, "filled": True, "reach": reach}
+
+
 def draw(site: tuple[Connector, Connector, list[Connector]], dials: Dials, vehicle: VehicleSpec) -> Draft:
     ours, first, met = site
     pace, headway, spread = dials.between(0.0, 1.0), dials.between(1.8, 4.5), dials.between(0.02, 0.25)
@@ -56,17 +73,12 @@ def draw(site: tuple[Connector, Connector, list[Connector]], dials: Dials, vehic
     both = dials.between(0.0, 1.0) < BOTH_WAYS and others
     flows, lights = {}, {"ego": "green"}
     for number, stream in enumerate([first, dials.rng.choice(others)] if both else [first]):
-        limit = Layout.at(stream.entry.ahead(-1.0)).limit
-        limit = min(limit, Layout.at(ours.exit.ahead(1.0)).limit) if _merges(ours, stream) else limit
-        speed = 4.0 + 3.0 * pace if cyclists else limit * (0.5 + 0.45 * pace)
-        source, distance = source_behind(stream.entry, max(FURTHEST_SOURCE, WARNING * speed + 20.0), WARNING * speed)
+        speed = 4.0 + 3.0 * pace if cyclists else limit_of(ours, stream) * (0.5 + 0.45 * pace)
         # Two streams leave a common gap only if each leaves a longer one.
-        spacing = speed * headway * (2.0 if both else 1.0)
-        flow = {"at": place(source), "speed": speed, "spacing": [spacing, spacing * (1.0 + spread)], "filled": True}
-        flow["reach"] = distance + stream.length + (EXIT + RUN_OUT if _merges(ours, stream) else 15.0)
+        least = headway * (2.0 if both else 1.0)
+        flow = flow_through(ours, stream, speed, (least, least * (1.0 + spread)))
         flows[f"stream{number}"] = flow | ({"model": BICYCLE} if cyclists else {})
-        oncoming = abs(wrap_angle(ours.entry.pose.yaw - stream.entry.pose.yaw)) > OPPOSITE
-        lights["oncoming" if oncoming else "cross"] = "green"
+        lights[side_of(ours, stream)] = "green"
     way = Way(hold=APPROACH - ours.line, acceleration=ACCELERATION, cornering=CORNERING, time_gap=TIME_GAP)
     move = "Straight on" if ours.turn == "straight" else f"A {ours.turn} turn"
     what = f"{'into' if _merges(ours, first) else 'across'} {'cyclists' if cyclists else 'cars'} that never brake"

@@ -69,6 +69,7 @@ class RoadWitness:
         self._caps = self._speed_caps(track)
         front, hold = self._vehicle.front, self._way.hold
         self._hold = math.inf if hold is None else hold - front
+        self._then = math.inf if self._way.then is None else self._way.then - front
         signs = (s for s, line in track.stop_lines() if line.kind == SignalKind.STOP)
         # A sign's line at the hold is served by waiting there.
         self._signs = [s - front for s in signs if abs(s - front - self._hold) > 2.0]
@@ -82,6 +83,8 @@ class RoadWitness:
             self._moved_at = scene.t
         if self._committed and self._s > self._way.release:
             self._committed, self._hold = False, math.inf
+        if self._committed and self._s > self._then - AT_THE_LINE:
+            self._committed, self._hold, self._then = False, self._then, math.inf
         if not self._committed and scene.t - self._planned_at > STEP - 1e-6:
             self._decide(scene)
         s, speed, acceleration = self._due(scene.t)
@@ -131,13 +134,14 @@ class RoadWitness:
                 return
 
     def _take_a_gap(self, actors: list[Actor]) -> None:
-        """Commit to the whole rest of the way, if it is clear of traffic that does not brake."""
+        """Commit to the way as far as the next hold or the goal, if it is clear of traffic that does not brake."""
         others, caps = self._sight.predict(actors, COMMITTED_STEPS, self._way.time_gap), self._caps
         tops = np.linspace(caps.max(), min(SLOWEST_CROSSING, caps.max()), CROSSING_SPEEDS).tolist()
         for top, share in product(tops, (1.0, 0.6)):
             rate = self._acceleration * share
-            profile = roll_out(self._path.s, caps, self._s, 0.0, rate, top, math.inf, LAUNCH_DELAY, COMMITTED_STEPS)
-            if profile[-1, 0] > self._path.s[-1] - RUN_OUT and self._is_clear(profile[:, 0], others, ROOM + TRACKING):
+            profile = roll_out(self._path.s, caps, self._s, 0.0, rate, top, self._then, LAUNCH_DELAY, COMMITTED_STEPS)
+            end = min(self._path.s[-1] - RUN_OUT, self._then - AT_THE_LINE)
+            if profile[-1, 0] > end and self._is_clear(profile[:, 0], others, self._way.room + TRACKING):
                 self._profile, self._committed = profile, True
                 return
 

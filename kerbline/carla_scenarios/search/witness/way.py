@@ -29,6 +29,10 @@ class Way:
     acceleration: float = 3.0
     cornering: float = 3.0
     """m/s2, along and across."""
+    then: float | None = None
+    """A second place at which the nose waits. From `hold`, only the way to there must be clear."""
+    room: float = ROOM
+    """m that it plans to keep in a gap."""
 
     def along(self, lane: Path) -> Path:
         """The rear axle's path. It keeps the lane's stations, so that they mean the same on both."""
