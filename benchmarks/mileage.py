@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
+from benchmarks import foreign_maps
 from benchmarks.common import data_folder, print_table
 from kerbline.agent.driver import Mission
 from kerbline.carla_scenarios.records import OURS, Record, problems
@@ -15,6 +16,7 @@ from kerbline.config.errors import NoPathError
 from kerbline.config.settings import load_settings
 from kerbline.roads.model import RoadMap
 from kerbline.roads.routing import Route, Waypoint, plan_route
+from kerbline.simulator.sumo.files import SumoFiles
 
 TOWNS = {
     "Town01": 1, "Town02": 1, "Town03": 2, "Town04": 4, "Town05": 2, "Town06": 4, "Town07": 1, "Town10HD": 1,
@@ -29,15 +31,17 @@ HEADER = ("town", "tours", "km", "hours", "at-fault collisions", "infractions", 
 
 def main(arguments: Sequence[str] = ()) -> None:
     options = _parse(arguments)
-    km = options.km / sum(TOWNS.values())
-    driven = {town: list(_tours(town, km * TOWNS[town], options.seed, options.out)) for town in options.towns}
+    km, sumo = options.km / sum(TOWNS.values()), SumoFiles() if options.sumo else None
+    driven = {
+        town: list(_tours(town, km * TOWNS.get(town, 1), options.seed, options.out, sumo)) for town in options.towns
+    }
     driven["all"] = [record for records in driven.values() for record in records]
-    print(f"\nBuilt-in world, {CARS} cars, {WALKERS} walkers, seeds from {options.seed}\n")
+    print(f"\nBuilt-in world, {CARS} cars{' by SUMO' * options.sumo}, {WALKERS} walkers, seeds from {options.seed}\n")
     print_table(HEADER, [_row(town, records) for town, records in driven.items()])
 
 
-def drive_tour(town: str, seed: int, folder: Path | None = None) -> Record:
-    with open_world(town, data_folder() / "maps", seed=seed) as place:
+def drive_tour(town: str, seed: int, folder: Path | None = None, sumo: SumoFiles | None = None) -> Record:
+    with open_world(foreign_maps.map_named(town), data_folder() / "maps", seed=seed, sumo=sumo) as place:
         mission = Mission(route=_tour(place.road_map, seed), drive_through=True)
         trip = Trip(f"{town}_seed{seed}", mission, cars=CARS, walkers=WALKERS, seed=seed)
         return run_trip(place, trip, load_settings(), folder and folder / trip.name)
@@ -52,7 +56,7 @@ def _tour(road_map: RoadMap, seed: int) -> Route:
             break
         try:
             stops.append(_waypoint(seeded_route(road_map, seed * MOST_LEGS + leg, start=stops[-1]), -1))
-            route = plan_route(road_map, stops)
+            route = plan_route(road_map, stops, turn_round=False)
         except NoPathError:
             break
     return route
@@ -63,9 +67,9 @@ def _waypoint(route: Route, index: int) -> Waypoint:
     return Waypoint(x, y, yaw, z)
 
 
-def _tours(town: str, km: float, first_seed: int, folder: Path | None) -> Iterator[Record]:
+def _tours(town: str, km: float, first_seed: int, folder: Path | None, sumo: SumoFiles | None) -> Iterator[Record]:
     for seed in count(first_seed):
-        record = drive_tour(town, seed, folder)
+        record = drive_tour(town, seed, folder, sumo)
         if misses := problems(record):
             print(f"- {town}, seed {seed}: {'; '.join(misses)}", flush=True)
         yield record
@@ -96,7 +100,11 @@ def _row(town: str, records: list[Record]) -> list[object]:
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--km", type=float, default=1000.0, help="over all 12 towns")
-    parser.add_argument("--towns", nargs="+", choices=TOWNS, default=TOWNS, help="drive only these towns' shares")
+    names = [*TOWNS, *foreign_maps.NAMES]
+    parser.add_argument(
+        "--towns", nargs="+", choices=names, default=TOWNS, help="only these; a foreign map has share 1"
+    )
+    parser.add_argument("--sumo", action="store_true", help="let SUMO drive the cars")
     parser.add_argument("--seed", type=int, default=0, help="the seed of the first tour in each town")
     parser.add_argument("--out", type=Path, help="a folder for each tour's ticks and recording")
     return parser.parse_args(arguments)

@@ -4,6 +4,7 @@ import argparse
 import shlex
 from collections.abc import Sequence
 
+from benchmarks import foreign_maps
 from benchmarks.common import data_folder, print_table
 from kerbline.agent.driver import Mission
 from kerbline.carla_scenarios.records import OURS, Record, problems
@@ -26,10 +27,11 @@ def main(arguments: Sequence[str] = ()) -> None:
     settings, maps = settings_from(None, options.set, options.planner), data_folder() / "maps"
     words = option_words(traffic=options.traffic, walkers=options.walkers, planner=options.planner, set=options.set)
     towns: dict[str, list[Record]] = {}
-    for town in options.towns.split(","):
+    for town in foreign_maps.NAMES if options.towns == "foreign" else options.towns.split(","):
+        name = foreign_maps.map_named(town)
         for seed in range(options.seed, options.seed + (options.count or TRIPS.get(town, 10))):
-            repeat = shlex.join(["kerbline", "drive", "--map", town, "--seed", str(seed), *words, "--maps", str(maps)])
-            with open_world(town, maps, seed=seed) as place:
+            repeat = shlex.join(["kerbline", "drive", "--map", name, "--seed", str(seed), *words, "--maps", str(maps)])
+            with open_world(name, maps, seed=seed) as place:
                 mission = Mission(route=seeded_route(place.road_map, seed))
                 trip = Trip(town, mission, cars=options.traffic, walkers=options.walkers, seed=seed, repeat=repeat)
                 record = run_trip(place, trip, settings)
@@ -44,7 +46,7 @@ def main(arguments: Sequence[str] = ()) -> None:
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--planner")
-    parser.add_argument("--towns", default=",".join(TRIPS), help="separated by commas")
+    parser.add_argument("--towns", default=",".join(TRIPS), help="separated by commas; `foreign` is other tools")
     parser.add_argument("--count", type=int, help="trips in each town; default: 10, and 2 in Town12")
     parser.add_argument("--seed", type=int, default=0, help="the first trip's seed")
     parser.add_argument("--traffic", type=int, default=0)

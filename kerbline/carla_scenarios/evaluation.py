@@ -11,10 +11,12 @@ from kerbline.carla_scenarios.batch.jobs import Job, Site, check_size
 from kerbline.carla_scenarios.batch.plugins import agent_at, with_agent
 from kerbline.carla_scenarios.records import Record
 from kerbline.carla_scenarios.route_files import RouteEntry
-from kerbline.carla_scenarios.worlds import MapChoice, choose_map, is_map_file
+from kerbline.carla_scenarios.worlds import MapChoice, choose_map
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Settings
 from kerbline.learning.policy.agent import PolicyAgent
+from kerbline.roads.loading import is_map_file
+from kerbline.simulator.sumo.files import SumoFiles
 
 if TYPE_CHECKING:
     from kerbline.carla_scenarios.trip import AgentFactory, SeatedAgent, Trip
@@ -32,6 +34,8 @@ class Evaluation:
     options: tuple[str, ...] = ()
     """The command line's other words, for the command that repeats a run."""
     agent: PolicyAgent | None = field(default=None, kw_only=True)
+    sumo: SumoFiles | None = field(default=None, kw_only=True)
+    """With it, SUMO drives the cars."""
     command = "evaluate"
 
     def jobs(self, routes: Sequence[RouteEntry]) -> list[Job]:
@@ -63,7 +67,8 @@ class Evaluation:
             inputs = (route.town, route.waypoints, route.scenarios, self.settings, self.cars, self.walkers, seed)
             details = {"map": route.town, "seed": seed, "scenario_types": types, "repeat": repeat}
             work = partial(self._drive, route, town, seed, name, route_id, repeat)
-            yield with_agent(Job(name, work, town.files, repr(inputs), details), self.agent)
+            files = (*town.files, *filter(None, self.sumo or ()))
+            yield with_agent(Job(name, work, files, repr(inputs) + " by SUMO" * bool(self.sumo), details), self.agent)
 
     def _drive(
         self, route: RouteEntry, town: MapChoice, seed: int, name: str, route_id: str, repeat: str, site: Site
@@ -77,7 +82,7 @@ class Evaluation:
             from kerbline.carla_scenarios.staging import stage_route
 
             director = stage_route(route.scenarios)
-        with town.open(site, seed) as place:
+        with town.open(site, seed, self.sumo) as place:
             mission = Mission(route=plan_route(place.road_map, route.waypoints, turn_round=False), drive_through=True)
             trip = Trip(
                 name, mission, cars=self.cars, walkers=self.walkers, seed=seed, record=self.record, repeat=repeat

@@ -9,12 +9,14 @@ from typing import NamedTuple
 from kerbline.agent.step import Step
 from kerbline.carla_scenarios.batch.jobs import Site
 from kerbline.config.errors import InputError
-from kerbline.roads.loading import find_map, load_map
+from kerbline.roads.loading import find_map, is_map_file, load_map
 from kerbline.roads.model import RoadMap
 from kerbline.scene.geometry import Pose
 from kerbline.scene.world import World
+from kerbline.simulator.sumo.files import SumoFiles
 
 BUILT_IN = "built-in world"
+WITH_SUMO = "built-in world with SUMO's traffic"
 DEFAULT_MAP = "Kerbton"
 
 
@@ -31,7 +33,11 @@ class Place(NamedTuple):
 
 @contextmanager
 def open_world(
-    name: str | Path | None, maps: Path | None = None, carla: str | None = None, seed: int = 0
+    name: str | Path | None,
+    maps: Path | None = None,
+    carla: str | None = None,
+    seed: int = 0,
+    sumo: SumoFiles | None = None,
 ) -> Iterator[Place]:
     """With no name: the map that the server has loaded, or our own town in the built-in world."""
     if carla:
@@ -40,12 +46,13 @@ def open_world(
         with closing(CarlaWorld(carla, None if name is None else str(name), maps)) as served:
             yield Place(served, served.road_map, f"server {carla}", served.show, served.hero_pose())
     else:
+        from kerbline.simulator.sumo.world import SumoWorld
         from kerbline.simulator.world import BuiltinWorld
 
         path = find_map(name or DEFAULT_MAP, maps)
         road_map = _load(path, path.stat().st_mtime_ns)
-        with closing(BuiltinWorld(road_map, seed)) as world:
-            yield Place(world, road_map)
+        with closing(SumoWorld(path, sumo, seed, road_map) if sumo else BuiltinWorld(road_map, seed)) as world:
+            yield Place(world, road_map, WITH_SUMO if sumo else BUILT_IN)
 
 
 @lru_cache(maxsize=1)
@@ -60,10 +67,11 @@ class MapChoice(NamedTuple):
     name: str
     files: tuple[Path, ...] = ()
 
-    def open(self, site: Site, seed: int = 0) -> AbstractContextManager[Place]:
+    def open(self, site: Site, seed: int = 0, sumo: SumoFiles | None = None) -> AbstractContextManager[Place]:
         path = site.file(self.files[0]) if self.files else None
         if path and (not site.carla or is_map_file(self.name)):
-            return open_world(path, None, site.carla, seed)
+            here = sumo and SumoFiles(*(file and site.file(file) for file in sumo))
+            return open_world(path, None, site.carla, seed, here)
         # By name, so that a server which has the town loads its own.
         return open_world(self.name, path.parent if path else None, site.carla, seed)
 
@@ -76,7 +84,3 @@ def choose_map(name: str | Path, maps: Path | None, carla: bool = False) -> MapC
         if not carla or is_map_file(str(name)):
             raise
         return MapChoice(str(name))
-
-
-def is_map_file(name: str) -> bool:
-    return name.lower().endswith((".xodr", ".xodr.gz"))

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from kerbline.cli import batches, options
+from kerbline.cli.traffic import Source, SumoNet, SumoRoutes, TrafficBy, choose
 from kerbline.config.errors import InputError
 
 
@@ -37,6 +38,9 @@ def command(
     weather: Annotated[
         str | None, typer.Option(help="On a server: keep or shuffle; default: shuffle with --layout garage.")
     ] = None,
+    traffic_by: TrafficBy = Source.KERBLINE,
+    sumo_net: SumoNet = None,
+    sumo_routes: SumoRoutes = None,
 ) -> None:
     """Drive routes and store training data, in the layout of PDM-Lite's. With --agent, for DAgger."""
     from kerbline.carla_scenarios.batch.jobs import check_size
@@ -65,7 +69,8 @@ def command(
         shuffle_weather=weather == "shuffle" if weather else garage and on_server,
     )
     settings, entries = batches.settings_from(config, overrides, planner), read_route_files(routes, routes_subset)
-    words = batches.option_words(rig=rig, disturb=disturb, official=official, traffic=traffic, walkers=walkers)
+    traffic, sumo, words = choose(traffic_by, traffic, sumo_net, sumo_routes, bool(carla) or official)
+    words += batches.option_words(rig=rig, disturb=disturb, official=official, traffic=traffic, walkers=walkers)
     words += batches.option_words(carla=(carla or [])[:1], maps=maps, planner=planner, config=config, set=overrides)
     words += batches.option_words(agent=agent, agent_config=agent_config, beta=beta, weather=weather)
     words += batches.option_words(layout=garage and layout)
@@ -86,7 +91,7 @@ def command(
         ]
     else:
         collection = Collection(
-            settings, traffic, walkers, chosen, not no_record, maps, bool(carla), tuple(words), collecting
+            settings, traffic, walkers, chosen, not no_record, maps, bool(carla), tuple(words), collecting, sumo=sumo
         )
         jobs = collection.jobs(entries)
     batches.run_jobs(

@@ -10,6 +10,7 @@ import typer
 
 from kerbline.cli import batches, options
 from kerbline.cli.options import POINT
+from kerbline.cli.traffic import Source, SumoNet, SumoRoutes, TrafficBy, choose
 from kerbline.config.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 def command(
     map_name: Annotated[
-        str | None, typer.Option("--map", help="A town or an OpenDRIVE file; default: Kerbton, or the server's map.")
+        str | None, typer.Option("--map", help="A town, .xodr or .osm file; default: Kerbton, or the server's.")
     ] = None,
     start: Annotated[
         str | None, typer.Option("--from", metavar=POINT, help="In CARLA's frame; default: a server's hero, or seeded.")
@@ -45,6 +46,9 @@ def command(
     agent: options.Agent = None,
     agent_config: options.AgentConfig = "",
     rig: options.Rig = None,
+    traffic_by: TrafficBy = Source.KERBLINE,
+    sumo_net: SumoNet = None,
+    sumo_routes: SumoRoutes = None,
 ) -> None:
     """Drive one trip. With --car-park it ends in a bay there, unless it begins there."""
     from kerbline.carla_scenarios.batch.folder import check_unused
@@ -54,6 +58,7 @@ def command(
         raise InputError("--draw needs --carla; to watch a run in the built-in world, open its report.html")
     if tail_in and not (park or car_park):
         raise InputError("--tail-in needs --park or --car-park")
+    traffic, sumo, traffic_words = choose(traffic_by, traffic, sumo_net, sumo_routes, bool(carla))
     lot = options.read_car_park(car_park)
     first, last = options.read_point("--from", start), options.read_point("--to", goal)
     settings = batches.settings_from(config, overrides, planner)
@@ -67,7 +72,7 @@ def command(
     from kerbline.scene.geometry import Pose
 
     words = batches.option_words(map=map_name, from_=start, to=goal, traffic=traffic, walkers=walkers, park=park)
-    words += batches.option_words(car_park=car_park, tail_in=tail_in)
+    words += batches.option_words(car_park=car_park, tail_in=tail_in) + traffic_words
     words += batches.option_words(carla=carla, maps=maps, planner=planner, config=config, set=overrides, seed=seed)
     words += batches.option_words(agent=agent, agent_config=agent_config, rig=rig)
     policy = batches.agent_from(agent, agent_config, rig)
@@ -75,7 +80,7 @@ def command(
         raise InputError(f"--agent: {CANNOT_PARK}")
     with (
         nullcontext() if policy else compiling_ahead(settings.planner),
-        open_world(map_name, maps, carla, seed) as place,
+        open_world(map_name, maps, carla, seed, sumo) as place,
     ):
         hero, z = place.hero if place.hero and not first else (None, None)
         road_map, first = place.road_map.with_car_park(lot), Waypoint(*hero, z) if hero else first

@@ -1,6 +1,7 @@
 """`kerbline evaluate`"""
 
 from kerbline.cli import batches, options
+from kerbline.cli.traffic import Source, SumoNet, SumoRoutes, TrafficBy, choose
 
 
 def command(
@@ -23,13 +24,17 @@ def command(
     agent: options.Agent = None,
     agent_config: options.AgentConfig = "",
     rig: options.Rig = None,
+    traffic_by: TrafficBy = Source.KERBLINE,
+    sumo_net: SumoNet = None,
+    sumo_routes: SumoRoutes = None,
 ) -> None:
     """Drive Leaderboard routes and score them by the Leaderboard's criteria."""
     from kerbline.carla_scenarios.evaluation import Evaluation
     from kerbline.carla_scenarios.route_files import read_route_files
 
     settings = batches.settings_from(config, overrides, planner)
-    words = batches.option_words(
+    traffic, sumo, words = choose(traffic_by, traffic, sumo_net, sumo_routes, bool(carla))
+    words += batches.option_words(
         traffic=traffic,
         walkers=walkers,
         carla=(carla or [])[:1],
@@ -50,6 +55,7 @@ def command(
         bool(carla),
         tuple(words),
         agent=policy,
+        sumo=sumo,
     )
     jobs = evaluation.jobs(read_route_files(routes, routes_subset))
     batches.run_jobs(jobs, out, "evaluate", carla, workers, scheduler, resume, report=not no_record)

@@ -12,7 +12,7 @@ from kerbline.config.errors import InputError
 
 
 def command(
-    name: Annotated[str, typer.Argument(metavar="MAP", help="A town's name, or an .xodr or .xodr.gz file.")],
+    name: Annotated[str, typer.Argument(metavar="MAP", help="A town's name, or an .xodr or .osm file.")],
     lanes: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the driving lanes' centres.")] = None,
     picture: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the map.")] = None,
     around: Annotated[str | None, typer.Option(metavar="X,Y", help="Draw only the part round this point.")] = None,
@@ -28,7 +28,7 @@ def command(
 
     if picture and picture.suffix.lower() != ".png":
         raise InputError(f"{picture}: a picture's name must end in .png")
-    if lanes and ".xodr" in map(str.lower, lanes.suffixes):
+    if lanes and {".xodr", ".osm"} & set(map(str.lower, lanes.suffixes)):
         raise InputError(f"{lanes}: --lanes names the CSV file to write, not a map")
     if lanes and lanes.suffix.lower() == ".png":
         raise InputError(f"{lanes}: --lanes names the CSV file to write, not a picture")

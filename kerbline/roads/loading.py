@@ -15,18 +15,20 @@ from kerbline.roads.model import RoadMap
 
 MAX_SIZE = 400 * MEGABYTE
 _SUFFIX = re.compile(r"\.xodr(\.gz)?$", re.IGNORECASE)
+_OSM_SUFFIX = re.compile(r"\.osm(\.xml)?(\.gz)?$", re.IGNORECASE)
 _CARLA_MAPS = ("CarlaUE4/Content/Carla/Maps", "Unreal/CarlaUE4/Content/Carla/Maps", "CarlaUnreal/Content/Carla/Maps")
 
 
 def load_map(name_or_path: str | Path, maps: Path | None = None) -> RoadMap:
-    """A town by name, or an `.xodr` or `.xodr.gz` file. `maps` is searched before the usual places."""
-    path = find_map(name_or_path, maps)
+    """A town by name, or an `.xodr` or `.osm` file, gzipped or not. `maps` is searched before the usual places."""
+    given = find_map(name_or_path, maps)
+    path, name = _as_opendrive(given), _OSM_SUFFIX.sub("", _SUFFIX.sub("", given.name))
     try:
         with path.open("rb") as file:
             content = file.read(MAX_SIZE + 1) if path.stat().st_size <= MAX_SIZE else b""
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
-    return _cached(cache_path(content), _SUFFIX.sub("", path.name), str(path), lambda: read_text(path, MAX_SIZE))
+    return _cached(cache_path(content), name, str(given), lambda: read_text(path, MAX_SIZE))
 
 
 def map_from_text(text: str, name: str) -> RoadMap:
@@ -37,7 +39,21 @@ def map_from_text(text: str, name: str) -> RoadMap:
 
 
 def map_text(name_or_path: str | Path, maps: Path | None = None) -> str:
-    return read_text(find_map(name_or_path, maps), MAX_SIZE)
+    return read_text(_as_opendrive(find_map(name_or_path, maps)), MAX_SIZE)
+
+
+def is_map_file(name: str) -> bool:
+    return bool(_SUFFIX.search(name) or _OSM_SUFFIX.search(name))
+
+
+def _as_opendrive(path: Path) -> Path:
+    if path.suffix.lower() == ".pbf":
+        raise InputError(f"{path}: PBF is not read; convert it first, as with `osmium cat FILE.osm.pbf -o FILE.osm`")
+    if not _OSM_SUFFIX.search(path.name):
+        return path
+    from kerbline.roads.netconvert import opendrive_of_osm
+
+    return opendrive_of_osm(path)
 
 
 def _cached(path: Path, name: str, source: str, text: Callable[[], str]) -> RoadMap:
@@ -66,7 +82,7 @@ def find_map(name_or_path: str | Path, maps: Path | None = None) -> Path:
     if os.path.isfile(path):
         return path
     *folders, last = re.split(r"[/\\]", given)
-    if _SUFFIX.search(given) or (folders and "maps" not in map(str.lower, folders)):
+    if is_map_file(given) or (folders and "maps" not in map(str.lower, folders)):
         raise InputError(f"{given}: {'a folder, not a map' if os.path.isdir(path) else 'no such map file'}")
     known = list_maps(maps)
     by_key = {name.lower(): path for name, path in known.items()}

@@ -150,7 +150,7 @@ def _run_on(road_map: RoadMap, lane: Lane, distance: float, forwards: bool) -> l
     found: list[Lane] = []
     while distance > 0.0 and len(found) < 60:
         options = [road_map.lanes[i] for i in (lane.successors if forwards else lane.predecessors)]
-        options = [option for option in options if option.kind == lane.kind and not is_hairpin(option)]
+        options = [option for option in options if option.kind == lane.kind and not is_hairpin(road_map, option)]
         if not options or (forwards and lane.width[-1] < USABLE_WIDTH and lane.width[-1] < lane.width[0]):
             break
         lane = min(options, key=lambda option: abs(option.yaw[-1] - option.yaw[0]))

@@ -1,7 +1,7 @@
 """A route, and how one is drawn from the pieces of lane that the search has found."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -72,15 +72,18 @@ class Route:
 
 
 def route_along(road_map: RoadMap, pieces: list[Piece], start: LanePosition, goal: LanePosition) -> Route:
+    """A hairpin is left out, and drawn like any other turn."""
     pieces = _merged(pieces)
-    cuts = [0, *(i for i, piece in enumerate(pieces) if piece.turned), len(pieces)]
-    route, *others = (_unbroken(road_map, pieces[first:last], start, goal) for first, last in pairwise(cuts))
+    runs = [pieces[:1]]
+    for before, piece in pairwise(pieces):
+        if piece.turned or (len(runs[-1]) > 1 and is_hairpin(road_map, road_map.lanes[before.lane])):
+            runs[-1] = runs[-1] if piece.turned else runs[-1][:-1]
+            runs.append([])
+        runs[-1].append(piece)
+    route, *others = (_unbroken(road_map, run, start, goal) for run in runs)
     for other in others:
         route = _turning_into(route, other)
-    hairpins = [lane for lane in set(route.lanes) if is_hairpin(road_map.lanes[lane])]
-    runs = np.flatnonzero(np.diff(np.isin(route.point_lanes, hairpins), prepend=False, append=False)).reshape(-1, 2)
-    turns = [TurnRound(*route.s[[max(a - 1, 0), min(b, len(route.s) - 1)]].tolist()) for a, b in runs]
-    return replace(route, turns=tuple(sorted([*route.turns, *turns])))
+    return route
 
 
 def _turning_into(before: Route, after: Route) -> Route:

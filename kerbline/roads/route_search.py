@@ -11,7 +11,7 @@ import numpy as np
 
 from kerbline.roads.graph import USABLE_WIDTH, open_sides
 from kerbline.roads.model import Lane, LanePosition, RoadMap
-from kerbline.roads.turning import is_hairpin, turns_from
+from kerbline.roads.turning import has_room_before, is_hairpin, is_sharp, turns_from
 from kerbline.scene.vehicle import VehicleSpec
 
 CHANGE_LENGTHS = (60.0, 40.0, 25.0, 15.0, 8.0)
@@ -24,6 +24,8 @@ FORCED_COST = 25.0
 NARROW_COST = 60.0
 TURN_COST = 300.0
 """The detour that is as good as turning round, which takes half a minute and holds up both directions."""
+CRAMPED_TURN = 4
+"""A hairpin with no room to turn before it costs this many times as much."""
 AFTER_A_TURN = 10.0
 """The car is back in lane this far beyond the place of its turn."""
 SEARCH_SLACK = 80.0
@@ -163,8 +165,10 @@ class RouteSearch:
         cost = trail.cost + lane.length - trail.s
         if min(lane.width[-1], lane.width_at(trail.s) if trail.s else lane.width[0]) < USABLE_WIDTH:
             cost += self._narrow_cost
-        if is_hairpin(lane):
-            cost += self._hairpin_cost
+        if is_hairpin(self._map, lane):
+            cost += self._hairpin_cost * (1 if has_room_before(self._map, self._vehicle, lane) else CRAMPED_TURN)
+        elif is_sharp(self._map, lane):
+            cost += self._hairpin_cost / 2
         for after in lane.successors:
             yield Trail(cost, after, 0.0, (Piece(lane.index, trail.s, lane.length),), trail)
         for left in (True, False):

@@ -7,12 +7,14 @@ import numpy as np
 
 from kerbline.roads.lanes import Marking
 from kerbline.roads.model import Lane, LaneKind, RoadMap
-from kerbline.scene.geometry import Array
+from kerbline.scene.geometry import Array, wrap_angle
 from kerbline.scene.vehicle import VehicleSpec
 
 _PAVED = (LaneKind.DRIVING, LaneKind.PARKING, LaneKind.SHOULDER, LaneKind.BIDIRECTIONAL, LaneKind.STOP, LaneKind.BIKING)
 _HAIRPIN_TURN = math.radians(140.0)
-_HAIRPIN_WIDTH = 8.0  # m between a connector's ends, under which a car cannot follow it
+HAIRPIN_WIDTH = 8.0  # m between a connector's ends, under which a car cannot follow it
+_LONGEST_HAIRPIN = 20.0  # m
+_SHARP_TURN, _SHARP_RADIUS = math.radians(75.0), 4.0  # rad and m
 _OPPOSED = math.radians(160.0)
 _SPARE_WIDTH = 1.0  # m of road beyond the car's length
 _FASTEST_STREET = 17.0  # m/s of speed limit
@@ -31,11 +33,34 @@ class Turn(NamedTuple):
     lane_s: float
 
 
-def is_hairpin(lane: Lane) -> bool:
-    """Whether a lane is a connector that turns back more tightly than a car can. netconvert adds one to each street."""
-    if lane.junction < 0 or abs(lane.yaw[-1] - lane.yaw[0]) < _HAIRPIN_TURN:
-        return False
-    return lane.length < 2.5 * _HAIRPIN_WIDTH and math.dist(*np.c_[lane.x, lane.y][[0, -1]]) < _HAIRPIN_WIDTH
+def is_hairpin(road_map: RoadMap, lane: Lane) -> bool:
+    """Whether a lane is a connector that turns back more tightly than a car can. netconvert adds one to each street.
+
+    It goes by the lanes that are joined, since such a connector's own shape is often bent or has no length.
+    """
+    turn, apart = _bend(road_map, lane)
+    return turn > _HAIRPIN_TURN and apart < HAIRPIN_WIDTH
+
+
+def is_sharp(road_map: RoadMap, lane: Lane) -> bool:
+    """Whether a lane is a corner that a car gets round only by swinging out of its lane."""
+    turn, apart = _bend(road_map, lane)
+    return turn > _SHARP_TURN and apart < 2.0 * _SHARP_RADIUS * math.sin(turn / 2)
+
+
+def _bend(road_map: RoadMap, lane: Lane) -> tuple[float, float]:
+    """The angle and the distance between the two lanes that a short one joins; no angle for any other lane."""
+    if lane.length > _LONGEST_HAIRPIN or len(lane.predecessors) != 1 or len(lane.successors) != 1:
+        return 0.0, lane.length
+    before, after = road_map.lanes[lane.predecessors[0]], road_map.lanes[lane.successors[0]]
+    apart = math.hypot(after.x[0] - before.x[-1], after.y[0] - before.y[-1])
+    return abs(wrap_angle(after.yaw[0] - before.yaw[-1])), apart
+
+
+def has_room_before(road_map: RoadMap, vehicle: VehicleSpec, hairpin: Lane) -> bool:
+    """Whether the street that leads to a hairpin is paved from side to side, and wide enough to turn in."""
+    street = road_map.lanes[hairpin.predecessors[0]]
+    return _turn_at(road_map, vehicle, street, max(street.length - _CLEAR_OF_THE_END, 0.0)) is not None
 
 
 def turns_from(road_map: RoadMap, vehicle: VehicleSpec, lane: Lane, first: float, closed_at: float) -> list[Turn]:

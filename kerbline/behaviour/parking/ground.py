@@ -7,7 +7,9 @@ from weakref import WeakKeyDictionary
 import cv2
 import numpy as np
 
+from kerbline.roads.matching import LEVEL_GAP
 from kerbline.roads.model import LaneKind, ParkingSpace, RoadMap
+from kerbline.roads.turning import HAIRPIN_WIDTH, is_hairpin
 from kerbline.scene.geometry import Array, Box, Pose, box_corners
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -64,6 +66,7 @@ def drivable_ground(road_map: RoadMap, vehicle: VehicleSpec, start: Pose, goal: 
 
     lanes = _lane_outlines(road_map, x, y, radius, start, z)
     paint([outline for kind, outline in lanes if kind in DRIVABLE])
+    paint(_turning_heads(road_map, x, y, radius, z))
     bodies = [vehicle.body(start), vehicle.body(goal)]
     paint([apron for body in bodies if not painted(body.corners()).all() for apron in _apron(road_map, body, z)])
     spaces = [space.box for space in spaces_near(road_map, x, y, z, radius)]
@@ -94,6 +97,18 @@ def _lane_outlines(
             outline = np.concatenate([centre + across, (centre - across)[::-1]])
             outlines.append((int(table.kind[lane]), outline.view(float).reshape(-1, 2)))
     return outlines
+
+
+def _turning_heads(road_map: RoadMap, x: float, y: float, radius: float, z: float) -> list[Array]:
+    """The ground between the two lanes that a hairpin joins. The map says that cars turn there, but leaves it out."""
+    heads = []
+    for lane in (road_map.lanes[index] for index in road_map.lanes_near(x, y, radius).tolist()):
+        if lane.kind == LaneKind.DRIVING and abs(lane.z[0] - z) < LEVEL_GAP and is_hairpin(road_map, lane):
+            before, after = road_map.lanes[lane.predecessors[0]], road_map.lanes[lane.successors[0]]
+            leave, enter = before.pose_at(before.length), after.pose_at(0.0)
+            depth = 2.0 * (HAIRPIN_WIDTH - math.dist(leave[:2], enter[:2]))  # the tighter it is, the more is needed
+            heads.append(np.array([leave.moved(-depth), leave, enter, enter.moved(depth)])[:, :2])
+    return heads
 
 
 def _apron(road_map: RoadMap, body: Box, z: float) -> list[Array]:

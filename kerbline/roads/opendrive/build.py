@@ -8,6 +8,7 @@ from kerbline.config.errors import InputError
 from kerbline.roads.graph import connected_lanes
 from kerbline.roads.matching import index_segments
 from kerbline.roads.model import LaneKind, LaneTable, Names, RoadMap
+from kerbline.roads.opendrive.crooked import straighten_connectors
 from kerbline.roads.opendrive.limits import apply_limits
 from kerbline.roads.opendrive.links import link_lanes
 from kerbline.roads.opendrive.patches import place_patches
@@ -44,6 +45,8 @@ def _build(text: str, name: str, source: str) -> RoadMap:
     except ValueError as error:
         raise InputError(f"{source}: {error}") from error
     table = LaneTable(**columns, **link_lanes(network, columns), connected=np.zeros(len(columns["kind"]), dtype=bool))
+    if crooked := straighten_connectors(table):
+        network.warnings.append(f"{crooked} connector(s) loop or zigzag, and are drawn straight instead")
     table.connected[connected_lanes(table)] = True
     grid = table.grid(index_segments(table.first, table.x, table.y, table.width))
     names = Names(list(network.roads), list(junctions))

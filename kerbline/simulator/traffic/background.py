@@ -12,13 +12,20 @@ from kerbline.simulator.bodies import Record, describe
 from kerbline.simulator.core import Simulation
 from kerbline.simulator.traffic.cars import drive_cars
 from kerbline.simulator.traffic.network import build_network
-from kerbline.simulator.traffic.places import EGO_CLEARANCE, around_ego, car_places, has_room, walker_places
+from kerbline.simulator.traffic.places import (
+    CAR_RANGE,
+    EGO_CLEARANCE,
+    HUGE_MAP,
+    OUT_OF_SIGHT,
+    WALKER_RANGE,
+    around_ego,
+    car_places,
+    has_room,
+    walker_places,
+)
 from kerbline.simulator.traffic.trail import CAR, RING, STEP, start_trail
 from kerbline.simulator.traffic.walkers import STROLLER, find_pavements, steer_walkers
 
-_HUGE_MAP = 15_000  # places for cars, which is 60 km of lanes
-_CAR_RANGE, _WALKER_RANGE = 400.0, 200.0  # m from the ego, on a huge map
-_OUT_OF_SIGHT = 60.0  # m from the ego, for replacements on any other map
 _UPKEEP_EVERY = 1.0  # s
 _TRIES, _FIRST_TRIES = 4, 60
 
@@ -31,7 +38,7 @@ class Background:
         self._pavements = find_pavements(road_map)
         self._car_places = car_places(road_map, self._network.lanes["endless"])
         self._walker_places = walker_places(road_map)
-        self._huge = len(self._car_places) > _HUGE_MAP
+        self._huge = len(self._car_places) > HUGE_MAP
         models = catalogue().values()
         self._car_models = [model for model in models if model.base_type in ("car", "van")]
         self._walker_models = [model for model in models if model.kind == ActorKind.WALKER]
@@ -104,19 +111,19 @@ class Background:
 
     def _upkeep(self, ego: Pose | None) -> None:
         if self._huge and ego:
-            for movers, farthest in ((self.cars, _CAR_RANGE), (self.walkers, _WALKER_RANGE)):
+            for movers, farthest in ((self.cars, CAR_RANGE), (self.walkers, WALKER_RANGE)):
                 for actor_id in movers["id"][self._distances(movers, ego) > farthest * 1.1].tolist():
                     self._remove(actor_id)
         self._fill(ego, first=False)
 
     def _fill(self, ego: Pose | None, first: bool) -> None:
         for movers, places, farthest, put in (
-            (self.cars, self._car_places, _CAR_RANGE, self._put_car),
-            (self.walkers, self._walker_places, _WALKER_RANGE, self._put_walker),
+            (self.cars, self._car_places, CAR_RANGE, self._put_car),
+            (self.walkers, self._walker_places, WALKER_RANGE, self._put_walker),
         ):
             missing = np.flatnonzero(movers["id"] == 0).tolist()
             if missing and ego:
-                nearest = 0.0 if first else farthest * 0.6 if self._huge else _OUT_OF_SIGHT
+                nearest = 0.0 if first else farthest * 0.6 if self._huge else OUT_OF_SIGHT
                 places = around_ego(places, ego, nearest, farthest if self._huge else math.inf)
             for i in missing if len(places) else ():
                 tries = self._random.integers(len(places), size=_FIRST_TRIES if first else _TRIES)

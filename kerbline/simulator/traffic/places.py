@@ -8,6 +8,9 @@ from kerbline.roads.model import LaneKind, RoadMap
 from kerbline.scene.actors import HALF_LENGTH, VX, VY, X, Y, Z
 from kerbline.scene.geometry import Array, Pose
 
+HUGE_MAP = 15_000  # places for cars, which is 60 km of lanes
+CAR_RANGE, WALKER_RANGE = 400.0, 200.0  # m from the ego, on a huge map
+OUT_OF_SIGHT = 60.0  # m from the ego, for replacements on any other map
 EGO_CLEARANCE = 15.0
 _EGO_AHEAD, _EGO_BESIDE = 50.0, 8.0
 _SPACING = 4.0

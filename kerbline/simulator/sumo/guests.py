@@ -1,0 +1,72 @@
+"""SUMO is shown what it does not drive: the ego, a scenario's actors, and walkers who are on the road."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from kerbline.roads.model import RoadMap
+from kerbline.scene.actors import Actor, Actors, Z
+from kerbline.scene.geometry import Pose, box_corners
+from kerbline.simulator.sumo.network import Network, to_angle
+
+PREFIX = "kerbline-guest-"
+_ALIGNED = math.radians(50.0)
+_INTRUSION = 0.2  # m by which a body must reach into a lane to take it
+_ANY_PLACE = 2  # moveToXY's keepRoute
+_SEARCH = 8.0  # m within which SUMO looks for the lane
+
+
+class Guests:
+    """A vehicle of SUMO's is on one lane and faces its way. So an actor has a stand-in on each lane that it takes."""
+
+    def __init__(self, sumo: Any, network: Network, road_map: RoadMap) -> None:
+        self._vehicles, self._network, self._map = sumo.vehicle, network, road_map
+        self._shown: set[str] = set()
+        street = next(lane for lane in network.lanes if not lane.startswith(":"))
+        sumo.route.add(PREFIX, [sumo.lane.getEdgeID(street)])
+
+    def show(self, actors: Actors) -> None:
+        boxes = actors.boxes.copy()
+        boxes[:, 3:] = np.maximum(boxes[:, 3:] - _INTRUSION, 0.0)
+        points = np.empty((len(boxes), 5, 4))
+        points[:, 0, :2], points[:, 1:, :2] = boxes[:, :2], box_corners(boxes)
+        points[:, :, 2], points[:, :, 3] = actors.table[:, Z, None], boxes[:, 2:3]
+        matches = self._map.match_lanes(points)
+        owners, shown = matches[:, 0] // 5, set()
+        for row in np.unique(owners).astype(int).tolist():
+            actor = actors[row]
+            for number, (front, speed) in enumerate(self._stand_ins(actor, matches[owners == row].tolist())):
+                shown.add(name := f"{PREFIX}{actor.id}-{number}")
+                self._place(name, actor, front, speed)
+        for name in sorted(self._shown - shown):
+            self._vehicles.remove(name)
+        self._shown = shown
+
+    def _stand_ins(self, actor: Actor, matches: list[list[float]]) -> list[tuple[Pose, float]]:
+        """The front bumper and the speed of each."""
+        bumper = Pose(actor.x, actor.y, actor.yaw).moved(actor.half_length)
+        follows_a_lane = any(point % 5 == 0 and abs(error) < _ALIGNED for point, *_, error in matches)
+        stand_ins = [(bumper, actor.speed * (actor.vx * math.cos(actor.yaw) + actor.vy * math.sin(actor.yaw) > 0))]
+        stand_ins *= follows_a_lane
+        for index, s in {int(lane): s for _, lane, s, _, _ in sorted(matches, key=lambda match: match[2])}.items():
+            lane = self._map.lanes[index]
+            front = lane.pose_at(s)
+            along = math.cos(front.yaw - actor.yaw)
+            is_own = along > math.cos(_ALIGNED) and abs(front.to_local(actor.x, actor.y)[1]) < lane.width_at(s) / 2
+            if not (follows_a_lane and (is_own or lane.junction >= 0)):
+                stand_ins.append((front, max(actor.vx * math.cos(front.yaw) + actor.vy * math.sin(front.yaw), 0.0)))
+        return stand_ins
+
+    def _place(self, name: str, actor: Actor, front: Pose, speed: float) -> None:
+        vehicles = self._vehicles
+        if name not in self._shown:
+            vehicles.add(name, PREFIX)
+            vehicles.setLength(name, max(2 * actor.half_length, 0.5))
+            vehicles.setWidth(name, max(2 * actor.half_width, 0.5))
+            vehicles.setMinGap(name, 0.0)
+            vehicles.setSpeedMode(name, 0)
+            vehicles.setLaneChangeMode(name, 0)
+        x, y = self._network.to_sumo(front.x, front.y)
+        vehicles.moveToXY(name, "", -1, x, y, to_angle(front.yaw), _ANY_PLACE, _SEARCH)
+        vehicles.setSpeed(name, speed)

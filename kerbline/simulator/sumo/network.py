@@ -1,0 +1,81 @@
+"""The network that SUMO has loaded, laid over our map."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from kerbline.config.errors import InputError
+from kerbline.roads.model import LanePosition, RoadMap
+from kerbline.scene.geometry import Pose
+
+_ON_OUR_LANE = 1.5  # m
+_LEAST_FIT = 0.5  # the share of SUMO's lanes that must lie on ours
+_SAMPLES = 200
+_NET_OFFSET = re.compile(rb'netOffset="(-?[\d.]+),(-?[\d.]+)')
+
+
+def to_angle(yaw: float) -> float:
+    """SUMO's angles are degrees clockwise from north."""
+    return (90.0 - math.degrees(yaw)) % 360.0
+
+
+class Network:
+    """`sumo` is the libsumo module, and `content` the network's file."""
+
+    def __init__(self, sumo: Any, road_map: RoadMap, content: bytes, source: str) -> None:
+        self._sumo, self._map = sumo, road_map
+        self.lanes = [lane for lane in sumo.lane.getIDList() if "passenger" not in sumo.lane.getDisallowed(lane)]
+        # A map that was exported from the network has its coordinates; one that it was imported from lacks its offset.
+        found = _NET_OFFSET.search(content)
+        fit, self.offset = max(
+            (self._fit(offset), offset) for offset in {(0.0, 0.0), tuple(map(float, found.groups() if found else "00"))}
+        )
+        if fit < _LEAST_FIT:
+            raise InputError(f"{source}: only {fit:.0%} of SUMO's lanes lie on those of {road_map.name}")
+        self._exits: dict[str, list[str]] = {}
+
+    def _fit(self, offset: tuple[float, ...]) -> float:
+        self.offset = offset
+        streets = [lane for lane in self.lanes if not lane.startswith(":")]
+        places = [self.place_of(lane, 0.5) for lane in streets[:: len(streets) // _SAMPLES + 1]]
+        return sum(place is not None for place in places) / max(len(places), 1)
+
+    def to_sumo(self, x: float, y: float) -> tuple[float, float]:
+        return x + self.offset[0], y + self.offset[1]
+
+    def pose_of(self, lane: str, share: float) -> Pose:
+        """On our map, at this share of one of SUMO's lanes."""
+        points = np.array(self._sumo.lane.getShape(lane))[:, :2] - self.offset
+        steps = np.diff(points, axis=0)
+        s = np.concatenate([[0.0], np.cumsum(np.hypot(*steps.T))])
+        dx, dy = steps[min(max(int(s.searchsorted(share * s[-1])) - 1, 0), len(steps) - 1)]
+        x, y = (float(np.interp(share * s[-1], s, values)) for values in points.T)
+        return Pose(x, y, math.atan2(dy, dx))
+
+    def place_of(self, lane: str, share: float) -> LanePosition | None:
+        place = self._map.locate(*self.pose_of(lane, share))
+        return place if place and place.distance < _ON_OUR_LANE else None
+
+    def take_speed_limits(self) -> None:
+        """netconvert does not read CARLA's speed signs. In junctions its own speeds for the bends are kept."""
+        for lane in self.lanes:
+            if place := self.place_of(lane, 0.5):
+                ours = self._map.lanes[place.lane]
+                limit = float(ours.speed_limit[ours.row_at(place.s)])
+                if limit > 0.0 and (not lane.startswith(":") or limit < self._sumo.lane.getMaxSpeed(lane)):
+                    self._sumo.lane.setMaxSpeed(lane, limit)
+
+    def exits(self, edge: str) -> list[str]:
+        """The edges that a car can take after this one. It turns round only where there is no other."""
+        if edge not in self._exits:
+            sumo = self._sumo
+            lanes = (f"{edge}_{index}" for index in range(sumo.edge.getLaneNumber(edge)))
+            links = [link for lane in lanes if self.takes_cars(lane) for link in sumo.lane.getLinks(lane)]
+            onward = {sumo.lane.getEdgeID(link[0]): link[6].lower() for link in links if self.takes_cars(link[0])}
+            self._exits[edge] = [name for name, direction in onward.items() if direction != "t"] or list(onward)
+        return self._exits[edge]
+
+    def takes_cars(self, lane: str) -> bool:
+        return "passenger" not in self._sumo.lane.getDisallowed(lane)

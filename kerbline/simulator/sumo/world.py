@@ -1,0 +1,116 @@
+"""The built-in world with SUMO's traffic. SUMO runs inside this process, which has room for one at a time."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kerbline.config.errors import InputError
+from kerbline.roads.loading import load_map, map_text
+from kerbline.roads.model import RoadMap
+from kerbline.roads.netconvert import sumo_home
+from kerbline.scene.geometry import Pose
+from kerbline.scene.scene import LightState
+from kerbline.simulator.sumo.demand import Demand
+from kerbline.simulator.sumo.files import SumoFiles, network_of
+from kerbline.simulator.sumo.fleet import Fleet
+from kerbline.simulator.sumo.guests import Guests
+from kerbline.simulator.sumo.network import Network
+from kerbline.simulator.sumo.signals import Signals
+from kerbline.simulator.world import BuiltinWorld
+
+_UPKEEP_EVERY = 1.0  # s
+_OPTIONS = (
+    "--step-method.ballistic", "--lanechange.duration=3", "--collision.action=none", "--time-to-teleport=-1",
+    "--no-warnings", "--no-step-log", "--duration-log.disable", "--xml-validation=never",
+    "--xml-validation.routes=never", "--route-steps=0",
+)  # fmt: skip
+
+
+class SumoWorld(BuiltinWorld):
+    """`map_file` is a map's name or path, and `road_map` that map if it is loaded already. Close it after use."""
+
+    def __init__(
+        self, map_file: str | Path, files: SumoFiles | None = None, seed: int = 0, road_map: RoadMap | None = None
+    ) -> None:
+        sumo_home("SUMO's traffic")
+        import libsumo
+
+        super().__init__(road_map or load_map(map_file), seed)
+        files = files or SumoFiles()
+        self._sumo: Any = libsumo
+        self._source = " and ".join(str(path) for path in files if path) or str(map_file)
+        self._held: dict[int, LightState] = {}
+        if libsumo.simulation.isLoaded():
+            raise InputError("SUMO runs in this process already; close the other world first")
+        contents = files.contents()
+        if not files.net:
+            contents["net"] = network_of(map_text(map_file), str(map_file)).read_bytes()
+        with ExitStack() as stack, self._talking():
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            words = [f"--step-length={self.dt}", f"--seed={seed % (1 << 31)}", *_OPTIONS]
+            for root, option in (("net", "--net-file"), ("routes", "--route-files")):
+                if root in contents:
+                    (folder / root).write_bytes(contents[root])
+                    words.append(f"{option}={folder / root}")
+            stack.callback(libsumo.close)
+            libsumo.start(["sumo", *words])
+            network = Network(libsumo, self.road_map, contents["net"], str(files.net or map_file))
+            if not files.net:
+                network.take_speed_limits()
+            self._signals = Signals(libsumo, network, self.road_map, self.simulation.lights, own_plans=not files.net)
+            self._guests = Guests(libsumo, network, self.road_map)
+            self._demand = Demand(libsumo, network, self.road_map)
+            self._fleet = Fleet(libsumo, network, self.simulation)
+            self._opened = stack.pop_all()
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        try:
+            yield
+        except (self._sumo.TraCIException, self._sumo.FatalTraCIError) as error:
+            # For a fault that it finds on loading, SUMO prints the cause and raises only this.
+            cause = " ".join(str(error).split()).replace("Process Error", "see its message above")
+            raise InputError(f"{self._source}: SUMO stopped: {cause}") from error
+
+    def add_traffic(self, cars: int, walkers: int, seed: int) -> None:
+        """The cars are SUMO's, and set off on the next tick. The walkers are the built-in world's own."""
+        super().add_traffic(min(cars, 0), walkers, seed)
+        with self._talking():
+            self._demand.add(cars, (self._seed, seed), self._ego_pose(), self.simulation.actors().table)
+
+    def traffic_ids(self) -> list[int]:
+        return list(self._fleet.actors.values())
+
+    def remove(self, actor_id: int) -> None:
+        self._fleet.dismiss(actor_id)
+        super().remove(actor_id)
+
+    def set_light(self, signal_id: str, state: LightState | None) -> None:
+        super().set_light(signal_id, state)
+        light = self.simulation.lights.index[signal_id]
+        if self._held.pop(light, None) != state:
+            self._signals.hold(self._held | ({} if state is None else {light: state}))
+        if state is not None:
+            self._held[light] = state
+
+    def tick(self) -> None:
+        actors = self.simulation.actors()
+        with self._talking():
+            self._guests.show(actors.where(~np.isin(actors.ids, self.traffic_ids())))
+            if (self.simulation.frame + 1) % round(_UPKEEP_EVERY / self.dt) == 0:
+                self._demand.keep_up(self._ego_pose(), actors.table)
+            self._sumo.simulationStep()
+            self._demand.drop_late()
+            self._fleet.follow(self.dt)
+            self._signals.show()
+        super().tick()
+
+    def _ego_pose(self) -> Pose | None:
+        return self._ego_state().pose if self.ego_id else None
+
+    def close(self) -> None:
+        self._opened.close()
