@@ -21,6 +21,7 @@ from kerbline.behaviour.manoeuvres.park import Park
 from kerbline.behaviour.manoeuvres.passing import Passing
 from kerbline.behaviour.manoeuvres.recover import Recover
 from kerbline.behaviour.mission import Mission
+from kerbline.behaviour.parking.pacing import Surroundings
 from kerbline.behaviour.patience import Hold
 from kerbline.behaviour.phases import phases_that_apply
 from kerbline.behaviour.plan import Plan
@@ -57,6 +58,7 @@ class Behaviour:
 
     def follow(self, mission: Mission) -> None:
         """Take on a mission. What the rules and manoeuvres have learnt is kept, and an overtake goes on."""
+        self._map = self._map.with_car_park(mission.car_park)
         through = mission.drive_through and not mission.park
         lines = build_reference_lines(self._map, mission.route, self._settings, through) if mission.route else []
         self.mission, self._begun = mission, False
@@ -108,21 +110,23 @@ class Behaviour:
             self.machine.step(Situation(scene, frame))
             if self.on_road:
                 return self.step(scene, tracks, forecast, measured, lap)
-        return self._drive_off_road(scene)
+        return self._drive_off_road(Surroundings(scene, tracks, forecast))
 
-    def _drive_off_road(self, scene: Scene) -> Decision:
-        manoeuvre = self.machine.manoeuvre
+    def _drive_off_road(self, seen: Surroundings) -> Decision:
+        scene, manoeuvre = seen.scene, self.machine.manoeuvre
         assert isinstance(manoeuvre, OffRoadManoeuvre)
         self.solver.previous = self.progress.plan = None
         if frame := self.progress.frame:
             self.progress.patience.update(scene.t, {Hold.BLOCKAGE: 0.0, Hold.NO_WAY: frame.dt * self._recover.stranded})
-        trajectory, move = manoeuvre.drive(scene), manoeuvre.move
+        trajectory, move = manoeuvre.drive(seen), manoeuvre.move
         if not move or self.done:
             return Decision()
         if self._indicated[0] is not move:  # The goal changes sides as the car turns; the indicator does not.
             self._indicated = move, indicators.towards(scene.ego.pose, move.goal)
         planner, lights = move.planner if trajectory else "none", self._indicated[1]
-        return Decision(trajectory, planner, note=move.reason, waiting_for=move.waiting_for, indicators=lights)
+        return Decision(
+            trajectory, planner, note=move.reason, waiting_for=move.waiting_for, indicators=lights, causes=move.causes
+        )
 
     def _drive_on_road(self, frame: Frame) -> Decision:
         constraints, running = Constraints.of(self._rules, frame), self.machine.manoeuvre

@@ -7,6 +7,7 @@ import numpy as np
 from kerbline.behaviour.constraints import Constraints, GiveWay
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.obstacles import CYCLIST, OUR_WAY, VEHICLE, WALKER, Obstacle
+from kerbline.behaviour.patience import Hold
 from kerbline.behaviour.proposal import Proposal
 from kerbline.perception.lane_rollout import EXPECTED, PLAUSIBLE
 from kerbline.planners.speed.planner import Hazards
@@ -15,6 +16,7 @@ from kerbline.scene.actors import HALF_WIDTH, ID, KIND, VX, VY, YAW, X
 from kerbline.scene.geometry import Array, box_gap
 from kerbline.scene.horizon import STEPS
 from kerbline.scene.kernels import inner, kernel
+from kerbline.scene.plan import Path
 
 DOOR_ROOM = 0.8
 """m beyond the side margin that are left to a parked vehicle whose doors can open."""
@@ -151,6 +153,21 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
             abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
         )
     )  # fmt: skip
+
+
+def hazards_along(frame: Frame, path: Path) -> tuple[Hazards, int]:
+    """For a free-space path, which has priority over nobody; and how many of the rows, which come first, move."""
+    still = np.array([each.row for each in frame.obstacles if each.still], dtype=np.int64)
+    forecast, reach = frame.forecast, np.zeros(len(path))
+    least_weight = PLAUSIBLE if frame.waits.urgency(Hold.CROSSING) > 0.3 else 0.0
+    hazards = Hazards(
+        *_gather(
+            frame.tracks.actors.table, forecast.prediction.boxes, forecast.rows, forecast.weights,
+            forecast.weights >= least_weight, still[:0], still, path.x, path.y, reach, reach,
+            float(frame.vehicle.length), float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
+        )
+    )  # fmt: skip
+    return hazards, len(hazards.ids) - len(still)
 
 
 @inner

@@ -13,7 +13,7 @@ from kerbline.config.settings import Settings
 from kerbline.planners.road.guide_line import smooth_guide_line
 from kerbline.planners.speed.rollout import brake_backwards
 from kerbline.roads.conflicts import Zone, conflict_zone
-from kerbline.roads.model import RoadMap, SignalKind
+from kerbline.roads.model import RoadMap, SignalKind, StopLine
 from kerbline.roads.reference import SPACING, Leg, Side, route_legs
 from kerbline.roads.routing import Route
 from kerbline.roads.traffic_side import kerb_side
@@ -169,10 +169,30 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
         return float(np.interp(raw, raw_s, uneven.s))
 
     dx, dy = leg.points[row, 0] - path.x, leg.points[row, 1] - path.y
-    edges = _runs(leg.junction[row] >= 0)
+    stops = [(moved(raw), stop) for raw, stop in leg.stop_lines]
+    junctions, controls = junctions_and_controls(road_map, path, leg.lane[row], leg.junction[row] >= 0, stops)
+    limit = np.nan_to_num(leg.speed_limit[row], nan=settings.driving.default_speed_limit)
+    left, right = (
+        Side(side.lane[row], side.use[row], side.width[row], side.may_cross[row], side.solid[row])
+        for side in (leg.left, leg.right)
+    )
+    return ReferenceLine(
+        path, leg.z[row], leg.lane[row], dy * np.cos(path.yaw) - dx * np.sin(path.yaw), leg.width[row] / 2,
+        limit, _cruise(path, limit, controls, settings), left, right, junctions, tuple(controls),
+        moved(leg.start_s), moved(leg.end_s), crosswalks_on(road_map, path, leg.z[row]),
+        shared=tuple((float(s[a]), float(s[b - 1])) for a, b in _runs(road_map.table.twin[leg.lane[row]] >= 0)),
+        overtaking_side=-kerb_side(road_map.lanes[int(leg.lane[len(leg.lane) // 2])]),
+    )  # fmt: skip
+
+
+def junctions_and_controls(
+    road_map: RoadMap, path: Path, lanes: Array, in_junction: Array, stops: list[tuple[float, StopLine]]
+) -> tuple[tuple[Junction, ...], list[Control]]:
+    """The arrays have a value for each point of `path`. `stops` has the lines that it crosses, in order, and where."""
+    s, edges = path.s, _runs(in_junction)
     controls = []
-    for raw, stop in leg.stop_lines:
-        at, trigger = moved(raw), road_map.signals[stop.signal_id].trigger
+    for at, stop in stops:
+        trigger = road_map.signals[stop.signal_id].trigger
         if not 0.0 < at < s[-1]:
             continue
         entry = next((s[a] for a, _ in edges if at - 6.0 < s[a] < at + 25.0), at)
@@ -184,25 +204,14 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
             float(s[a]),
             float(s[b - 1]),
             min([float(s[a]), *(control.line for control in controls if control.entry == s[a])]),
-            conflict_zone(road_map, list(dict.fromkeys(leg.lane[row[a:b]].tolist()))),
+            conflict_zone(road_map, list(dict.fromkeys(lanes[a:b].tolist()))),
         )
         for a, b in edges
     )
-    limit = np.nan_to_num(leg.speed_limit[row], nan=settings.driving.default_speed_limit)
-    left, right = (
-        Side(side.lane[row], side.use[row], side.width[row], side.may_cross[row], side.solid[row])
-        for side in (leg.left, leg.right)
-    )
-    return ReferenceLine(
-        path, leg.z[row], leg.lane[row], dy * np.cos(path.yaw) - dx * np.sin(path.yaw), leg.width[row] / 2,
-        limit, _cruise(path, limit, controls, settings), left, right, junctions, tuple(controls),
-        moved(leg.start_s), moved(leg.end_s), _crosswalks(road_map, path, leg.z[row]),
-        shared=tuple((float(s[a]), float(s[b - 1])) for a, b in _runs(road_map.table.twin[leg.lane[row]] >= 0)),
-        overtaking_side=-kerb_side(road_map.lanes[int(leg.lane[len(leg.lane) // 2])]),
-    )  # fmt: skip
+    return junctions, controls
 
 
-def _crosswalks(road_map: RoadMap, path: Path, z: Array) -> tuple[tuple[float, float], ...]:
+def crosswalks_on(road_map: RoadMap, path: Path, z: Array) -> tuple[tuple[float, float], ...]:
     spans, stride = [], round(_CROSSWALK_REACH / SPACING)
     corners = np.array([walk.outline[0] for walk in road_map.crosswalks]).reshape(-1, 2)
     apart = np.hypot(corners[:, :1] - path.x[::stride], corners[:, 1:] - path.y[::stride])

@@ -87,6 +87,14 @@ class CarPark:
     def holds(self, x: float, y: float) -> bool:
         return bool(inside(self.area, np.array([[x, y]]))[0])
 
+    @property
+    def ground(self) -> list[Array]:
+        """The outlines of the area, and then of the driveways."""
+        return [self.area, *(driveway.outline for driveway in self.driveways)]
+
+    def comes_within(self, x: float, y: float, radius: float) -> bool:
+        return self.holds(x, y) or bool(distance_to_edge(self.area, np.array([[x, y]]))[0] < radius)
+
     def driveway_near(self, x: float, y: float) -> Driveway:
         return min(self.driveways, key=lambda driveway: math.dist(driveway.gate[:2], (x, y)))
 

@@ -81,8 +81,8 @@ class RoadMap:
     """What a simulated world on this map is built of. The driver does not read them."""
 
     def with_car_park(self, car_park: CarPark | None) -> "RoadMap":
-        """The map with this car park too, in place of any that it overlaps."""
-        if car_park is None or car_park in self.car_parks:
+        """The map with this car park as its first, in place of any that it overlaps."""
+        if car_park is None:
             return self
         driveways = tuple(self._driveway(car_park.name, gate) for gate in car_park.entrances)
         bays = tuple(bay._replace(z=driveways[0].z) for bay in car_park.bays)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kerbline.roads.car_park import CarPark, distance_to_edge
+from kerbline.roads.car_park import CarPark
 from kerbline.roads.lanes import Marking
 from kerbline.roads.model import Lane, LaneKind, RoadMap, SignalKind
 from kerbline.scene.geometry import Array
@@ -66,7 +66,7 @@ class MapSketch:
                 self._lanes.add(index)
                 yield from self._lane(self._map.lanes[index])
         for car_park in self._car_parks.copy():
-            if car_park.holds(x, y) or distance_to_edge(car_park.area, np.array([[x, y]]))[0] < radius:
+            if car_park.comes_within(x, y, radius):
                 self._car_parks.remove(car_park)
                 yield from _car_park(car_park)
         near = np.flatnonzero((self._patches[0] - x) ** 2 + (self._patches[1] - y) ** 2 < radius**2)
@@ -95,7 +95,7 @@ class MapSketch:
 
 
 def _car_park(car_park: CarPark) -> Iterator[Shape]:
-    for outline in (car_park.area, *(driveway.outline for driveway in car_park.driveways)):
+    for outline in car_park.ground:
         yield Shape("parking", outline)
     for bay in car_park.bays:
         yield Shape("bay", bay.box.corners()[[0, 1, 2, 3, 0]])

@@ -3,10 +3,10 @@
 from kerbline.behaviour.manoeuvres.base import Manoeuvre
 from kerbline.behaviour.mission import Mission
 from kerbline.behaviour.parking.manoeuvre import FreeSpaceMove
+from kerbline.behaviour.parking.pacing import Surroundings
 from kerbline.config.settings import Settings
 from kerbline.roads.model import RoadMap
 from kerbline.scene.plan import Trajectory
-from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
 
 
@@ -17,6 +17,6 @@ class OffRoadManoeuvre(Manoeuvre):
         self.failure = ""
         """Why the mission has to be given up."""
 
-    def drive(self, scene: Scene) -> Trajectory | None:
+    def drive(self, seen: Surroundings) -> Trajectory | None:
         """None to stand still."""
-        return self.move.step(scene) if self.move else None
+        return self.move.step(*seen) if self.move else None

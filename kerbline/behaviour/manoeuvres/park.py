@@ -4,8 +4,10 @@ import math
 
 from kerbline.behaviour.manoeuvres.base import Situation
 from kerbline.behaviour.manoeuvres.off_road import OffRoadManoeuvre
-from kerbline.behaviour.parking.bays import Bay, approach_s, bay_at, choose_bay, is_free
+from kerbline.behaviour.parking.bay_search import BaySearch
+from kerbline.behaviour.parking.bays import STOP_SHORT, Bay, approach_s, bay_at, car_park_near, choose_bay, is_free
 from kerbline.behaviour.parking.manoeuvre import FreeSpaceMove
+from kerbline.behaviour.parking.pacing import Surroundings
 from kerbline.behaviour.reference_line import ReferenceLine
 from kerbline.scene.geometry import Pose
 from kerbline.scene.plan import Trajectory
@@ -27,17 +29,20 @@ _TAKEN_FOR = 5.0
 class Park(OffRoadManoeuvre):
     _bay: Bay | None = None
     _refused: tuple[str, ...] = ()
+    _ends_in_bay = False
     _approach_s = 0.0
     """On the route."""
+    _search: BaySearch | None = None
+    """In a car park, with "auto". While it has no bay, the move is a leg of it."""
 
     def goal_s(self, scene: Scene, line: ReferenceLine, left_to_drive: float) -> float:
         """Where on the route's last line lane driving ends."""
         mission = self._mission
         if self._bay and mission.park == "auto" and not self.move and not is_free(self._bay, self._vehicle, scene):
             self._bay = None
-        if mission.park and not self._bay and not self.failure and left_to_drive < _BAY_SEARCH:
+        if mission.park and not self._bay and not self._search and not self.failure and left_to_drive < _BAY_SEARCH:
             self._find_bay(scene)
-        if self._bay and mission.route:
+        if (self._bay or self._search) and mission.route:
             return line.end_s - (mission.route.length - self._approach_s)
         return (
             math.inf
@@ -46,32 +51,68 @@ class Park(OffRoadManoeuvre):
         )
 
     def _find_bay(self, scene: Scene) -> None:
-        park, route = self._mission.park, self._mission.route
-        if isinstance(park, Pose):
-            self._bay = None if self._refused else bay_at(park)
+        mission, route = self._mission, self._mission.route
+        x, y = route.points[-1, :2] if route else scene.ego[:2]
+        if isinstance(mission.park, Pose):
+            self._bay = None if self._refused else bay_at(mission.park)
+            car_park = self._map.car_park_at(*self._vehicle.body(mission.park)[:2])
+        elif car_park := self._map.car_parks[0] if mission.car_park else car_park_near(self._map, x, y):
+            self._search = BaySearch(car_park, self._vehicle, mission.tail_in)
         else:
-            x, y = route.points[-1, :2] if route else scene.ego[:2]
-            self._bay = choose_bay(self._map, self._vehicle, scene, (x, y), exclude=self._refused)
-        if self._bay and route:
-            self._approach_s = approach_s(route, self._bay)
+            self._bay = choose_bay(self._map, self._vehicle, scene, (x, y), self._refused, mission.tail_in)
+        if route and car_park:
+            self._approach_s = approach_s(route, car_park.driveway_near(x, y).street)
+        elif route and self._bay:
+            self._approach_s = approach_s(route, self._bay.pose)
 
     def begin(self, situation: Situation) -> None:
-        if not self._bay:
-            self._find_bay(situation.scene)
-        self.move = FreeSpaceMove(self._map, self._vehicle, self._bay.pose, self._settings) if self._bay else None
-        self.failure = "" if self._bay else "no free parking bay nearby"
-
-    def drive(self, scene: Scene) -> Trajectory | None:
-        """If the move fails, the next free bay is tried."""
-        trajectory, move = super().drive(scene), self.move
-        if move and move.failure and self._bay:
-            self._refused += (self._bay.id,)
+        scene = situation.scene
+        if not self._bay and not self._search:
             self._find_bay(scene)
-            if self._bay and len(self._refused) < _MOST_BAYS:
+        goal = self._bay.pose if self._bay else None
+        if self._search and not goal:
+            self._bay = self._search.look(scene)
+            goal = self._bay.pose if self._bay else self._search.next_leg(scene)
+        self.move = FreeSpaceMove(self._map, self._vehicle, goal, self._settings, bool(self._bay)) if goal else None
+        self._ends_in_bay = bool(self._bay)
+        self.failure = "" if goal else f"no free parking bay {'in the car park' if self._search else 'nearby'}"
+
+    def drive(self, seen: Surroundings) -> Trajectory | None:
+        """If the move fails, the next free bay is tried."""
+        scene, trajectory, move = seen.scene, super().drive(seen), self.move
+        if move and move.failure and self._ends_in_bay and self._bay:
+            self._refused += (self._bay.id,)
+            if self._search:
+                self._search.strike_off(self._bay.id)
+                self._bay = None
+            else:
+                self._find_bay(scene)
+            if (self._bay or self._search) and len(self._refused) < _MOST_BAYS:
                 self.begin(Situation(scene))
             else:
                 self.failure, self.move = move.failure, None
+        elif move and self._search:
+            self._keep_looking(self._search, move, scene)
         return trajectory
+
+    def _keep_looking(self, search: BaySearch, move: FreeSpaceMove, scene: Scene) -> None:
+        if self._bay and not is_free(self._bay, self._vehicle, scene) and not self._is_in(self._bay, scene):
+            search.strike_off(self._bay.id)
+            self._bay, self._ends_in_bay = None, False
+            move.stop_short_of(scene.ego.pose, 0.0, scene)
+        if self._ends_in_bay:
+            return
+        if not self._bay:
+            self._bay = search.look(scene)
+            if self._bay or search.leg_is_over:
+                move.stop_short_of(self._bay.pose if self._bay else scene.ego.pose, STOP_SHORT, scene)
+        if move.done or move.failure:
+            if not self._bay and not move.cut_short:
+                search.give_up_leg()
+            self.begin(Situation(scene))
+
+    def _is_in(self, bay: Bay, scene: Scene) -> bool:
+        return math.dist(scene.ego[:2], bay.pose[:2]) < self._vehicle.length / 2
 
     def only_parking(self, situation: Situation) -> str:
         return "the mission is to park" if not situation.frame and self._mission.park and not self.move else ""
@@ -90,10 +131,10 @@ class Park(OffRoadManoeuvre):
         return "beside the bay" if _at_the_end(situation) or (blocked and frame.end_s - frame.s < _PARKS_FROM) else ""
 
     def bay_ahead(self, situation: Situation) -> str:
-        return f"heading for bay {self._bay.id}" if self._bay else ""
+        return f"heading for bay {self._bay.id}" if self._bay else "heading for the car park" if self._search else ""
 
     def parked(self, situation: Situation) -> str:
-        return "in the bay" if self.move and self.move.done else ""
+        return "in the bay" if self.move and self.move.done and self._ends_in_bay else ""
 
 
 def _at_the_end(situation: Situation) -> bool:

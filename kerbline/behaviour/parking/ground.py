@@ -1,4 +1,4 @@
-"""The ground that a manoeuvre may use: the carriageway, the bays, and the way between them."""
+"""The ground that a manoeuvre may use: the carriageway, the bays, the car parks, and the way between them."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import cv2
 import numpy as np
 
+from kerbline.roads.car_park import LONGEST_DRIVEWAY, CarPark
 from kerbline.roads.matching import LEVEL_GAP
 from kerbline.roads.model import LaneKind, ParkingSpace, RoadMap
 from kerbline.roads.turning import HAIRPIN_WIDTH, is_hairpin
@@ -23,6 +24,7 @@ OVERHANG = 0.3
 _CELL = 0.1
 _BITS = 4
 _LONGEST_APRON = 15.0
+_SWINGS_THROUGH = 8.0
 _centres: "WeakKeyDictionary[RoadMap, Array]" = WeakKeyDictionary()
 
 
@@ -67,6 +69,8 @@ def drivable_ground(road_map: RoadMap, vehicle: VehicleSpec, start: Pose, goal: 
     lanes = _lane_outlines(road_map, x, y, radius, start, z)
     paint([outline for kind, outline in lanes if kind in DRIVABLE])
     paint(_turning_heads(road_map, x, y, radius, z))
+    car_parks = [each for each in road_map.car_parks if any(_is_at(each, end, z) for end in (start, goal))]
+    paint([outline for each in car_parks for outline in each.ground])
     bodies = [vehicle.body(start), vehicle.body(goal)]
     paint([apron for body in bodies if not painted(body.corners()).all() for apron in _apron(road_map, body, z)])
     spaces = [space.box for space in spaces_near(road_map, x, y, z, radius)]
@@ -78,8 +82,27 @@ def drivable_ground(road_map: RoadMap, vehicle: VehicleSpec, start: Pose, goal: 
     for outline in (outline for kind, outline in lanes if kind == LaneKind.MEDIAN):
         cv2.polylines(spines, cells((outline + outline[::-1]) / 2), False, 1, 2, shift=_BITS)
     grown[spines > mask] = 0
+    for car_park in car_parks:
+        # The car keeps to the aisles and the entrances, though it may swing through the bays near either end.
+        shut = np.zeros_like(mask)
+        cv2.polylines(shut, cells(car_park.area), True, 1, 2 * reach, shift=_BITS)
+        cv2.fillPoly(shut, cells(car_park.area), 0, shift=_BITS)
+        for bay in car_park.bays:
+            if np.hypot(*(ends - bay.box[:2]).T).min() > _SWINGS_THROUGH:
+                cv2.fillPoly(shut, cells(bay.box.corners()), 1, shift=_BITS)
+        roomy = box_corners(np.array(bodies) + np.array([0, 0, 0, OVERHANG, OVERHANG]))
+        streets = [outline for kind, outline in lanes if kind == LaneKind.DRIVING]
+        for outline in (*car_park.ground[1:], *streets, *roomy):
+            cv2.fillPoly(shut, cells(outline), 0, shift=_BITS)
+        grown[shut > 0] = 0
     outlines = cv2.findContours(grown, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
     return [cv2.approxPolyDP(outline, 1.0, True)[:, 0] * _CELL + low for outline in outlines]
+
+
+def _is_at(car_park: CarPark, pose: Pose, z: float) -> bool:
+    to_the_gate = math.dist(car_park.driveway_near(pose.x, pose.y).gate[:2], pose[:2])
+    near = to_the_gate < ROOM + LONGEST_DRIVEWAY / 2 or car_park.holds(pose.x, pose.y)
+    return near and bool(same_level(np.array(car_park.z - z), to_the_gate))
 
 
 def _lane_outlines(

@@ -1,21 +1,23 @@
 """Plan a manoeuvre from where the car stands, a slice a tick, waiting for what may yet move out of the way."""
 
 import math
-from collections.abc import Generator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kerbline.behaviour.parking.aisles import Aisles, in_front_of
+from kerbline.behaviour.parking.footprints import footprints, gaps_to, outlines, standing_near
 from kerbline.behaviour.parking.ground import OVERHANG, ROOM, drivable_ground
-from kerbline.behaviour.parking.lookout import first_contacts, footprints, nearby, outlines
 from kerbline.config.errors import NoPathError
 from kerbline.perception.tracking import STILL
 from kerbline.planners.parking.planner import ParkingSearch
 from kerbline.planners.parking.problem import ParkingOptions, ParkingPlan, ParkingProblem
 from kerbline.planners.road.bezier import BezierPlanner
 from kerbline.roads.model import RoadMap
-from kerbline.scene.actors import KIND, ActorKind, Actors
-from kerbline.scene.geometry import Pose
+from kerbline.scene.actors import Actors
+from kerbline.scene.explanation import Cause
+from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -26,77 +28,102 @@ _STEERING_USED = 0.7
 _TIGHTEST = 0.28
 _GOAL_ROOM = 0.1
 _FIRST_CHOICES = 4
-_QUEUE_PATIENCE = 8.0
-"""Seconds before a car that stands on the nearer goals is taken for an obstacle to drive round."""
-_PATIENCE = {ActorKind.VEHICLE: 12.0, ActorKind.CYCLIST: 30.0, ActorKind.WALKER: 30.0, ActorKind.PROP: 0.0}
-"""Seconds to hope that each kind will move, when there is no path."""
 _SEARCHES = 3
 
-Planning = Generator[str, Scene, tuple[ParkingPlan, Pose]]
+Doing = tuple[str, tuple[Cause, ...]]
+Planning = Generator[Doing, Scene, tuple[ParkingPlan, Pose]]
 """Is sent each tick's scene and yields what it is doing. Returns the plan and its goal, or raises NoPathError."""
+_Search = Generator[Doing, Scene, ParkingPlan]
 
 
-def plan_from_here(
-    road_map: RoadMap, vehicle: VehicleSpec, goals: Sequence[Pose], scene: Scene, sweep: bool = False
-) -> Planning:
-    """Plan to the first of `goals` that is free and can be reached. With `sweep`, a Bézier U-turn is tried first."""
-    began, tried, why = scene.t, None, ""
-    radius = max(math.dist(scene.ego[:2], goal[:2]) for goal in goals)
-    if not radius <= FARTHEST_GOAL:
-        raise NoPathError(f"the goal is {radius:.0f} m away; a manoeuvre reaches {FARTHEST_GOAL:.0f} m")
-    while True:
-        standing = nearby(scene, scene.ego.pose, radius + 1.5 * ROOM, standing=True)
-        takers = [_standing_on(goal, vehicle, standing) for goal in goals]
-        blockers = Actors(np.concatenate([actors.table for actors in takers[:_FIRST_CHOICES]]))
-        queueing = scene.t - began < min(_patience(blockers), _QUEUE_PATIENCE)
-        free = [
-            goal
-            for goal, actors in zip(goals, takers[: _FIRST_CHOICES if queueing else None], strict=False)
-            if not len(actors)
-        ]
-        state = (len(free), np.round(standing.boxes[np.argsort(standing.ids), :2] * 2).tolist())
-        if not free:
-            why = f"a {blockers[0].kind.name.lower()} stands where the car should end"
-        elif state != tried:
-            tried = state
-            for goal in free[:_SEARCHES]:
-                try:
-                    restart = scene.t - began < _QUEUE_PATIENCE
-                    if plan := (yield from _search(road_map, vehicle, goal, standing, scene, restart, sweep)):
-                        return plan, Pose(plan.x[-1], plan.y[-1], plan.yaw[-1]) if sweep else goal
-                    why, tried = "something nearby has moved off", None
-                    break
-                except NoPathError as error:
-                    why = str(error)
-        scene = yield f"waiting: {why}"
-        if (tried or not free) and scene.t - began >= _patience(standing if free else blockers):
-            raise NoPathError(why)
+class _MovedOff(Exception):
+    """Something that the search goes round has moved off."""
 
 
-def _patience(actors: Actors) -> float:
-    return max((_PATIENCE[ActorKind(int(kind))] for kind in set(actors.table[:, KIND].tolist())), default=0.0)
+@dataclass(frozen=True)
+class Replanner:
+    road_map: RoadMap
+    vehicle: VehicleSpec
+    may_move: Callable[[int], bool]
+    """Whether a standing actor is still expected to move on, as of the present tick."""
+    sweep: bool = False
+    """A Bézier U-turn is tried first."""
+    keep_off: Sequence[Array] = ()
+    """Outlines of ground that is not to be used."""
 
+    def plan(self, goals: Sequence[Pose], scene: Scene) -> Planning:
+        """To the first of `goals` that is free and can be reached."""
+        tried, why, restarts = None, "", _SEARCHES
+        radius = max(math.dist(scene.ego[:2], goal[:2]) for goal in goals)
+        while True:
+            standing = standing_near(scene, scene.ego.pose, radius + 3 * ROOM)
+            takers = [self._standing_on(goal, standing) for goal in goals]
+            blockers = Actors(np.concatenate([actors.table for actors in takers[:_FIRST_CHOICES]]))
+            queue = self._awaited(blockers)
+            choices = zip(goals, takers[: _FIRST_CHOICES if queue else None], strict=False)
+            free = [goal for goal, actors in choices if not len(actors)]
+            state = (len(free), np.round(standing.boxes[np.argsort(standing.ids), :2] * 2).tolist())
+            if not free:
+                why = f"a {blockers[0].kind.name.lower()} stands where the car should end"
+            elif state != tried:
+                tried = state
+                for goal in free[:_SEARCHES]:
+                    try:
+                        plan = yield from self._along_the_aisles(goal, standing, scene, restarts > 0)
+                        return plan, Pose(plan.x[-1], plan.y[-1], plan.yaw[-1]) if self.sweep else goal
+                    except _MovedOff:
+                        why, tried, restarts = "something nearby has moved off", None, restarts - 1
+                        break
+                    except NoPathError as error:
+                        why = str(error)
+            awaited = self._awaited(standing) if free else queue
+            if not awaited and (tried or not free):
+                raise NoPathError(why)
+            scene = yield f"waiting: {why}", awaited
 
-def _standing_on(goal: Pose, vehicle: VehicleSpec, standing: Actors) -> Actors:
-    gaps = first_contacts(np.array([vehicle.body(goal)]), footprints(standing), np.zeros(len(standing)))[1]
-    return standing.where(gaps < _GOAL_ROOM)
+    def _awaited(self, actors: Actors) -> tuple[Cause, ...]:
+        return tuple(Cause.actor(each) for each in dict.fromkeys(actors.ids.tolist()) if self.may_move(each))
 
+    def _standing_on(self, goal: Pose, standing: Actors, room: float = _GOAL_ROOM) -> Actors:
+        return standing.where(gaps_to(self.vehicle.body(goal), footprints(standing)) < room)
 
-def _search(
-    road_map: RoadMap, vehicle: VehicleSpec, goal: Pose, standing: Actors, scene: Scene, restart: bool, sweep: bool
-) -> Generator[str, Scene, ParkingPlan | None]:
-    """With `restart`, None as soon as one of the obstacles moves off, since the plan would go round it for nothing."""
-    start = scene.ego.pose
-    ground = drivable_ground(road_map, vehicle, start, goal, scene.ego.z)
-    problem = ParkingProblem(start, goal, outlines(standing, np.array(vehicle.body(start))), vehicle, ground)
-    curvature = min(vehicle.curvature_at(_STEERING_USED, 0.0), _TIGHTEST)
-    if sweep and (turn := BezierPlanner().u_turn(problem, curvature, OVERHANG)):
-        yield "planning a U-turn"
-        return ParkingPlan.forwards(turn.path)
-    search = ParkingSearch(problem, replace(_OPTIONS, max_curvature=curvature))
-    while True:
-        actors = (yield "planning").actors
-        if restart and np.isin(actors.ids[actors.speeds >= STILL], standing.ids).any():
-            return None
-        if (plan := search.advance()) is not None:
-            return plan
+    def _along_the_aisles(self, goal: Pose, standing: Actors, scene: Scene, restart: bool) -> _Search:
+        """In a car park the way is planned from one pose in the aisles to the next. One that is awkward is left out."""
+        start, body = scene.ego.pose, self.vehicle.body(goal)
+        obstacles = [*outlines(standing, self.vehicle.body(start)), *self.keep_off]
+        car_park, via = self.road_map.car_park_at(body.x, body.y) or self.road_map.car_park_at(start.x, start.y), []
+        if car_park:
+            bay = next((bay for bay in car_park.bays if math.dist(bay.box[:2], body[:2]) < bay.box.half_width), None)
+            via = Aisles(car_park, self.vehicle, obstacles, start).poses_to(*(in_front_of(bay) if bay else body)[:2])
+            via = [pose for pose in via if not len(self._standing_on(pose, standing, OVERHANG))]
+            obstacles += [each.outline for each in car_park.obstacles]
+            yield "planning", ()
+        if not (distance := math.dist(start[:2], [*via, goal][0][:2])) <= FARTHEST_GOAL:
+            raise NoPathError(f"the goal is {distance:.0f} m away; a manoeuvre reaches {FARTHEST_GOAL:.0f} m")
+        watched, legs = standing.ids if restart else (), list[ParkingPlan]()
+        for pose in via:
+            try:
+                leg = yield from self._search(start, pose, obstacles, scene.ego.z, watched, sweep=False)
+            except NoPathError:
+                continue
+            if (leg.gear > 0).all() or (not legs and leg.gear[-1] > 0 and math.dist(start[:2], pose[:2]) > ROOM / 3):
+                legs, start = [*legs, leg], pose
+        last = yield from self._search(start, goal, obstacles, scene.ego.z, watched, self.sweep and not car_park)
+        return ParkingPlan.chain([*legs, last])
+
+    def _search(
+        self, start: Pose, goal: Pose, obstacles: list[Array], z: float, watched: Sequence[int] | Array, sweep: bool
+    ) -> _Search:
+        ground = drivable_ground(self.road_map, self.vehicle, start, goal, z)
+        problem = ParkingProblem(start, goal, obstacles, self.vehicle, ground)
+        curvature = min(self.vehicle.curvature_at(_STEERING_USED, 0.0), _TIGHTEST)
+        if sweep and (turn := BezierPlanner().u_turn(problem, curvature, OVERHANG)):
+            yield "planning a U-turn", ()
+            return ParkingPlan.forwards(turn.path)
+        search = ParkingSearch(problem, replace(_OPTIONS, max_curvature=curvature))
+        while True:
+            actors = (yield "planning", ()).actors
+            if np.isin(actors.ids[actors.speeds >= STILL], watched).any():
+                raise _MovedOff
+            if (plan := search.advance()) is not None:
+                return plan

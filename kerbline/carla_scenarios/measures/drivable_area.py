@@ -54,7 +54,7 @@ def _from_bays(road_map: RoadMap, places: Array) -> Array:
             metres[level] = np.minimum(metres, np.hypot(along, across))[level]
     for car_park in road_map.car_parks:
         level = np.abs(places[:, 2] - car_park.z) < OTHER_LEVEL
-        for outline in (car_park.area, *(driveway.outline for driveway in car_park.driveways)):
+        for outline in car_park.ground:
             outside = np.where(inside(outline, places[:, :2]), 0.0, distance_to_edge(outline, places[:, :2]))
             metres[level] = np.minimum(metres, outside)[level]
     return metres

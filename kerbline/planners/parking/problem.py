@@ -1,5 +1,6 @@
 """What the parking planner is asked, and what it answers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -78,6 +79,19 @@ class ParkingPlan:
     def forwards(path: Path) -> "ParkingPlan":
         """A path from another planner, driven in one go."""
         return ParkingPlan(path.x, path.y, path.yaw, np.ones(len(path), dtype=int), path.curvature, path.s, 0, 0.0)
+
+    @staticmethod
+    def chain(plans: Sequence["ParkingPlan"]) -> "ParkingPlan":
+        """One plan of several, each of which begins where the one before ends."""
+        whole = plans[0]
+        for plan in plans[1:]:
+            yaw = plan.yaw + math.tau * round(float(whole.yaw[-1] - plan.yaw[0]) / math.tau)
+            before = whole.x, whole.y, whole.yaw, whole.gear, whole.curvature, whole.s
+            after = plan.x, plan.y, yaw, plan.gear, plan.curvature, plan.s + whole.length
+            x, y, yaw, gear, curvature, s = (np.append(one, two[1:]) for one, two in zip(before, after, strict=True))
+            smoothed = (whole.smoothed * whole.length + plan.smoothed * plan.length) / max(s[-1], 1e-9)
+            whole = ParkingPlan(x, y, yaw, gear, curvature, s, whole.nodes + plan.nodes, smoothed)
+        return whole
 
     @property
     def length(self) -> float:

@@ -47,7 +47,7 @@ def test_no_bay_far_from_any_or_for_a_bus(town):
 def test_lane_driving_ends_before_the_bay(town):
     route = plan_route(town, [Waypoint(20, 108.25, 0.0), Waypoint(120, 108.25, 0.0)])
     bay = choose_bay(town, CAR, EMPTY, (68, 108.25))
-    assert 4 < bay.pose.x - (20 + approach_s(route, bay)) < 12
+    assert 4 < bay.pose.x - (20 + approach_s(route, bay.pose)) < 12
 
 
 def test_the_ground_holds_the_road_and_the_bays_but_not_the_pavement(town):

@@ -8,7 +8,6 @@ import shapely
 from benchmarks.parking_closed_loop import drive, park_neighbours, route_past, run_bay
 from kerbline.agent.driver import Driver, Mission
 from kerbline.behaviour.parking.bays import bay_in
-from kerbline.behaviour.parking.giving_way import red_light
 from kerbline.behaviour.parking.ground import spaces_near
 from kerbline.behaviour.parking.manoeuvre import FreeSpaceMove
 from kerbline.config.settings import load_settings
@@ -18,7 +17,7 @@ from kerbline.roads.model import SignalKind
 from kerbline.roads.routing import Waypoint, plan_route
 from kerbline.scene.actors import Actor, ActorKind, Actors
 from kerbline.scene.geometry import Pose, box_gap
-from kerbline.scene.scene import CarState, LightState, Scene
+from kerbline.scene.scene import LightState
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.simulator.world import BuiltinWorld
 
@@ -211,16 +210,20 @@ def test_joining_a_lane_does_not_run_its_red_light(town):
         assert scene.t >= 10 or at_line.to_local(*scene.ego[:2])[0] + CAR.front < 0
 
     stage.leave(at_line.moved(-7.0), beyond.pose_at(beyond.length - 1), script=switch)
-    assert stage.said("red light")
+    assert stage.said("is red")
 
 
-def test_a_car_that_stands_astride_the_line_waits_out_the_red():
-    def held(speed, s):
-        return red_light(Scene(0.0, CarState(0, 0, 0, speed), lights={"a": LightState.RED}), CAR, [(5.0, "a")], s)
+def test_a_car_that_stands_astride_the_line_waits_out_the_red(town):
+    line = next(line for line in town.stop_lines if line.kind == SignalKind.LIGHT)
+    at_line = town.lanes[line.lane].pose_at(line.s)
+    stage = Stage(town, KERBSIDE, start=lambda _: at_line.moved(-2.5, -0.5))
+    beyond = town.lanes[town.lanes[line.lane].successors[0]]
 
-    assert held(0.0, 6.0).stop_s < 6.0
-    assert not held(3.0, 6.0)
-    assert not held(0.0, 5.1 + CAR.front)
+    def switch(scene, _):
+        stage.world.set_light(line.signal_id, LightState.RED if scene.t < 6 else LightState.GREEN)
+        assert scene.t >= 6 or at_line.to_local(*scene.ego[:2])[0] < -2.0
+
+    stage.leave(at_line.moved(-2.5), beyond.pose_at(beyond.length - 1), script=switch)
 
 
 def test_parks_and_leaves_through_the_real_client():

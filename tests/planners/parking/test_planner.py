@@ -44,7 +44,8 @@ def test_the_papers_manoeuvres(name):
     plan = solve(campus()[name])
     assert 60 < plan.length < 90
     assert plan.gear_changes == (name != "in forwards")
-    assert plan.smoothed > 0.8
+    # The paper has no roomy margins. They leave the smoother less play in the turn into the bay.
+    assert solve(campus()[name], roomy_margins=()).smoothed > 0.8
 
 
 def test_the_heuristics_save_nodes():
