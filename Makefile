@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo dev test benchmarks chromium
+.PHONY: demo dev test benchmarks browsers
 
 demo: $(VENV)/.installed
 	$(BIN)/kerbline demo
@@ -19,10 +19,11 @@ test: $(VENV)/.installed-dev
 benchmarks: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks
 
-# The browser of the report's tests. Unless there is one already, this installs Debian's, and needs root.
-chromium:
-	command -v chromium || command -v chromium-browser || command -v google-chrome || \
-		{ apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium; }
+# The browsers of the report's tests. Unless they are there already, this installs Debian's, and needs root.
+browsers:
+	{ command -v chromium || command -v chromium-browser || command -v google-chrome; } && \
+	{ command -v firefox-esr || command -v firefox; } || \
+		{ apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium firefox-esr; }
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -157,6 +157,8 @@ class Driver:
             speed_planner=speed_by, over_limit=decision.over_limit,
             stitch_reset=behaviour.on_road and behaviour.solver.stitch_reset,
             lights=_lights(decision.indicators, command, trajectory), explanation=decision.explanation,
+            move=behaviour.free_move(), scene_age=0.0 if seen is scene else self._delay.age,
+            believed_pose=None if seen is scene else seen.ego.pose,
             tracks=tracks.actors, latency_ms=watch.stop(), stage_ms=watch.stage_ms,
         )  # fmt: skip
 

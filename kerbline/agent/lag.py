@@ -19,6 +19,11 @@ class DelayLine:
         self._lag = lag
         self._scenes: deque[Scene] = deque()
 
+    @property
+    def age(self) -> float:
+        """Seconds by which the last scene to plan from was old."""
+        return self._scenes[-1].t - self._scenes[0].t if self._scenes else 0.0
+
     def scene_to_plan_from(self, scene: Scene, driven: Trajectory | None) -> Scene:
         """The delayed scene, stamped with the present time. With compensation it is also carried forward to it."""
         if not self._lag.delay_ms:

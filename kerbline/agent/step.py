@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from kerbline.scene.actors import Actors
-from kerbline.scene.explanation import Cause, Explanation, VehicleLights
-from kerbline.scene.geometry import Array
+from kerbline.scene.explanation import Cause, Explanation, FreeMove, VehicleLights
+from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.plan import Command, LocalGoal, Path, Prediction, Trajectory
 from kerbline.scene.scene import Scene
 
@@ -54,6 +54,11 @@ class Step:
     """The way that the car means to take. While it waits to go round something, that is the way round."""
     names_causes: bool = True
     """False for a user's policy, which has no way to fill in `waiting_for`."""
+    move: FreeMove | None = None
+    scene_age: float = 0.0
+    """Seconds since the scene that `tracks` came from; more than 0 with `lag.delay_ms`."""
+    believed_pose: Pose | None = None
+    """Where the driver took the car to be, if not where `scene` has it."""
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ from kerbline.config.settings import Settings
 from kerbline.perception.prediction import Forecast
 from kerbline.perception.tracking import Tracks
 from kerbline.roads.model import RoadMap
-from kerbline.scene.explanation import VehicleLights
+from kerbline.scene.explanation import FreeMove, VehicleLights
 from kerbline.scene.scene import CarState, Scene
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -72,6 +72,10 @@ class Behaviour:
     @property
     def on_road(self) -> bool:
         return isinstance(self.machine.manoeuvre, RoadManoeuvre)
+
+    def free_move(self) -> FreeMove | None:
+        manoeuvre = self.machine.manoeuvre
+        return manoeuvre.move.explain() if isinstance(manoeuvre, OffRoadManoeuvre) and manoeuvre.move else None
 
     @property
     def failure(self) -> str:

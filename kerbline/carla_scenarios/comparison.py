@@ -19,8 +19,6 @@ from kerbline.config.errors import InputError
 from kerbline.config.files import as_cell, did_you_mean
 
 CSV_VERSION = 1
-HEADLINE = ("success", "score", "duration_s", "comfort")
-"""The measures shown by scenario unless others are asked for."""
 _SHARES = "planner_share."
 
 
@@ -56,6 +54,11 @@ class Batch:
         groups = [self.runs[scenario]] if scenario else self.runs.values()
         return sorted({str(run[OURS].get(key, "")) for group in groups for run in group} - {""})
 
+    def describe(self) -> str:
+        runs = sum(map(len, self.runs.values()))
+        facts = [", ".join(self.distinct(key)) for key in ("planner", "world")]
+        return "; ".join(filter(None, [str(self.folder), f"{runs} run{'s' * (runs != 1)}", *facts]))
+
     def means(self, scenario: str) -> dict[str, float]:
         """Each measure's mean over the scenario's runs that have it."""
         runs = [dict(_measures(run)) for run in self.runs[scenario]]
@@ -69,7 +72,14 @@ class Batch:
 class Comparison:
     def __init__(self, a: Batch, b: Batch) -> None:
         self.a, self.b = a, b
-        self.scenarios = [name for name in a.runs if name in b.runs]
+        same = {name: _is_same_case(a.runs[name][0], b.runs[name][0]) for name in a.runs if name in b.runs}
+        self.scenarios = [name for name, is_same in same.items() if is_same]
+        self._namesakes = [name for name, is_same in same.items() if not is_same]
+        if self._namesakes and not self.scenarios:
+            raise InputError(
+                f"{a.folder} and {b.folder} have no scenario in common: those of one name, such as "
+                f"'{self._namesakes[0]}', are on other maps, or were drawn by searches with other seeds or options"
+            )
         if not self.scenarios:
             examples = f"'{next(iter(a.runs))}' and '{next(iter(b.runs))}'"
             raise InputError(f"{a.folder} and {b.folder} have no scenario in common; they begin with {examples}")
@@ -81,9 +91,9 @@ class Comparison:
         absent = 0.0 if measure.startswith(_SHARES) else None
         return Pair(*(means.get(measure, absent) for means in self._means[scenario]))
 
-    def overall(self, measure: str) -> tuple[Pair, str]:
+    def overall(self, measure: str, among: Sequence[str] | None = None) -> tuple[Pair, str]:
         """The means over the scenarios that have the measure on both sides, and the one that changed most."""
-        pairs = {name: self.pair(name, measure) for name in self.scenarios}
+        pairs = {name: self.pair(name, measure) for name in among or self.scenarios}
         changes = {name: abs(pair.change) for name, pair in pairs.items() if pair.change is not None}
         counted = [pairs[name] for name in changes or pairs]
         sides = ([value for value in side if value is not None] for side in zip(*counted, strict=True))
@@ -96,7 +106,7 @@ class Comparison:
         for pattern in patterns:
             found = [name for name in self.measures if fnmatchcase(name, pattern) or name.startswith(f"{pattern}.")]
             if not found:
-                hint = did_you_mean(pattern, self.measures) or "; without --measure, all are listed"
+                hint = did_you_mean(pattern, self.measures) or "; --measure '*' lists them all"
                 raise InputError(f"neither folder has a measure '{pattern}'{hint}")
             chosen += found
         return list(dict.fromkeys(chosen))
@@ -108,6 +118,7 @@ class Comparison:
         groups = {
             "Only in A, and left out": [name for name in a.runs if name not in b.runs],
             "Only in B, and left out": [name for name in b.runs if name not in a.runs],
+            "Different cases of one name, left out": self._namesakes,
             "Run with other seeds": [n for n in self.scenarios if a.distinct("seed", n) != b.distinct("seed", n)],
             "With a crashed run, which scores 0 and has no other measure": crashed,
         }
@@ -124,6 +135,18 @@ class Comparison:
                 if pair != (None, None):
                     writer.writerow((as_cell(scenario), as_cell(measure), *numbers, CSV_VERSION))
         return text.getvalue()
+
+
+def _is_same_case(a: Record, b: Record) -> bool:
+    """A name says little: every search numbers its cases alike, and a file may be run on another map."""
+    maps = {Path(str(run[OURS].get("map", ""))).name.split(".")[0].casefold().removesuffix("_opt") for run in (a, b)}
+    if len(maps - {"", "opendrivemap"}) > 1:
+        return False
+    drawn = [run[OURS].get("search", {}) for run in (a, b)]
+    keys = ("family", "point", "witness_seconds")
+    return all(drawn[0][key] == drawn[1][key] for key in keys if key in drawn[0] and key in drawn[1]) and (
+        drawn[0].get("unfair") == drawn[1].get("unfair")
+    )
 
 
 def _measures(record: Record) -> Iterator[tuple[str, float]]:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from types import TracebackType
+from typing import TextIO
 
 import typer
 from rich.console import Console
@@ -26,9 +27,9 @@ LOG_SECONDS = 15.0
 INTERRUPTED = 130
 
 
-def say(text: str) -> None:
+def say(text: str, file: TextIO | None = None) -> None:
     """Names come from users' files, so control characters are shown and not obeyed."""
-    print("".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text), flush=True)
+    print("".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text), file=file, flush=True)
 
 
 @contextmanager
@@ -76,6 +77,8 @@ class Screen(Listener):
         self._stack.close()
         if isinstance(error, KeyboardInterrupt | ServerError) or (error and as_file_error(error)):
             rest = f"; to go on, add --out {shlex.quote(str(self._folder))} --resume" if self._resumable else ""
+            if self._resumable and self._total > 1:
+                say(f"{self._done} of {self._total} runs have finished.")
             say(f"Stopped. What was written is in {self._folder}{rest}")
         if isinstance(error, KeyboardInterrupt):
             raise typer.Exit(INTERRUPTED)

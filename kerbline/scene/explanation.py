@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kerbline.scene.geometry import Array
+from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.horizon import STEPS
+from kerbline.scene.plan import Path
 
 
 class VehicleLights(IntFlag):
@@ -67,6 +68,15 @@ class StGraph:
     low: Array = field(default_factory=lambda: np.zeros((0, STEPS)))
     high: Array = field(default_factory=lambda: np.zeros((0, STEPS)))
     """(rows, STEPS). `low` is infinite while the actor is off the path."""
+
+
+class FreeMove(NamedTuple):
+    """A low-speed manoeuvre, such as parking."""
+
+    goal: Pose
+    """Of the rear axle."""
+    legs: tuple[tuple[Path, bool], ...]
+    """What is left of its plan: each leg's path, and whether it is driven in reverse."""
 
 
 @dataclass(frozen=True)

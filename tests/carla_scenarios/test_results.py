@@ -75,3 +75,12 @@ def test_results_are_checked_when_read(tmp_path, damage, cause):
     path.write_text(damage(path.read_text()))
     with pytest.raises(InputError, match=cause):
         read_results(tmp_path)
+
+
+def test_the_terminal_names_only_measures_past_their_bound_with_their_run_and_moment():
+    measures = {"progress": 0.39, "wrong_way_distance": 2.4, "clearance": 0.1, "worst_at": {"clearance": 7.0}}
+    records = [make_record("near", 100.0, measures=measures), make_record("wide", 100.0, measures={"clearance": 2})]
+    lines = list(summary_lines(build_results(records, 2)))
+    assert lines[lines.index("Worth a look") + 1 :] == [
+        "  Least clearance: 0.10 m at 7.0 s in near (usually at least 0.15 m)"
+    ]

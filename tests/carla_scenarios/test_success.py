@@ -36,6 +36,6 @@ def test_a_fault_or_a_broken_expectation_fails_a_run_and_leaves_its_official_rec
     results = write_results(tmp_path, [record], 1)
     screen = "\n".join([*run_lines(record), *summary_lines(results)])
     assert screen.startswith("FAILED") and screen.count(why) == 1 and "Perfect" not in screen
-    assert "Least time to collision" in screen and "stitching was reset" in screen
+    assert "Driving score   100.0 of 100" in screen and "Route completed 100.0%" in screen
     index = json.loads(html.parse(write_report(tmp_path)).xpath("//*[@id='index']")[0].text)
     assert index["runs"][0]["status"].startswith("Failed - ") and why in index["runs"][0]["status"]

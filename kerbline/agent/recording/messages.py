@@ -17,7 +17,7 @@ from kerbline.roads.car_park import CarPark
 from kerbline.roads.model import LanePosition
 from kerbline.roads.route import LaneChange, Route, TurnRound
 from kerbline.roads.shapes import Shape
-from kerbline.scene.actors import CONFIDENCE, Actors, X
+from kerbline.scene.actors import CONFIDENCE, Actors, X, Y
 from kerbline.scene.explanation import ActiveConstraint, Assessment, Explanation, StGraph, VehicleLights
 from kerbline.scene.geometry import Array, Box, Pose
 from kerbline.scene.plan import Command
@@ -25,14 +25,15 @@ from kerbline.scene.scene import CarState, LightState, Scene, StopSign
 
 FORMAT_VERSION = 3
 """Version 2 adds keys to a tick: the explanation, the vehicle's lights, and what `Hindsight` gives.
-Version 3 puts each message into an `envelope`."""
+Version 3 puts each message into an `envelope`, and adds what the driver believed and its low-speed moves."""
 RUN, MISSION, MAP, TICK = "/kerbline/run", "/kerbline/mission", "/kerbline/map", "/kerbline/tick"
 
+BELIEF_REACH = 80.0
 PREDICTION_REACH = 60.0
 PREDICTION_POINTS = 9
 CURVE_POINTS = 36
 _PLAIN = ("state", "reason", "planner", "latency_ms", "stage_ms", "deviation_m", "lane_offset_m", "speed_limit")
-_IF_ANY = ("waiting_for", "speed_planner", "over_limit", "stitch_reset")
+_IF_ANY = ("waiting_for", "speed_planner", "over_limit", "stitch_reset", "scene_age", "believed_pose")
 _ST_UNITS, _OFF_THE_PATH = 10, 32767
 
 
@@ -98,6 +99,14 @@ def tick_message(step: Step) -> dict[str, Any]:
     message |= _explanation_message(step.explanation)
     if (scene.actors.table[:, CONFIDENCE] != 1.0).any():
         message["confidence"] = scene.actors.table[:, CONFIDENCE]
+    if step.tracks is not None:
+        tracks = step.tracks.table
+        tracks = tracks[np.hypot(tracks[:, X] - origin[0], tracks[:, Y] - origin[1]) < BELIEF_REACH]
+        message["believed"] = _packed(tracks.T[:CONFIDENCE], origin, X)
+    if step.move is not None:
+        legs = ((path, reverse, _spread(len(path), CURVE_POINTS // 2)) for path, reverse in step.move.legs)
+        message["move_goal"] = step.move.goal
+        message["move"] = [(_packed([path.x[rows], path.y[rows]], origin), bool(back)) for path, back, rows in legs]
     if goal is not None:
         line, rows = goal.reference, _spread(len(goal.reference), CURVE_POINTS)
         columns = line.x, line.y, line.yaw, goal.left, goal.right, goal.centre, goal.speed_limit
@@ -132,6 +141,9 @@ class Tick:
         self.speed_planner: str = message.get("speed_planner", "")
         self.over_limit: str = message.get("over_limit", "")
         self.stitch_reset: bool = message.get("stitch_reset", False)
+        self.scene_age: float = message.get("scene_age", 0.0)
+        self.believed_pose = Pose(*message["believed_pose"]) if "believed_pose" in message else None
+        self.move_goal = Pose(*message["move_goal"]) if "move_goal" in message else None
         self.plan_age: float = message.get("plan_age", 0.0)
         """Seconds from the plan's start to this tick."""
         self.acceleration: float = message.get("acceleration", math.nan)
@@ -146,6 +158,16 @@ class Tick:
         actors = Actors(self._table(self._message["actors"], CONFIDENCE, X))
         actors.table[:, CONFIDENCE] = self._message.get("confidence", 1.0)
         return actors
+
+    @property
+    def believed(self) -> Actors | None:
+        """The driver's tracks within `BELIEF_REACH`; None if they were not recorded."""
+        return Actors(self._table(self._message["believed"], CONFIDENCE, X)) if "believed" in self._message else None
+
+    @property
+    def move_legs(self) -> list[tuple[Array, bool]]:
+        """What was left of a low-speed manoeuvre: each leg's (n, 2) points, and whether it is driven in reverse."""
+        return [(self._table(data, 2), reverse) for data, reverse in self._message.get("move", ())]
 
     @property
     def scene(self) -> Scene:

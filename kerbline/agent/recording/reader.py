@@ -36,6 +36,8 @@ class Recording:
     shapes: list[Shape] = field(default_factory=list)
     ticks: list[Tick] = field(default_factory=list)
     format_version: int = messages.FORMAT_VERSION
+    defaults: dict[str, Any] = field(default_factory=dict)
+    """The default settings of the Kerbline that made it; empty before format 3."""
 
     def index_at(self, t: float) -> int:
         """The tick nearest to a time."""
@@ -73,7 +75,15 @@ def _start(path: Path, run: dict[str, Any]) -> Recording:
         )
     curve = tuple(map(tuple, run["vehicle"]["steering_curve"]))
     vehicle = VehicleSpec(**run["vehicle"] | {"steering_curve": curve})
-    return Recording(path, run["map"], run["lanes"], vehicle, run["settings"], format_version=run["format_version"])
+    return Recording(
+        path,
+        run["map"],
+        run["lanes"],
+        vehicle,
+        run["settings"],
+        format_version=run["format_version"],
+        defaults=run.get("defaults", {}),
+    )
 
 
 def _own_messages(path: Path) -> Iterator[tuple[str, Any]]:

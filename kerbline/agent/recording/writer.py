@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from kerbline.agent.recording import envelope, foxglove, messages
 from kerbline.agent.recording.hindsight import Hindsight
 from kerbline.agent.step import Step
 from kerbline.behaviour.mission import Mission
-from kerbline.config.settings import Settings
+from kerbline.config.settings import Settings, load_settings
 from kerbline.roads.model import RoadMap
 from kerbline.roads.routing import Route
 from kerbline.roads.shapes import MapSketch, Shape
@@ -49,7 +50,7 @@ class Recorder:
         self._sketched_at = (math.inf, math.inf)
         self._t, self._ticks = 0.0, 0
         self._run = {"format_version": messages.FORMAT_VERSION, "map": road_map.name, "lanes": len(road_map.lanes)}
-        self._run |= {"vehicle": asdict(vehicle), "settings": settings.model_dump()}
+        self._run |= {"vehicle": asdict(vehicle), "settings": settings.model_dump(), "defaults": _defaults()}
 
     def begin(self, mission: Mission) -> None:
         """Note the mission that the agent was just given, so that its ticks can be planned again."""
@@ -114,3 +115,8 @@ class Recorder:
         data = foxglove.to_json(message) if topic in foxglove.SCHEMAS else envelope.wrap(messages.pack(message))
         time = round(self._t * 1e9)
         self._writer.add_message(self._channels[topic], time, data, time, self._ticks)
+
+
+@cache
+def _defaults() -> dict[str, Any]:
+    return load_settings().model_dump()

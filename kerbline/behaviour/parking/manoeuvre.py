@@ -24,7 +24,7 @@ from kerbline.perception.tracking import Tracker, Tracks
 from kerbline.planners.parking import planner
 from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import ActorKind, Actors
-from kerbline.scene.explanation import Cause
+from kerbline.scene.explanation import Cause, FreeMove
 from kerbline.scene.geometry import Array, Box, Pose, box_corners
 from kerbline.scene.plan import Path, Trajectory
 from kerbline.scene.scene import CarState, Scene
@@ -93,6 +93,9 @@ class FreeSpaceMove:
         self._limits = np.zeros(0)
         self._plans = self._corrections = 0
         self._tried_round = False
+
+    def explain(self) -> FreeMove:
+        return FreeMove(self.goal, tuple(self._pieces))
 
     @staticmethod
     def to_lane(

@@ -16,7 +16,7 @@ _DIGITS = {"deviation": 3, "old_deviation": 3, "latency": 1, "jerk": 1, "odomete
 
 
 def measure(ticks: Sequence[Tick]) -> dict[str, Array]:
-    """NaN where a value is unknown."""
+    """NaN where a value is unknown. The odometer runs back in reverse."""
 
     def column(values: Any) -> Array:
         found = np.array(list(values), dtype=float)
@@ -37,7 +37,7 @@ def measure(ticks: Sequence[Tick]) -> dict[str, Array]:
         "deviation": column(tick.deviation_m for tick in ticks),
         "old_deviation": column(tick.deviation_1s_m for tick in ticks),
         "latency": column(tick.latency_ms for tick in ticks),
-        "odometer": np.cumsum(np.hypot(np.diff(x, prepend=x[:1]), np.diff(y, prepend=y[:1]))),
+        "odometer": np.cumsum(np.diff(x, prepend=x[:1]) * np.cos(yaw) + np.diff(y, prepend=y[:1]) * np.sin(yaw)),
     }
     return {name: values.round(_DIGITS.get(name, 2)) + 0.0 for name, values in series.items()}
 

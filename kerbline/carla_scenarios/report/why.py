@@ -13,13 +13,13 @@ from kerbline.scene.horizon import HORIZON, STEP
 ST_UNITS = 10
 """Distances in the s-t graph are whole decimetres."""
 PROFILE_TIMES = np.arange(0.0, HORIZON + STEP, 2 * STEP)
-_ACTOR = re.compile(r"\bactor (\d+)")
+_ACTOR = re.compile(r"\bactor (-?\d+)")
 
 
-def why_data(tick: Tick) -> dict[str, Any]:
+def why_data(tick: Tick, waiting_for: str) -> dict[str, Any]:
     """Empty entries are left out."""
     why, profile = tick.explanation, tick.profile
-    words = [tick.fault, tick.reason, tick.waiting_for, tick.over_limit]
+    words = [tick.fault, tick.reason, waiting_for, tick.over_limit]
     words += [each.reason for each in why.constraints] + [each.refusal for each in why.assessments]
     data = {
         "state": tick.state,
@@ -27,7 +27,9 @@ def why_data(tick: Tick) -> dict[str, Any]:
         "fault": tick.fault,
         "planner": tick.planner,
         "speedPlanner": tick.speed_planner,
-        "waitingFor": tick.waiting_for,
+        "waitingFor": waiting_for,
+        "sceneAge": round(tick.scene_age, 2),
+        "reverse": bool(tick.command.reverse),
         "overLimit": tick.over_limit,
         "stopPoint": tick.stop and _short(math.dist(tick.stop[:2], tick.ego[:2])),
         "stitchReset": bool(tick.stitch_reset),
@@ -39,8 +41,9 @@ def why_data(tick: Tick) -> dict[str, Any]:
     }
     if len(profile) and np.isfinite(profile).all():
         s = np.interp(PROFILE_TIMES + tick.plan_age, profile[:, 0], profile[:, 1])
+        way = -1 if tick.command.reverse else 1
         covered = PROFILE_TIMES + tick.plan_age <= profile[-1, 0] + STEP
-        data["profile"] = np.diff(((s[covered] - s[0]) * ST_UNITS).round().astype(int), prepend=0).tolist()
+        data["profile"] = np.diff(((s[covered] - s[0]) * way * ST_UNITS).round().astype(int), prepend=0).tolist()
     return {key: value for key, value in data.items() if value}
 
 

@@ -7,7 +7,8 @@ from kerbline.carla_scenarios.trip import Trip, run_trip
 from kerbline.carla_scenarios.worlds import open_world
 from kerbline.config.settings import load_settings
 from kerbline.roads.routing import Waypoint, plan_route
-from tests.carla_scenarios.report.browser import CHROMIUM, Browser
+from tests.carla_scenarios.report.chromium import CHROMIUM, Chromium
+from tests.carla_scenarios.report.firefox import FIREFOX, Firefox
 from tests.roads.xodr import document, road
 
 
@@ -22,18 +23,19 @@ def recorded(tmp_path_factory):
     return out / "trip"
 
 
-@pytest.fixture(scope="session")
-def chromium(tmp_path_factory):
-    if CHROMIUM is None:
+@pytest.fixture(scope="session", params=[(CHROMIUM, Chromium), (FIREFOX, Firefox)], ids=["chromium", "firefox"])
+def running_browser(request, tmp_path_factory):
+    program, kind = request.param
+    if program is None:
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop("Chromium is not installed; `make chromium` installs Debian's, as root")
-    with Browser(tmp_path_factory.mktemp("profile")) as browser:
+        stop(f"{kind.__name__} is not installed; `make browsers` installs Debian's, as root")
+    with kind(tmp_path_factory.mktemp("profile")) as browser:
         yield browser
 
 
 @pytest.fixture
-def browser(chromium):
+def browser(running_browser):
     """Fails the test if the page's scripts throw."""
-    chromium.errors.clear()
-    yield chromium
-    assert not chromium.errors
+    running_browser.errors.clear()
+    yield running_browser
+    assert not running_browser.errors

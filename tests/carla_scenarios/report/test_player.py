@@ -19,6 +19,7 @@ from kerbline.scene.plan import Command, Path, SpeedProfile, Trajectory
 from kerbline.scene.scene import CarState, Scene
 from kerbline.scene.vehicle import VehicleSpec
 from tests.carla_scenarios.report.browser import LAPTOP, PHONE
+from tests.carla_scenarios.report.firefox import Firefox
 from tests.roads.xodr import make_map, road
 
 BROKEN = "came within 1.20 m of an actor; expected at least 5 (worst at 3.0 s)"
@@ -71,6 +72,7 @@ def rgb(colour):
 @pytest.mark.parametrize("size", [LAPTOP, PHONE])
 def test_the_failure_play_and_the_map_are_on_the_first_screen(browser, page, size):
     browser.open(page, size)
+    size = browser.value("[innerWidth, innerHeight]") if isinstance(browser, Firefox) else size  # it has a least width
     assert (browser.text("#verdict"), browser.text("#run-status")) == ("1 of 3 failed", f"Failed - {BROKEN}")
     assert (browser.text("#events li"), browser.text("#clock")) == (f"3.0 s {BROKEN}", "3.00 s")
     for selector in ("#events button", "#play", "#scrub", "#view", "#state"):
@@ -157,6 +159,7 @@ def test_it_works_by_keyboard(browser, page):
 @pytest.mark.parametrize("size", [LAPTOP, PHONE])
 def test_a_measure_leads_to_its_worst_run_and_moment(browser, page, size):
     browser.open(page, size, "#wide")
+    size = browser.value("[innerWidth, innerHeight]") if isinstance(browser, Firefox) else size  # it has a least width
     row = "#measures tr:last-child"
     assert browser.texts(f"{row} td") == ["Least clearance", "1.20 m9.00 m", "6.00 m", "worst 1.20 m", "near"]
     assert len(browser.texts(f"{row} .histogram button")) == len(CLEARANCES)

@@ -2,14 +2,18 @@
 
 function showSummary(summary) {
   const scores = summary.scores ?? {};
+  const others = [["without its penalty for driving slowly", scores["2.1_without_min_speed"]], ["by version 2.0's", scores["2.0"]]]
+    .filter(([, score]) => fixed(score) !== fixed(scores["2.1"])).map(([how, score]) => `; ${fixed(score)} ${how}`);
+  const tail = summary.runs > 1 ? "the worst run's p99" : "p99";
+  const [comfort, deviation] = [summary.measures?.comfortable_windows, summary.deviation_1s_m?.p50 === undefined ? summary.deviation_m : summary.deviation_1s_m];
   const tiles = [
-    [`${summary.successes} of ${summary.runs}`, "runs succeeded"],
-    [fixed(scores["2.1"]), `driving score (2.1); ${fixed(scores["2.0"])} under 2.0`],
-    [fixed(scores["2.1_without_min_speed"]), "without minimum speed"],
-    [`${fixed(summary.completion)}%`, "route completion"],
-    [`${fixed(summary.mean_speed)} m/s`, `mean; ${percent(summary.comfort)} comfortable`],
-    [`${fixed(summary.latency_ms?.p50)} ms`, `median latency; p99 ${fixed(summary.latency_ms?.p99)}`],
-    [`${fixed(summary.deviation_m?.p95, 3)} m`, `deviation, p95; ${fixed(summary.deviation_1s_m?.p95, 3)} from the plan of 1 s before`],
+    [`${summary.successes} of ${summary.runs}`, `${REPORT.unfinished ? "finished " : ""}runs succeeded`],
+    [`${fixed(summary.completion)}%`, "of the route completed"],
+    [`${fixed(scores["2.1"])} of 100`, `driving score, by the rules of Leaderboard 2.1${others.join("")}`],
+    [`${fixed(summary.mean_speed)} m/s`, "mean speed, stops included"],
+    ...(comfort === undefined ? [] : [[`${fixed(100 * comfort, 0)}%`, "of the seconds kept every bound on acceleration and jerk"]]),
+    [`${fixed(summary.latency_ms?.p50)} ms`, `median, from the world to a command; ${tail} is ${fixed(summary.latency_ms?.p99)}`],
+    [`${fixed(deviation?.p50, 3)} m`, `median distance from its own plan; ${tail} is ${fixed(deviation?.p99, 3)}`],
   ];
   byId("tiles").append(...tiles.map(([value, text]) => make("div", {}, make("b", {}, value), make("span", { className: "quiet" }, text))));
   const unstaged = Object.entries(summary.unstaged ?? {}).map(([type, count]) => `${type} (${count})`);

@@ -52,14 +52,15 @@ function drawCharts(box, data, failures, seek) {
   return (t, index) => movers.forEach((move) => move(t, index));
 }
 
+const stateBand = ({ states, frames }, x, y, height) => states.map(([t, , fill], i) =>
+  makeSvg("rect", { x: x(t), y, width: Math.max(x(states[i + 1]?.[0] ?? frames.at(-1).t) - x(t), 1), height, fill }));
+const failureMarks = (failures, x) => failures.map((t) => makeSvg("line", { x1: x(t), x2: x(t), y1: 0, y2: 30, stroke: RED }));
+
 // The band of states behind the time slider, with a mark at each failure. The legend gives the time spent in each.
 function drawStates(band, legend, { states, frames }, failures) {
   const [start, end] = [frames[0].t, frames.at(-1).t];
   const x = (t) => (1000 * (t - start)) / (end - start || 1);
-  band.replaceChildren(
-    ...states.map(([t, , fill], i) => makeSvg("rect", { x: x(t), y: 7, width: Math.max(x(states[i + 1]?.[0] ?? end) - x(t), 1), height: 16, fill })),
-    ...failures.map((t) => makeSvg("line", { x1: x(t), x2: x(t), y1: 0, y2: 30, stroke: RED })),
-  );
+  band.replaceChildren(...stateBand({ states, frames }, x, 7, 16), ...failureMarks(failures, x));
   const spent = new Map();
   states.forEach(([t, name, colour], i) => spent.set(name, [colour, (spent.get(name)?.[1] ?? 0) + (states[i + 1]?.[0] ?? end) - t]));
   legend.replaceChildren(...[...spent].map(([name, [colour, seconds]]) => colourKey(colour, `${spaced(name)} ${fixed(seconds)} s`)));

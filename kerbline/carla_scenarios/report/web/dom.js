@@ -10,13 +10,6 @@ const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const runningSum = (steps, unit = 1) => { let sum = 0; return steps.map((step) => (sum += step) / unit); };
 const setText = (id, text) => Object.assign(byId(id), { textContent: text ?? "", hidden: !text });
 
-// The address of a run, and of a time in it.
-function goTo(run, t) {
-  const address = `#${encodeURIComponent(run.name)}${typeof t === "number" ? `@${t}` : ""}`;
-  if (address === location.hash) dispatchEvent(new Event("hashchange"));
-  else location.hash = address;
-}
-
 function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
@@ -76,5 +69,5 @@ function sortableTable(table, columns, choose, decorate = () => {}) {
 
 // Keys that go to a field, or to the browser, are not ours.
 function isShortcut(event) {
-  return !(event.ctrlKey || event.altKey || event.metaKey || event.target.matches("input[type=search], select"));
+  return !(event.ctrlKey || event.altKey || event.metaKey || event.target.matches("input[type=search]") || (event.target.matches("select") && event.key !== " "));
 }

@@ -46,22 +46,38 @@ function showBatchMeasures(runs, totals) {
     const total = figure.name in totals ? `${figure.batch} ${measureText(figure, totals[figure.name])}` : "";
     const link = worst.value === entries.at(-1).value ? "" : make("button", { onclick: () => goTo(worst.run, worst.t) }, worst.run.name);
     const cells = [figure.label, histogram(figure, entries), measureText(figure, median), total, link];
-    return make("tr", {}, ...cells.map((cell) => make("td", {}, cell)));
+    return make("tr", { title: `${figure.text ?? ""} ${usualRange(figure)}`.trim() }, ...cells.map((cell) => make("td", {}, cell)));
   });
   byId("measures-box").hidden = runs.length < 2 || !rows.length;
   byId("measures").append(...rows);
 }
 
+const isPastLimit = ({ limit, bound }, value) => typeof limit === "number" && (bound === "min" ? value < limit : value > limit);
+const usualRange = (figure) =>
+  typeof figure.limit === "number" ? `Usually at ${figure.bound === "min" ? "least" : "most"} ${measureText(figure, figure.limit)}.` : "";
+
+// The few figures that most people come for.
+function showRunFigures({ scores, completion, metres, seconds, measures }) {
+  const figures = [
+    typeof completion === "number" && `${fixed(completion, completion % 100 ? 1 : 0)}% of its ${fixed(metres, 0)} m route in ${fixed(seconds, 0)} s`,
+    "2.1" in scores && `driving score ${fixed(scores["2.1"])} of 100`,
+    "clearance" in measures && (measures.clearance > 0 ? `never nearer than ${fixed(measures.clearance, 2)} m to an actor` : "touched an actor"),
+    "comfortable_windows" in measures && `comfortable for ${fixed(100 * measures.comfortable_windows, 0)}% of the time`,
+  ];
+  setText("run-figures", figures.filter(Boolean).join(" · "));
+}
+
 function showRunMeasures({ measures }, seek) {
-  const line = (label, text, t) => {
+  const line = (label, text, meaning, t, isPast) => {
     const jump = typeof t === "number" ? [make("button", { onclick: () => seek(t) }, `at ${fixed(t)} s`)] : [];
-    return make("div", {}, make("span", {}, label), ...jump, make("span", {}, text));
+    return make("div", { className: isPast ? "bad" : "" }, make("span", {}, label), ...jump, make("b", {}, text), make("small", { className: "quiet" }, meaning));
   };
-  const lines = REPORT.figures.filter(({ name }) => name in measures)
-    .map((figure) => line(figure.label, measureText(figure, measures[figure.name]), measures.worst_at?.[figure.name]));
+  const isPast = (figure) => isPastLimit(figure, measures[figure.name]);
+  const lines = REPORT.figures.filter(({ name }) => name in measures).sort((a, b) => isPast(b) - isPast(a)).map((figure) =>
+    line(figure.label, measureText(figure, measures[figure.name]), `${figure.text} ${usualRange(figure)}`, measures.worst_at?.[figure.name], isPast(figure)));
   if (measures.deviation_1s_m) {
-    lines.push(line("Most off the plan of 1 s before", `${fixed(measures.deviation_1s_m.max, 3)} m`));
-    lines.push(line("Stitching resets", fixed(measures.stitch_resets, 0)));
+    lines.push(line("Most off the plan of 1 s before", `${fixed(measures.deviation_1s_m.max, 3)} m`, "How closely the car follows its plans, and how steady they are."));
+    lines.push(line("Stitching resets", fixed(measures.stitch_resets, 0), "Times that the car was too far from its last plan to go on from it."));
   }
   byId("run-measures-box").hidden = !lines.length;
   byId("run-measures").replaceChildren(...lines);

@@ -1,25 +1,31 @@
-// The list of runs, and the one that is open. The address names it: #NAME, or #NAME@SECONDS.
+// The list of runs, and the one that is open.
 
 const player = new Player();
 const runs = REPORT.runs.map((run, index) => ({
   index, moments: [], infractions: [], scenario_types: [], unstaged: [], scores: {}, measures: {}, ...run,
 }));
 const recorded = (run) => Boolean(byId(`replay-${run.index}`));
-const failuresFirst = [...runs].sort((a, b) => Boolean(a.success) - Boolean(b.success) || (a.success ? 0 : recorded(b) - recorded(a)));
+// A run with a `stage` has no result: it was cut short, or never started.
+const hasFailed = (run) => !run.success && !run.stage;
+const rankOf = (run) => (hasFailed(run) ? Number(!recorded(run)) : { "cut short": 2, "never started": 4 }[run.stage] ?? 3);
+const failuresFirst = [...runs].sort((a, b) => rankOf(a) - rankOf(b));
+const statusOf = (run) => (run.stage ? `${run.stage[0].toUpperCase()}${run.stage.slice(1)}: it has no result` : run.status);
+const MOMENTS_AT_FIRST = 8;
 let chosen = null;
 
 const showRuns = sortableTable(
   byId("runs"),
   [
-    { title: "Run", value: (run) => `${run.success ? "✓" : "✗"} ${run.name}` },
+    { title: "Run", value: (run) => `${run.stage ? "…" : run.success ? "✓" : "✗"} ${run.name}` },
     { title: "Score", value: (run) => run.scores["2.1"], digits: 1 },
     { title: "Route %", value: (run) => run.completion, digits: 0 },
   ],
   (run) => goTo(run),
   (row, run) => {
     run.row = row;
-    row.cells[0].title = `${run.name}: ${run.status}`;
-    row.classList.toggle("bad", !run.success);
+    row.cells[0].title = `${run.name}: ${statusOf(run)}`;
+    row.classList.toggle("bad", hasFailed(run));
+    row.classList.toggle("quiet", Boolean(run.stage));
     row.classList.toggle("chosen", run === chosen);
   },
 );
@@ -29,8 +35,8 @@ function filterRuns() {
   const isType = runs.some((run) => run.scenario_types.some((type) => type.toLowerCase() === text));
   const matches = (run) => isType
     ? run.scenario_types.some((type) => type.toLowerCase() === text)
-    : [run.name, run.map, run.status, ...run.scenario_types, ...run.infractions, ...run.moments.map((moment) => moment.text)].join(" ").toLowerCase().includes(text);
-  const shown = failuresFirst.filter((run) => matches(run) && !(byId("failed").checked && run.success));
+    : [run.name, run.map, statusOf(run), ...run.scenario_types, ...run.infractions, ...run.moments.map((moment) => moment.text)].join(" ").toLowerCase().includes(text);
+  const shown = failuresFirst.filter((run) => matches(run) && !(byId("failed").checked && !hasFailed(run)));
   byId("count").textContent = `${shown.length} of ${runs.length}`;
   showRuns(shown);
 }
@@ -47,21 +53,27 @@ function jumpTo(t) {
   if (byId("stage").getBoundingClientRect().top < 0) byId("run").scrollIntoView();
 }
 
-const timeOf = ({ t, at_end }) => (at_end ? Infinity : t);
-
 function showMoments(run, playable) {
   const line = (moment) => {
     const t = timeOf(moment);
     const jump = t === null ? [] : [make("button", { disabled: !playable, onclick: () => jumpTo(t) }, moment.at_end ? "end" : `${fixed(t)} s`), " "];
     return make("li", { className: moment.fails ? "" : "quiet" }, ...jump, moment.text);
   };
-  byId("events").replaceChildren(...run.moments.map(line), ...run.unstaged.map((type) => make("li", { className: "bad" }, `Not staged: ${type}`)));
+  const lines = [...run.moments.map(line), ...run.unstaged.map((type) => make("li", { className: "bad" }, `Not staged: ${type}`))];
+  const showAll = () => byId("events").replaceChildren(...lines);
+  if (lines.length <= MOMENTS_AT_FIRST + 1) return showAll();
+  const more = make("button", { id: "more", onclick: showAll }, `Show all ${lines.length}`);
+  byId("events").replaceChildren(...lines.slice(0, MOMENTS_AT_FIRST), make("li", { className: "quiet" }, more));
+}
+
+function choose(run) {
+  chosen?.row?.classList.remove("chosen");
+  chosen = run;
+  run?.row?.classList.add("chosen");
 }
 
 async function openRun(run, t) {
-  chosen?.row?.classList.remove("chosen");
-  chosen = run;
-  run.row?.classList.add("chosen");
+  choose(run);
   const packed = byId(`replay-${run.index}`);
   const data = packed && (await unpackReplay(packed));
   if (run !== chosen) return;
@@ -69,23 +81,28 @@ async function openRun(run, t) {
 
   player.close();
   byId("run-name").textContent = run.name;
-  Object.assign(byId("run-status"), { textContent: run.status, title: run.status, className: run.success ? "good" : "bad" });
+  Object.assign(byId("run-status"), { textContent: statusOf(run), className: run.success ? "good" : run.stage ? "quiet" : "bad" });
   const facts = [run.map, ...run.scenario_types, run.planner, run.seed === undefined ? "" : `seed ${run.seed}`];
   byId("run-facts").textContent = facts.filter(Boolean).join(" · ");
   setText("settings", data?.settings?.length ? `Changed settings: ${data.settings.join(", ")}` : "");
   byId("repeat-line").hidden = !run.repeat;
   byId("repeat").textContent = run.repeat ?? "";
+  showRunFigures(run);
   showMoments(run, playable);
+  showParking(data?.parking, jumpTo);
   showRunMeasures(run, jumpTo);
   setText("no-replay", playable ? "" : `No replay: ${run.problem ?? "this run was not recorded"}.`);
-  if (playable) player.open(data, run.moments.filter(({ fails }) => fails).map(timeOf).filter((time) => time !== null), t);
+  const failures = run.moments.filter(({ fails }) => fails).map(timeOf).filter((time) => time !== null);
+  if (playable) player.open(run, data, failures, t ?? (run.success || failures.length ? undefined : Infinity));
 }
 
 function openNamedRun() {
-  const [name, t] = location.hash.slice(1).split("@");
-  const run = runs.find((one) => encodeURIComponent(one.name) === name) ?? failuresFirst[0];
-  byId("run").hidden = !run;
-  return run && openRun(run, Number.isFinite(parseFloat(t)) ? parseFloat(t) : undefined);
+  const asked = readAddress(failuresFirst);
+  showUnknown(asked, failuresFirst[0]);
+  byId("run").hidden = !asked.item;
+  if (asked.item) return openRun(asked.item, asked.t);
+  choose(null);
+  player.close();
 }
 
 function onRunKey(event) {
@@ -95,12 +112,16 @@ function onRunKey(event) {
   rows[rows.indexOf(chosen?.row) + way]?.click();
 }
 
-const failedCount = runs.filter((run) => !run.success).length;
+const finished = runs.filter((run) => !run.stage);
+const failedCount = finished.filter(hasFailed).length;
 document.title = byId("title").textContent = `Kerbline report: ${REPORT.title}`;
 Object.assign(byId("verdict"), {
-  textContent: `${failedCount || runs.length} of ${runs.length} ${failedCount ? "failed" : "succeeded"}`,
-  className: failedCount ? "bad" : "good",
+  textContent: REPORT.unfinished
+    ? `${REPORT.unfinished.text}. Of those finished, ${failedCount || "none"} failed.`
+    : `${failedCount || runs.length} of ${runs.length} ${failedCount ? "failed" : "succeeded"}`,
+  className: failedCount ? "bad" : REPORT.unfinished ? "" : "good",
 });
+setText("resume", REPORT.unfinished?.advice);
 byId("worlds").textContent = REPORT.worlds.length ? `Driven in: ${REPORT.worlds.join(", ")}` : "";
 byId("list").hidden = runs.length === 1;
 byId("to-batch").onclick = () => byId("batch").scrollIntoView();

@@ -16,6 +16,17 @@ function showState({ t, why }, colours) {
     make("span", { className: name === "Fault" ? "bad" : "" }, make("span", { className: "quiet" }, `${name}: `), text)));
 }
 
+// How the driver's picture of the world differed from the truth, which is what the map's solid boxes show.
+function showBelief({ why, actors, believed }, { compensates }) {
+  const unseen = actors.filter((actor) => actor[10]).map(([id]) => id);
+  const parts = [
+    why.sceneAge && `It planned from a scene ${fixed(why.sceneAge, 2)} s old, ${compensates ? "carried forward as if nothing had changed course" : "taken for the present"}.`,
+    believed && "Dashed outlines are where it believed things were.",
+    unseen.length && `${why.sceneAge ? "Not in that scene" : "Not perceived"}: actor ${unseen.join(", ")}.`,
+  ];
+  setText("belief", parts.filter(Boolean).join(" "));
+}
+
 function showRows(id, rows, otherwise) {
   const cells = (texts) => texts.map((text) => make("td", {}, text));
   byId(id).replaceChildren(...(rows.length ? rows : [["quiet", otherwise]]).map(([className, ...texts]) => make("tr", { className }, ...cells(texts))));
@@ -35,7 +46,7 @@ function showDecision({ constraints = [], proposals = [] }, format) {
 
 function drawStGraph(box, { frames, values }, index) {
   const { units, step, horizon, profileStep } = REPORT.st;
-  const { t: now, why, actors } = frames[index];
+  const { t: now, why, actors, believed = [] } = frames[index];
   const profile = runningSum(why.profile ?? [], units);
   const boundaries = (why.boundaries ?? []).map(([id, first, low, high]) => ({
     id, times: low.map((_, i) => (first + i) * step), low: runningSum(low, units), high: runningSum(high, units),
@@ -43,13 +54,17 @@ function drawStGraph(box, { frames, values }, index) {
   const stops = (why.constraints ?? []).filter((constraint) => constraint[3] === 0);
   // The axis moves in coarse steps, so that the graph holds still while the replay plays.
   const needed = Math.max(1.1 * (profile.at(-1) ?? 0), Math.min(...boundaries.map(({ low }) => Math.max(low[0], 0) + 10), 60) * Boolean(boundaries.length));
+  const after = frames.findIndex((frame) => frame.t > now + horizon);
+  const later = frames.slice(index, after < 0 ? undefined : after + 1);
+  const driven = later.map((_, i) => values.odometer[index + i] - values.odometer[index]);
+  const back = -Math.min(...profile, ...driven);
   const top = [20, 40, 80, 120, 160, 240].find((metres) => metres >= needed) ?? needed;
-  const plot = plotFrame(box.clientWidth, box.clientHeight, [0, horizon], [-0.08 * top, top], "s from now", "m along the path");
+  const plot = plotFrame(box.clientWidth, box.clientHeight, [0, horizon], [back > 0.08 * top ? -roundUp(Math.max(1.1 * back, 5)) : -0.08 * top, top], "s from now", "m along the path");
   const labels = [];
   const label = (text, t, s, anchor) => labels.push(makeSvg("text", { class: "label", x: plot.x(t), y: plot.y(s) + 4, "text-anchor": anchor }, text));
 
   for (const { id, times, low, high } of boundaries) {
-    const colour = REPORT.palette[ACTOR_KINDS[actors.find((actor) => actor[0] === id)?.[1]]] ?? GREY;
+    const colour = REPORT.palette[ACTOR_KINDS[[...actors, ...believed].find((actor) => actor[11] === id)?.[1]]] ?? GREY;
     // A boundary holds for half a step either side of its times.
     const edge = [times[0] - step / 2, ...times, times.at(-1) + step / 2];
     const padded = (side) => [side[0], ...side, side.at(-1)];
@@ -64,11 +79,8 @@ function drawStGraph(box, { frames, values }, index) {
     plot.curve([0, horizon], [ahead, ahead], { stroke: REPORT.palette.stop, "stroke-width": 2 });
     label(`stop: ${rule}`, 0.1, ahead + 0.05 * top, "start");
   }
-  const after = frames.findIndex((frame) => frame.t > now + horizon);
-  const later = frames.slice(index, after < 0 ? undefined : after + 1);
   plot.curve(profile.map((_, i) => i * profileStep), profile, { class: "profile", stroke: GREEN, "stroke-width": 3 });
-  plot.curve(later.map((frame) => frame.t - now), later.map((_, i) => values.odometer[index + i] - values.odometer[index]),
-             { stroke: BLUE, "stroke-dasharray": "4 3", "stroke-width": 1.8 });
+  plot.curve(later.map((frame) => frame.t - now), driven, { class: "driven", stroke: BLUE, "stroke-dasharray": "4 3", "stroke-width": 1.8 });
   plot.area.append(...labels);
   box.replaceChildren(plot.svg);
 }
