@@ -13,6 +13,7 @@ from kerbline.behaviour.behaviour import Behaviour
 from kerbline.behaviour.itinerary import Itinerary
 from kerbline.behaviour.lights_ahead import LightAhead, lights_ahead
 from kerbline.behaviour.mission import Mission
+from kerbline.behaviour.patience import Patience
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Settings, load_settings
 from kerbline.config.user_code import PluginStopped
@@ -44,7 +45,7 @@ class Driver:
         self._perceiver, self._predictor = Perceiver(self.settings.perception), Predictor(road_map)
         self._delay, self._controller = DelayLine(self.settings.lag), Controller(self.vehicle)
         self._behaviour = Behaviour(road_map, self.vehicle, self.settings)
-        self._itinerary = Itinerary(Mission(), self.vehicle)
+        self._itinerary = Itinerary(Mission(), road_map, self.vehicle)
         self._handed_over: Trajectory | None = None
         self._command, self._last_fault = Command(), ""
         self._check, self._plugin_failure = SceneCheck(), ""
@@ -55,7 +56,7 @@ class Driver:
         self._check.expect_restart()
         if mission.is_rest_of(self._itinerary.mission) and not self.done and not self.failure:
             return
-        self._itinerary = Itinerary(mission, self.vehicle)
+        self._itinerary = Itinerary(mission, self.road_map, self.vehicle)
         behaviour.follow(self._itinerary.stage)
         kind = (self.settings.planner, self.settings.qp_solver)
         rehearse(self.road_map, self.vehicle, self.settings, None if kind in _rehearsed else behaviour.progress.lines)
@@ -129,7 +130,11 @@ class Driver:
         watch.lap("predict")
         behaviour.progress.grip = self._controller.grip
         decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
-        if behaviour.done and self._itinerary.advance(behaviour.progress.frame):
+        frame = behaviour.progress.frame
+        detour = self._itinerary.reroute(frame, behaviour.wants_detour) if frame and behaviour.on_road else None
+        if detour:
+            behaviour.progress.patience = Patience()
+        if detour or (behaviour.done and self._itinerary.advance(frame)):
             behaviour.follow(self._itinerary.stage)
             decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
         watch.lap("behaviour")
@@ -146,8 +151,9 @@ class Driver:
             if plan and not braking
             else decision.planner
         )
+        note = detour.reason if detour else decision.note
         return Step(
-            scene, command, machine.state, f"{machine.reason}; {decision.note}" if decision.note else machine.reason,
+            scene, command, machine.state, f"{machine.reason}; {note}" if note else machine.reason,
             decision.planner, plan.goal if plan else None, forecast.prediction, trajectory,
             deviation_m=abs(self._handed_over.path.project(scene.ego.x, scene.ego.y)[1]) if self._handed_over else 0.0,
             lane_offset_m=frame.offset - float(frame.line.lane_centre[frame.line.index(frame.s)]) if frame else 0.0,
@@ -159,7 +165,8 @@ class Driver:
             lights=_lights(decision.indicators, command, trajectory), explanation=decision.explanation,
             move=behaviour.free_move(), scene_age=0.0 if seen is scene else self._delay.age,
             believed_pose=None if seen is scene else seen.ego.pose,
-            tracks=tracks.actors, latency_ms=watch.stop(), stage_ms=watch.stage_ms,
+            tracks=tracks.actors, detour=detour.route if detour else None,
+            latency_ms=watch.stop(), stage_ms=watch.stage_ms,
         )  # fmt: skip
 
     def _halt(self, scene: Scene, fault: str, watch: Stopwatch) -> Step:

@@ -138,7 +138,7 @@ class KerblineControl(BasicControl):
             _log.warning("Kerbline finds no lane ahead of the car, and holds it on the brake")
         elif not self.destination and route.length > 2 * RENEW_WITHIN:
             self._renew_s = max(route.length - RENEW_WITHIN, self._goal_s if self._pending else 0.0)
-        self.mission = Mission(route)
+        self.mission = Mission(route, keep_to_route=True)
         self.driver.start(self.mission)
 
 

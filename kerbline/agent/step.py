@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from kerbline.roads.route import Route
 from kerbline.scene.actors import Actors
 from kerbline.scene.explanation import Cause, Explanation, FreeMove, VehicleLights
 from kerbline.scene.geometry import Array, Pose
@@ -59,6 +60,8 @@ class Step:
     """Seconds since the scene that `tracks` came from; more than 0 with `lag.delay_ms`."""
     believed_pose: Pose | None = None
     """Where the driver took the car to be, if not where `scene` has it."""
+    detour: Route | None = None
+    """The new route, on the tick on which the driver leaves a closed one."""
 
 
 @dataclass(frozen=True)

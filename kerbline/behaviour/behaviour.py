@@ -60,7 +60,11 @@ class Behaviour:
         """Take on a mission. What the rules and manoeuvres have learnt is kept, and an overtake goes on."""
         self._map = self._map.with_car_park(mission.car_park)
         through = mission.drive_through and not mission.park
-        lines = build_reference_lines(self._map, mission.route, self._settings, through) if mission.route else []
+        lines = (
+            build_reference_lines(self._map, mission.route, self._settings, through, self._vehicle)
+            if mission.route
+            else []
+        )
         self.mission, self._begun = mission, False
         self.progress.follow(tuple(lines))
         given = self._map, self._vehicle, self._settings, mission
@@ -80,6 +84,10 @@ class Behaviour:
     @property
     def failure(self) -> str:
         return self._park.failure or self._recover.failure
+
+    @property
+    def wants_detour(self) -> bool:
+        return self._recover.wants_detour
 
     @property
     def done(self) -> bool:

@@ -3,12 +3,16 @@
 import math
 from dataclasses import replace
 
+from kerbline.behaviour.detour import Detour, Detours
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.mission import Mission
+from kerbline.roads.model import RoadMap
+from kerbline.scene.geometry import Pose
 from kerbline.scene.vehicle import VehicleSpec
 
 _SHORT_OF_A_TURN = 2.0  # m from the nose, which leaves it behind a stop line at the lane's end
 _SHORTEST_STAGE = 2.0  # m
+_ROOM_TO_REJOIN = 20.0  # m. A goal that is nearer after a turn is where that move ends.
 _STRAIGHT = math.radians(4.0)
 _ON_THE_LINE, _LEAST_ROOM = 0.1, 0.3  # m over the lane's edge, and m off its middle that any lane allows
 _AT_THE_GOAL = 1.0  # m
@@ -17,8 +21,8 @@ _AT_THE_GOAL = 1.0  # m
 class Itinerary:
     """The route is cut where it turns round, so that no stage runs back beside itself."""
 
-    def __init__(self, mission: Mission, vehicle: VehicleSpec) -> None:
-        self.mission, self._vehicle = mission, vehicle
+    def __init__(self, mission: Mission, road_map: RoadMap, vehicle: VehicleSpec) -> None:
+        self.mission, self._vehicle, self._detours = mission, vehicle, Detours(road_map)
         self._stages, self._start = _stages(mission, vehicle), 0.0
         self.stage = self._take_stage()
 
@@ -26,10 +30,18 @@ class Itinerary:
         self._start, stage = self._stages.pop(0)
         return stage
 
-    def metres_driven(self, frame: Frame) -> float:
-        """The place on the mission's route of a frame of the present stage."""
-        assert self.stage.route
-        return self._start + self.stage.route.length - frame.left_to_drive
+    def reroute(self, frame: Frame, stuck: bool) -> Detour | None:
+        """If the way is closed and there is another, it becomes the mission's route, and `stage` its first stage."""
+        if not self.mission.allows_detours or not self.mission.route or not self.stage.route:
+            return None
+        driven = self._start + self.stage.route.length - frame.left_to_drive
+        detour = self._detours.consider(frame, self.mission.route, driven, stuck)
+        if detour:
+            self.mission = replace(self.mission, route=detour.route)
+            backing_out = [(0.0, Mission(park=detour.back_to))] if detour.back_to else []
+            self._stages = backing_out + _stages(self.mission, self._vehicle)
+            self.stage = self._take_stage()
+        return detour
 
     def advance(self, frame: Frame | None) -> bool:
         """Call it when the stage is done. False if the mission is, too."""
@@ -54,6 +66,9 @@ def _stages(mission: Mission, vehicle: VehicleSpec) -> list[tuple[float, Mission
         if end > start + _SHORTEST_STAGE:
             stages.append((start, Mission(route.part(start, end))))
         start = turn.end
+    if route.length - start < _ROOM_TO_REJOIN and not mission.park and not mission.drive_through:
+        x, y, _, yaw = route.points[-1].tolist()
+        return [*stages, (start, Mission(park=Pose(x, y, yaw).moved(-vehicle.origin_ahead)))]
     return [*stages, (start, replace(mission, route=route.part(start, route.length)))]
 
 

@@ -24,6 +24,13 @@ class Mission:
     """The car park in which "auto" looks for a bay. The driver takes it in place of any that the map has there."""
     tail_in: bool = False
     """With "auto", back into the bay."""
+    keep_to_route: bool = False
+    """Take no detour where the way is closed."""
+
+    @property
+    def allows_detours(self) -> bool:
+        """A route that is driven through is a Leaderboard's, which fails a car that leaves it."""
+        return self.route is not None and not self.keep_to_route and not self.drive_through
 
     def is_rest_of(self, other: "Mission") -> bool:
         """Whether this asks for nothing but what is left of `other`: the same end, by the same lanes."""

@@ -1,4 +1,4 @@
-"""How long each cause has held the car, and what it tries next: wait, go round, back out, give up."""
+"""How long each cause has held the car, and what it tries next: wait, go round, back out, take a detour, give up."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,6 +9,7 @@ URGENT_AFTER = 8.0
 _FORGOTTEN = 3.0
 """s without a cause after which the wait for it is forgotten."""
 _BACK_OUT_AFTER = 1.0
+_DETOUR_AFTER = {False: 6.0, True: 60.0}
 _GIVE_UP_AFTER = {False: 10.0, True: 150.0}
 """s with no way on, by whether what closes the road could move."""
 
@@ -28,7 +29,8 @@ class Rung(IntEnum):
     GO_ROUND = 0
     BACK_OUT = 1
     """Make room, or thread through with a free-space move."""
-    GIVE_UP = 2
+    DETOUR = 2
+    GIVE_UP = 3
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,9 @@ class Waits:
     def rung(self, may_clear: bool) -> Rung:
         """`may_clear` says that people or vehicles close the road, and not things."""
         stuck = self[Hold.NO_WAY]
-        return Rung((stuck > _BACK_OUT_AFTER) + (stuck > _GIVE_UP_AFTER[may_clear]))
+        return Rung(
+            sum(stuck > after for after in (_BACK_OUT_AFTER, _DETOUR_AFTER[may_clear], _GIVE_UP_AFTER[may_clear]))
+        )
 
 
 class Patience:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kerbline.behaviour.off_tracking import fitted_to
 from kerbline.config.settings import Settings
 from kerbline.planners.road.guide_line import smooth_guide_line
 from kerbline.planners.speed.rollout import brake_backwards
@@ -19,6 +20,7 @@ from kerbline.roads.routing import Route
 from kerbline.roads.traffic_side import kerb_side
 from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.plan import Path
+from kerbline.scene.vehicle import VehicleSpec
 
 MOTORWAY = 20.0
 """m/s of speed limit from which a road counts as one."""
@@ -147,9 +149,10 @@ class ReferenceLine:
 
 
 def build_reference_lines(
-    road_map: RoadMap, route: Route, settings: Settings, drive_through: bool = False
+    road_map: RoadMap, route: Route, settings: Settings, drive_through: bool = False, vehicle: VehicleSpec | None = None
 ) -> list[ReferenceLine]:
-    lines = [_smoothed(road_map, leg, settings) for leg in route_legs(road_map, route)]
+    legs = [fitted_to(vehicle or VehicleSpec(), road_map, leg) for leg in route_legs(road_map, route)]
+    lines = [_smoothed(road_map, leg, settings) for leg in legs]
     for line, following in zip(lines[-2::-1], lines[:0:-1], strict=True):
         line.change = _change_window(line, following, _RUN_OUT if drive_through else 0.0)
     for first, line in enumerate(lines[:-1]):

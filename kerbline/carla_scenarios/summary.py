@@ -101,6 +101,8 @@ def _rows(summary: dict[str, Any], records: list[Record]) -> Iterator[tuple[str,
             yield label, f"median {spread['p50']:.{digits}f} {what}; {tail} is {spread['p99']:.{digits}f}"
     shares = {name: share for name, share in summary["planner_share"].items() if name != "none"}
     yield "Planned by", ", ".join(f"{name} {share:.1%}" for name, share in shares.items())
+    if detours := sum(record[OURS]["measures"].get("detours", 0) for record in records):
+        yield "Detours", f"{detours}; the route's length and the measures follow them"
     if len(records) == 1 and (error := records[0][OURS]["measures"].get("parking_error")):
         yield "Parked", f"{error['m']:.2f} m and {error['deg']:.1f} degrees from the middle of its place"
     if frames := sum(record[OURS].get("frames", 0) for record in records):

@@ -221,13 +221,16 @@ class _Run:
         lengths = [max(mission.route.length, 1.0) if mission.route else 1.0 for mission in missions]
         infractions: list[Infraction] = []
         more: dict[str, Any] = {}
-        completion = 0.0
+        completion = added = 0.0
         routed = any(mission.route for mission in missions)
         self._panel = Panel(road_map, vehicle, settings.driving, self._world.dt, routed)
         for number, (mission, length) in enumerate(zip(missions, lengths, strict=True), 1):
             judge = Judge(self._world, road_map, vehicle, mission, scene, first_t + trip.time_limit)
             scene, failure = self._drive_mission(driver, mission, judge, scene)
             infractions += judge.finish()
+            if judge.detours and mission.route:
+                more["detours"] = more.get("detours", 0) + judge.detours
+                added += judge.course.length - mission.route.length
             completion += (min(judge.completion.percent, 99.0) if failure else 100.0) * length / sum(lengths)
             if judge.parking and judge.parking.parked:
                 more["parking_error"] = {"m": round(judge.parking.metres, 4), "deg": round(judge.parking.degrees, 3)}
@@ -241,7 +244,7 @@ class _Run:
             director.measures = RunMeasures(measures)
         director.finish(scene)
         meta = {
-            "route_length": sum(mission.route.length for mission in missions if mission.route),
+            "route_length": added + sum(mission.route.length for mission in missions if mission.route),
             "duration_game": scene.t - first_t,
             "duration_system": time.perf_counter() - began,
         }
@@ -275,6 +278,8 @@ class _Run:
             world.apply(step.command)
             if lamps:
                 lamps.set_vehicle_lights(step.lights)
+            if step.detour:
+                judge.take_detour(step.detour)
             self._log_tick(step, scene, judge)
             director.tick(scene)
             world.tick()

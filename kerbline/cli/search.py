@@ -7,7 +7,7 @@ import typer
 from kerbline.cli import batches, options
 from kerbline.config.errors import InputError
 
-OUR_MAPS = ("Kerbton", "Kerbway")
+OUR_MAPS = ("Kerbton", "Kerbway", "Kerbend")
 
 
 def command(

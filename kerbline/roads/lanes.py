@@ -28,6 +28,10 @@ class LaneKind(IntEnum):
     OTHER = 9
 
 
+PAVED = (LaneKind.DRIVING, LaneKind.BIDIRECTIONAL, LaneKind.PARKING, LaneKind.SHOULDER, LaneKind.STOP, LaneKind.BIKING)
+"""The road from kerb to kerb."""
+
+
 class Marking(IntEnum):
     NONE = 0
     BROKEN = 1

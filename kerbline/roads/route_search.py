@@ -84,7 +84,7 @@ class RouteSearch:
     def __init__(
         self, road_map: RoadMap, follows_plan: bool, avoid: Iterable[int | LanePosition], vehicle: VehicleSpec
     ) -> None:
-        self._map, self._vehicle = road_map, vehicle
+        self._map, self._vehicle, self.follows_plan = road_map, vehicle, follows_plan
         self._table, self._lanes = road_map.table, road_map.lanes
         self._hairpin_cost = 0.0 if follows_plan else TURN_COST
         self._closed: dict[int, list[tuple[float, float]]] = {}
@@ -95,6 +95,10 @@ class RouteSearch:
         self._narrow_cost = 0.0 if follows_plan else NARROW_COST
         self._lengths = (*CHANGE_LENGTHS, SHORTEST_FORCED_CHANGE) if follows_plan else CHANGE_LENGTHS
         self._stretches: dict[tuple[int, bool, bool], list[_Stretch]] = {}
+
+    @property
+    def avoids(self) -> bool:
+        return bool(self._closed)
 
     def reach(
         self, starts: list[Trail], targets: dict[int, float], forced: bool, turning: bool, budget: float = math.inf

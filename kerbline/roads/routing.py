@@ -53,13 +53,24 @@ def plan_route(
     waypoints = [Waypoint(*coordinates(f"waypoint {at}", each, 2, 4)) for at, each in enumerate(waypoints, 1)]
     if len(waypoints) < 2:
         raise InputError(f"a route needs at least two waypoints, not {len(waypoints)}")
-    follows_plan = len(waypoints) > 2
     waypoints = [_on_the_street(road_map, waypoints[0]), *waypoints[1:-1], _on_the_street(road_map, waypoints[-1])]
     avoid = list(avoid)
     for place in avoid:
         if (lane := place.lane if isinstance(place, LanePosition) else place) not in range(len(road_map.lanes)):
             raise InputError(f"{road_map.name} has no lane {lane!r} to avoid")
-    search = RouteSearch(road_map, follows_plan, avoid, vehicle or VehicleSpec())
+    search = RouteSearch(road_map, len(waypoints) > 2, avoid, vehicle or VehicleSpec())
+    return _through(road_map, waypoints, search, turn_round)
+
+
+def shortest_route(
+    road_map: RoadMap, places: Sequence[Waypoint], avoid: Iterable[LanePosition], vehicle: VehicleSpec
+) -> Route:
+    """Like `plan_route`, but however many the places are, they are no plan that has chosen the lanes."""
+    return _through(road_map, places, RouteSearch(road_map, False, avoid, vehicle), turn_round=True)
+
+
+def _through(road_map: RoadMap, waypoints: Sequence[Waypoint], search: RouteSearch, turn_round: bool) -> Route:
+    follows_plan = search.follows_plan
     starts = _places(road_map, waypoints, 0)
     trails = [Trail(MISFIT_COST * misfit, lane, place.s) for lane, (misfit, place) in starts.items()]
     previous = 0
@@ -67,6 +78,8 @@ def plan_route(
         waypoint, places = waypoints[index], _places(road_map, waypoints, index)
         skipped = [_skipping(road_map, trail, waypoint) for trail in trails] if follows_plan else []
         kept = [trail for trail in skipped if trail is not None]
+        if turn_round and index == len(waypoints) - 1:  # A goal across the street is no stray point.
+            kept = [trail for trail in kept if _runs_towards(road_map, trail, places)]
         forced = follows_plan and math.dist(waypoint[:2], waypoints[previous][:2]) < FORCED_REACH
         budget = min((trail.cost for trail in kept), default=math.inf) + SKIP_COST
         targets = {lane: place.s for lane, (_, place) in places.items()}
@@ -78,7 +91,7 @@ def plan_route(
         ]
         if not kept:
             ends = _describe(waypoints, previous), _describe(waypoints, index)
-            but = ", but for those to avoid" if avoid else ""
+            but = ", but for those to avoid" if search.avoids else ""
             raise NoPathError(f"{road_map.name}: no lanes lead from {ends[0]} to {ends[1]}{but}")
         best = min(trail.cost for trail in kept)
         trails = [trail for trail in kept if trail.cost < best + 1.5 * SKIP_COST]
@@ -131,6 +144,11 @@ def _thinned(waypoints: Sequence[Waypoint]) -> list[int]:
         if not since < PLAN_SPACING or (at_jump and since > 0.1):
             kept.append(index)
     return [*kept, len(waypoints) - 1]
+
+
+def _runs_towards(road_map: RoadMap, trail: Trail, places: dict[int, tuple[float, LanePosition]]) -> bool:
+    yaw = road_map.lanes[trail.lane].pose_at(trail.s).yaw
+    return any(math.cos(road_map.lanes[lane].pose_at(place.s).yaw - yaw) > 0.0 for lane, (_, place) in places.items())
 
 
 def _skipping(road_map: RoadMap, trail: Trail, waypoint: Waypoint) -> Trail | None:

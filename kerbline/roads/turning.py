@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kerbline.roads.lanes import Marking
+from kerbline.roads.lanes import PAVED, Marking
 from kerbline.roads.model import Lane, LaneKind, RoadMap
 from kerbline.scene.geometry import Array, wrap_angle
 from kerbline.scene.vehicle import VehicleSpec
 
-_PAVED = (LaneKind.DRIVING, LaneKind.PARKING, LaneKind.SHOULDER, LaneKind.BIDIRECTIONAL, LaneKind.STOP, LaneKind.BIKING)
 _HAIRPIN_TURN = math.radians(140.0)
 HAIRPIN_WIDTH = 8.0  # m between a connector's ends, under which a car cannot follow it
 _LONGEST_HAIRPIN = 20.0  # m
@@ -60,7 +59,7 @@ def _bend(road_map: RoadMap, lane: Lane) -> tuple[float, float]:
 def has_room_before(road_map: RoadMap, vehicle: VehicleSpec, hairpin: Lane) -> bool:
     """Whether the street that leads to a hairpin is paved from side to side, and wide enough to turn in."""
     street = road_map.lanes[hairpin.predecessors[0]]
-    return _turn_at(road_map, vehicle, street, max(street.length - _CLEAR_OF_THE_END, 0.0)) is not None
+    return turn_at(road_map, vehicle, street, max(street.length - _CLEAR_OF_THE_END, 0.0)) is not None
 
 
 def turns_from(road_map: RoadMap, vehicle: VehicleSpec, lane: Lane, first: float, closed_at: float) -> list[Turn]:
@@ -79,7 +78,7 @@ def turns_from(road_map: RoadMap, vehicle: VehicleSpec, lane: Lane, first: float
         places = np.arange(first, lane.length, _SPACING)
         allowed = np.full(len(places), False)
     allowed |= _is_legal(road_map, lane, places)
-    turns = (_turn_at(road_map, vehicle, lane, s) for s in places[allowed].tolist())
+    turns = (turn_at(road_map, vehicle, lane, s) for s in places[allowed].tolist())
     return [turn for turn in turns if turn]
 
 
@@ -96,12 +95,12 @@ def _is_legal(road_map: RoadMap, lane: Lane, places: Array) -> Array:
     return clear & (marking <= Marking.BROKEN) & ~(lane.speed_limit[rows] > _FASTEST_STREET)
 
 
-def _turn_at(road_map: RoadMap, vehicle: VehicleSpec, lane: Lane, s: float) -> Turn | None:
+def turn_at(road_map: RoadMap, vehicle: VehicleSpec, lane: Lane, s: float) -> Turn | None:
     """The cross-section is probed, since netconvert and Osm2Odr write each direction as a road of its own."""
     x, y, yaw = lane.pose_at(s)
     across = _PROBE * np.arange(-_PROBES, _PROBES + 1)
     probes = np.broadcast_arrays(x - across * math.sin(yaw), y + across * math.cos(yaw), lane.z_at(s), yaw)
-    matches = road_map.match_lanes(np.column_stack(probes), _PAVED, _PROBE / 4)
+    matches = road_map.match_lanes(np.column_stack(probes), PAVED, _PROBE / 4)
     gaps = np.setdiff1d(np.arange(-1, len(across) + 1), matches[:, 0])
     right, left = gaps[gaps <= _PROBES].max(), gaps[gaps >= _PROBES].min()
     if (left - right - 1) * _PROBE < vehicle.length + _SPARE_WIDTH:

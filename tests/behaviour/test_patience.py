@@ -13,6 +13,6 @@ def test_each_cause_has_a_clock_of_its_own_that_outlives_a_short_break():
 
 
 def test_the_ladder_ends_sooner_where_nothing_could_move():
-    rungs = [[Waits({Hold.NO_WAY: t}).rung(may_clear) for t in (0.5, 5.0, 30.0, 200.0)] for may_clear in (False, True)]
+    rungs = [[Waits({Hold.NO_WAY: t}).rung(may_clear) for t in (0.5, 5.0, 100.0, 200.0)] for may_clear in (False, True)]
     assert rungs[0] == [Rung.GO_ROUND, Rung.BACK_OUT, Rung.GIVE_UP, Rung.GIVE_UP]
-    assert rungs[1] == [Rung.GO_ROUND, Rung.BACK_OUT, Rung.BACK_OUT, Rung.GIVE_UP]
+    assert rungs[1] == [Rung.GO_ROUND, Rung.BACK_OUT, Rung.DETOUR, Rung.GIVE_UP]

@@ -234,7 +234,8 @@ def shapes_of(message: list[Any]) -> list[Shape]:
 def mission_message(mission: Mission) -> dict[str, Any]:
     route = vars(mission.route) if mission.route else None
     parking = {"car_park": mission.car_park.as_values() if mission.car_park else None, "tail_in": mission.tail_in}
-    return {"route": route, "park": mission.park, "drive_through": mission.drive_through} | parking
+    kept = {"keep_to_route": mission.keep_to_route}
+    return {"route": route, "park": mission.park, "drive_through": mission.drive_through} | parking | kept
 
 
 def mission_of(message: dict[str, Any]) -> Mission:
@@ -249,4 +250,5 @@ def mission_of(message: dict[str, Any]) -> Mission:
         )
     park = Pose(*park) if isinstance(park, list) else park
     car_park = CarPark.of_values(message["car_park"]) if message.get("car_park") else None
-    return Mission(route, park, message["drive_through"], car_park, message.get("tail_in", False))
+    kept = message.get("keep_to_route", True)  # A driver that did not record this took no detours.
+    return Mission(route, park, message["drive_through"], car_park, message.get("tail_in", False), keep_to_route=kept)

@@ -18,6 +18,7 @@ from kerbline.agent.recording.messages import Tick
 from kerbline.behaviour.mission import Mission
 from kerbline.config.errors import InputError
 from kerbline.config.files import MEGABYTE
+from kerbline.roads.route import Route
 from kerbline.roads.shapes import Shape
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -38,6 +39,12 @@ class Recording:
     format_version: int = messages.FORMAT_VERSION
     defaults: dict[str, Any] = field(default_factory=dict)
     """The default settings of the Kerbline that made it; empty before format 3."""
+    detours: dict[int, Mission] = field(default_factory=dict)
+    """The routes that the driver chose itself, by the index of the tick on which it did."""
+
+    @property
+    def routes(self) -> list[Route]:
+        return [each.route for each in (*self.missions.values(), *self.detours.values()) if each.route]
 
     def index_at(self, t: float) -> int:
         """The tick nearest to a time."""
@@ -58,7 +65,8 @@ def read_recording(path: Path | str) -> Recording:
             elif topic == messages.MAP:
                 recording.shapes += messages.shapes_of(message)
             elif topic == messages.MISSION:
-                recording.missions[len(recording.ticks)] = messages.mission_of(message)
+                missions = recording.detours if message.get("detour") else recording.missions
+                missions[len(recording.ticks)] = messages.mission_of(message)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     except (KeyError, TypeError, ValueError) as error:

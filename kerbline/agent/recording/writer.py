@@ -63,12 +63,12 @@ class Recorder:
         if not self._ticks:
             self._add(messages.RUN, self._run)
         places: list[Any] = []
-        if self._mission:
-            self._add(messages.MISSION, messages.mission_message(self._mission))
-            route = self._mission.route.points[:, :2] if self._mission.route else np.zeros((0, 2))
+        for mission in filter(None, (self._mission, Mission(step.detour) if step.detour else None)):
+            self._add(messages.MISSION, messages.mission_message(mission) | {"detour": mission is not self._mission})
+            route = mission.route.points[:, :2] if mission.route else np.zeros((0, 2))
             self._add("/route", foxglove.route_update(self._t, route))
             places = route[::MAP_STEP].tolist()
-            self._mission = None
+        self._mission = None
         placed = math.isfinite(sum(ego.pose))
         if placed and math.dist(ego[:2], self._sketched_at) > MAP_STEP:
             self._sketched_at = ego.x, ego.y

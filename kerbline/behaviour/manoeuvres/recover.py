@@ -36,6 +36,7 @@ class Recover(OffRoadManoeuvre):
 
     stranded = False
     """The last move back to the lane failed, and the car has not got going since."""
+    wants_detour = False
     _ended_at = -math.inf
     _rejoining = False
     """The move is to get back to the lane, and not to get past a blockage."""
@@ -92,7 +93,7 @@ class Recover(OffRoadManoeuvre):
             return "no road planner finds a path"
         blockage = frame.blockage
         if frame.speed > _SLOW:
-            self.stranded, self.failure = False, ""
+            self.stranded, self.wants_detour, self.failure = False, False, ""
         if not blockage or not self._is_stuck(situation, frame):
             return ""
         obstacle = blockage.obstacle
@@ -105,7 +106,9 @@ class Recover(OffRoadManoeuvre):
                 return ""  # A free-space move is too slow to be made in front of oncoming traffic.
             self._goal_s = blockage.front + (frame.vehicle.rear_overhang if obstacle else 0.0)
             return f"no way forward: {blockage.reason}"
-        if frame.waits.rung(may_clear=bool(obstacle and obstacle.kind != PROP)) is Rung.GIVE_UP:
+        rung = frame.waits.rung(may_clear=bool(obstacle and obstacle.kind != PROP))
+        self.wants_detour = rung >= Rung.DETOUR
+        if rung is Rung.GIVE_UP:
             self.failure = (
                 f"the road is closed: {blockage.reason}, and no way leads round"
                 if obstacle

@@ -16,6 +16,7 @@ from kerbline.carla_scenarios.criteria.sample import Criterion, Sample
 from kerbline.carla_scenarios.criteria.signals import RedLights, StopSigns
 from kerbline.carla_scenarios.criteria.turning import ON_ROUTE, Turns, first_joined
 from kerbline.roads.model import RoadMap
+from kerbline.roads.route import Route
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.scene.world import World
@@ -47,8 +48,24 @@ class Judge:
         self._lanes, self._deviation = OutsideLanes(road_map, self.course), Deviation(self.course)
         self._pace = MinimumSpeed(self.course.length, world.traffic_ids)
         self._blocked, self._timeout = Blocked(scene.t), Timeout(scene.t, latest)
+        self.detours, self._first = 0, 0
+        """How many were taken, and the point of the course at which the present route begins."""
         self._joined = mission.drive_through and self._is_within(BESIDE_ROUTE)
         self.parking: ParkingError | None = None
+
+    def take_detour(self, route: Route) -> None:
+        """Judge the rest of the mission along another route to its goal. Where it allows none, nothing changes."""
+        if not self._mission.allows_detours or math.dist(route.points[-1, :3], self.course.xyz[-1]) > GOAL_RADIUS:
+            return
+        self.detours, self._first = self.detours + 1, len(self.course.points) - len(self.completion.points_ahead) + 1
+        self.course.lay_out(np.concatenate([self.course.points[: self._first], route.points]))
+        self._turns = Turns(route)
+        self._skip_to(0)
+        self._joined = self._is_within(ON_ROUTE)
+
+    def _skip_to(self, row: int) -> None:
+        for follower in (self.completion, self._lanes, self._deviation):
+            follower.skip_to(self._first + row)
 
     def update(self, scene: Scene, wrong_way_allowed: bool = False) -> None:
         ego = scene.ego
@@ -62,9 +79,9 @@ class Judge:
         self._stops.update(sample)
         self._blocked.update(sample)
         self._joined = self._joined or self._is_within(ON_ROUTE)
-        if (index := self._turns.update(sample, self.completion.metres)) is not None:
-            for follower in (self.completion, self._lanes, self._deviation):
-                follower.skip_to(index)
+        on_this_route = max(self.completion.metres - self.course.metres[self._first], 0.0)
+        if (row := self._turns.update(sample, on_this_route)) is not None:
+            self._skip_to(row)
         if self._joined and not self._turns.under_way:
             self.completion.update(sample)
         if self._joined and self._turns.under_way:
@@ -130,4 +147,4 @@ class Judge:
         return self.course.length - self.completion.metres
 
     def _is_within(self, reach: float) -> bool:
-        return first_joined(self.course.points[:JOINING_POINTS], self.sample, reach) is not None
+        return first_joined(self.course.points[self._first :][:JOINING_POINTS], self.sample, reach) is not None

@@ -22,6 +22,9 @@ class Course:
     """A route's (n, 4) points as plain lists, which are quicker than arrays to read one at a time."""
 
     def __init__(self, points: Array) -> None:
+        self.lay_out(points)
+
+    def lay_out(self, points: Array) -> None:
         self.points = points
         self.xyz: list[list[float]] = points[:, :3].tolist()
         self._ahead = np.column_stack([np.cos(points[:, 3]), np.sin(points[:, 3])]).tolist()

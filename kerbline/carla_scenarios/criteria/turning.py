@@ -22,6 +22,8 @@ def first_joined(points: Array, sample: Sample, reach: float = ON_ROUTE) -> int 
 
 
 class Turns:
+    """The methods count points and metres from the start of `route`."""
+
     def __init__(self, route: Route | None) -> None:
         self._route, self._ahead = route, list(route.turns) if route else []
         self.under_way = False

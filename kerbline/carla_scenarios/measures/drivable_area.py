@@ -8,10 +8,10 @@ import numpy as np
 from kerbline.carla_scenarios.measures.base import OTHER_LEVEL, Measure, Reading, peak
 from kerbline.carla_scenarios.measures.trace import Trace
 from kerbline.roads.car_park import distance_to_edge, inside
-from kerbline.roads.model import LaneKind, RoadMap
+from kerbline.roads.lanes import PAVED
+from kerbline.roads.model import RoadMap
 from kerbline.scene.geometry import Array
 
-PAVED = (LaneKind.DRIVING, LaneKind.BIDIRECTIONAL, LaneKind.PARKING, LaneKind.SHOULDER, LaneKind.STOP, LaneKind.BIKING)
 FARTHEST = 10.0
 """m; a corner that is further off reads as this."""
 WIDER_LANE = 5.0

@@ -25,7 +25,7 @@ def draw_trip(run_folder: Path, events: Iterable[Mapping[str, Any]] = ()) -> Pat
     recording = read_recording(run_folder)
     ticks = [tick for tick in recording.ticks if np.isfinite(tick.ego).all()]
     track = np.array([(tick.ego.x, tick.ego.y, abs(tick.ego.speed)) for tick in ticks]).reshape(-1, 3)
-    routes = [mission.route.points[:, :2] for mission in recording.missions.values() if mission.route]
+    routes = [route.points[:, :2] for route in recording.routes]
     places = np.concatenate([track[:, :2], *routes]) if ticks or routes else np.zeros((1, 2))
     view = View.around(places, 1200, margin=25.0 + 0.06 * np.ptp(places, axis=0).max())
     image = view.blank()

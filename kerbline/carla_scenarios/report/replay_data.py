@@ -60,7 +60,7 @@ def replay_data(
         "parking": parking_data(recording, ticks),
         "vehicle": [vehicle.centre_ahead, vehicle.length / 2, vehicle.width / 2, vehicle.origin_ahead],
         "shapes": [[shape.style, shape.signal, steps] for shape, steps in zip(recording.shapes, outlines, strict=True)],
-        "routes": _steps([one.route.points[::2, :2] for one in recording.missions.values() if one.route]),
+        "routes": _steps([route.points[::2, :2] for route in recording.routes]),
         "frames": [_frame(ticks[row], causes[row], shown, ids_are_true) for row in rows],
         "states": [[round(ticks[row].t, 3), ticks[row].state, state_colour(ticks[row].state)] for row in changes],
         "milliseconds": np.diff(_whole(1000 * times), prepend=0).tolist(),

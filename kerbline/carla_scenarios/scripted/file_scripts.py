@@ -11,6 +11,7 @@ from kerbline.carla_scenarios.scripted.blocks.junctions import Junction, lights_
 from kerbline.carla_scenarios.scripted.blocks.scenario import BasicScenario
 from kerbline.carla_scenarios.scripted.blocks.scripts import Script, forever, race, until
 from kerbline.carla_scenarios.scripted.blocks.tracks import SIDES, Track
+from kerbline.roads.model import SignalKind
 from kerbline.scene.actors import ActorKind
 from kerbline.scene.frames import flip_side
 from kerbline.scene.geometry import Pose
@@ -138,7 +139,8 @@ def switch_lights(scenario: BasicScenario, junction: Junction | None, changes: t
     )
     for change in changes:
         yield from triggers.wait(change.when)
-        groups = [(list(on_the_way), change.route)]
+        every = [each.id for each in route.road_map.signals.values() if change.all and each.kind == SignalKind.LIGHT]
+        groups = [(every, change.all), (list(on_the_way), change.route)]
         if junction:
             sides = {"ego": change.ego, "oncoming": change.oncoming, "left": change.cross, "right": change.cross}
             groups += [(junction.lights(side), colour) for side, colour in sides.items()]

@@ -152,9 +152,10 @@ class Flow(Part):
 
 
 class Lights(Part):
-    """`route` is every light on the ego's way. The rest are for the first junction with lights on it."""
+    """`all` is every light, and `route` those on the ego's way. The rest are for its first junction with lights."""
 
     when: When = ()
+    all: Colour | None = None
     route: Colour | None = None
     ego: Colour | None = None
     oncoming: Colour | None = None

@@ -114,7 +114,7 @@ class Drawer:
         """Its time, and its fault if it has one."""
         values = self.values(draft, index, 0.0)
         values["expect"] |= {"clearance": draft.room, "max_off_drivable_area": OVERHANG}
-        values["expect"]["within"] = draft.expect.get("within", within)
+        values["expect"]["within"] = draft.expect.get("within", max(within, draft.witness_seconds))
         del values["expect"]["max_stand_without_cause"]  # it dawdles on purpose
         try:
             trial = drive(name, values, self.maps[index], self.settings, draft.witness, self.progress)

@@ -57,6 +57,8 @@ class Draft:
     """m that the witness must keep."""
     spare_seconds: float = 0.0
     """Added to the usual time limit."""
+    witness_seconds: float = 0.0
+    """How long the witness may take, if that is longer than usual."""
 
 
 class Family(NamedTuple):

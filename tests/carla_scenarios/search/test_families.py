@@ -27,6 +27,8 @@ def draw(bench, family, seed=0):
 
 @pytest.mark.parametrize("family", DRAWN)
 def test_each_family_gives_a_case_with_a_hazard_and_the_witnesss_time(bench, family):
+    if family in ("dead-end", "lane-drop"):
+        bench = replace(bench, maps=(choose_map("Kerbend", None),))
     case = draw(bench, family)
     scenario = Scenario.model_validate(case.values)
     assert scenario.actors or scenario.flows

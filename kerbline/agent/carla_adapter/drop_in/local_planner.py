@@ -61,7 +61,7 @@ class LocalPlanner:
 
     def start(self, mission: Mission, run_out: float = 0.0) -> None:
         """The plan is done `run_out` metres before the route's end, which are for stopping in."""
-        self._driver.start(mission)
+        self._driver.start(replace(mission, keep_to_route=True))  # The caller reads the plan, and may replace it.
         self._mission, self._run_out, self._roams = mission, run_out, False
         self.progress = Progress(mission.route) if mission.route else None
         self._sampled: tuple[Array, Plan] | None = None

@@ -4,11 +4,14 @@ import sys
 
 from kerbline.carla_scenarios.search.families import (
     blocked_exit,
+    closure,
     clutter,
     connectors,
     cover,
     cut_in,
+    dead_end,
     even_stream,
+    lane_drop,
     leader,
     oncoming,
     parking,
@@ -35,6 +38,9 @@ DRAWN = {
     "slow-traffic": slow_traffic.FAMILY,
     "pockets": pockets.FAMILY,
     "even-stream": even_stream.FAMILY,
+    "closure": closure.FAMILY,
+    "dead-end": dead_end.FAMILY,
+    "lane-drop": lane_drop.FAMILY,
 }
 
 
