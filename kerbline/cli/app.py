@@ -26,6 +26,7 @@ COMMANDS = (
     "report",
     "replay",
     "compare",
+    "compile",
 )
 
 app = typer.Typer(

@@ -127,6 +127,10 @@ class Observer:
                 self._tracked[actor_id].row[SIREN] = bool(int(lights) & SIREN_LIGHTS)
 
 
+def warm_up() -> None:
+    _in_the_way(Actors.of().table, Actors.of().table, 0.0, 0.0, 0.0)
+
+
 @kernel
 def _in_the_way(tracked: Array, parked: Array, x: float, y: float, z: float) -> tuple[Array, Array]:
     """The rows of both tables that a car could hit, and the ids of those that are hidden."""

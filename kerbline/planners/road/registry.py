@@ -33,6 +33,10 @@ _factories = dict(_SHIPPED)
 _loaded_files: dict[str, Path] = {}
 
 
+def shipped_planners() -> tuple[str, ...]:
+    return tuple(_SHIPPED)
+
+
 def planner_names() -> tuple[str, ...]:
     """Ours, those registered or loaded in this process, and those that installed packages offer."""
     return tuple({**_factories, **installed_planners()})
