@@ -30,6 +30,7 @@ LONG = (
     "search",
     "stream_floor",
     "parking_closed_loop",
+    "car_parks",
     "routes",
     "map_crop",
     "official_step",

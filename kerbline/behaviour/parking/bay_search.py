@@ -6,7 +6,8 @@ import numpy as np
 
 from kerbline.behaviour.parking.aisles import Aisles, in_front_of
 from kerbline.behaviour.parking.bays import Bay, is_free, standing_in
-from kerbline.behaviour.parking.footprints import outlines, standing_near
+from kerbline.behaviour.parking.footprints import footprints, gaps_to, outlines, standing_near
+from kerbline.behaviour.parking.ground import OVERHANG
 from kerbline.perception.occlusion import hidden
 from kerbline.roads.car_park import CarPark
 from kerbline.roads.furniture import ParkingSpace
@@ -23,6 +24,8 @@ _PASSES = 4.0
 """m within which a way passes the front of a bay."""
 _SETTING_OFF = 20.0
 """m that each leg of the search costs on top of its length."""
+_SHIFTS = (0.0, -3.0, -6.0, -9.0)
+"""m by which a leg's end is moved, until nothing stands on it."""
 _MOST_TRIED = 40
 """Bays whose ways are compared."""
 
@@ -38,15 +41,17 @@ class BaySearch:
     def look(self, scene: Scene) -> Bay | None:
         """The nearest bay that is in view and free. Those near that are taken are struck off."""
         ego = scene.ego
+        self._strike_off_the_taken(scene, _SIGHT)
         near = [pair for pair in self._open.values() if math.dist(pair[0].box[:2], ego[:2]) < _SIGHT]
-        for _, bay in near:
-            if not is_free(bay, self._vehicle, scene):
-                self.strike_off(bay.id)
-        near = [(space, bay) for space, bay in near if bay.id in self._open]
         unseen = hidden(Actors.of(_as_target(space) for space, _ in near).table, scene.actors.table, ego)
         seen = [(space, bay) for (space, bay), out_of_view in zip(near, unseen, strict=True) if not out_of_view]
         nose = ego.pose.moved(self._vehicle.front)
         return min(seen, key=lambda pair: math.dist(in_front_of(pair[0])[:2], nose[:2]))[1] if seen else None
+
+    def _strike_off_the_taken(self, scene: Scene, reach: float) -> None:
+        for space, bay in list(self._open.values()):
+            if math.dist(space.box[:2], scene.ego[:2]) < reach and not is_free(bay, self._vehicle, scene):
+                self.strike_off(bay.id)
 
     def strike_off(self, bay_id: str) -> None:
         self._open.pop(bay_id, None)
@@ -62,10 +67,12 @@ class BaySearch:
 
     def next_leg(self, scene: Scene) -> Pose | None:
         """Where to drive so as to pass the most bays for each metre; None if no bay is left to look at."""
+        self._strike_off_the_taken(scene, math.inf)
         standing = standing_near(scene, scene.ego.pose, math.inf)
         aisles = Aisles(
             self._car_park, self._vehicle, outlines(standing, self._vehicle.body(scene.ego.pose)), scene.ego.pose
         )
+        taken = footprints(standing)
         names = list(self._open)
         fronts = np.array([in_front_of(space)[:2] for space, _ in self._open.values()]).reshape(-1, 2)
         best, goal = 0.0, None
@@ -74,7 +81,9 @@ class BaySearch:
             passed = np.linalg.norm(fronts[:, None] - way, axis=2).min(axis=1) < _PASSES
             worth = max(passed.sum(), 1) / (aisles.cost_to(*fronts[row]) + _SETTING_OFF)
             if worth > best and (poses := aisles.poses_to(fronts[row, 0], fronts[row, 1], to_the_end=True)):
-                best, goal = worth, poses[-1]
+                places = [poses[-1].moved(ahead) for ahead in _SHIFTS]
+                clear = (pose for pose in places if (gaps_to(self._vehicle.body(pose), taken) > OVERHANG).all())
+                best, goal = worth, next(clear, poses[-1])
                 self._to_see = [names[row], *(names[other] for other in np.flatnonzero(passed))]
         return goal
 

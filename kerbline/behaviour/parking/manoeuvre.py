@@ -122,7 +122,7 @@ class FreeSpaceMove:
             forecast = predictor.predict(scene, tracks, None)
         if self._frame is None:
             self._look_towards_the_goal(scene)
-        self._frame = frame = self._pacer.observe(Surroundings(scene, tracks, forecast))
+        self._frame = frame = self._pacer.observe(Surroundings(scene, tracks, forecast), self.goal)
         trajectory, self.causes, planning = None, (), not self._pieces
         try:
             if planning:

@@ -23,7 +23,7 @@ from kerbline.perception.tracking import Tracks
 from kerbline.planners.speed.occupancy import occupy
 from kerbline.planners.speed.planner import Hazards, SpeedPlan, SpeedProblem
 from kerbline.planners.speed.safety import find_danger
-from kerbline.scene.actors import KIND, ActorKind
+from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, KIND, ActorKind, X, Y
 from kerbline.scene.explanation import Cause
 from kerbline.scene.geometry import Array, Pose, wrap_angle
 from kerbline.scene.horizon import STEPS, TIMES
@@ -31,6 +31,8 @@ from kerbline.scene.plan import Path, SpeedProfile, Trajectory
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
 
+_NEAR = 12.0
+"""m from the rear axle: the nose, and the room to stop in."""
 _ERROR_FADES_OVER = 2.5
 """m within which the car gets back on to its path."""
 _PAST_THE_END = 0.45
@@ -83,9 +85,9 @@ class Pacer:
         self._course = course
         self._progress.follow((course.line,))
 
-    def observe(self, seen: Surroundings) -> Frame:
-        course = self._course
-        frame = self._progress.observe(course.facing_ahead(seen.scene), seen.tracks, seen.forecast, math.inf, math.inf)
+    def observe(self, seen: Surroundings, goal: Pose) -> Frame:
+        course, (scene, tracks, forecast) = self._course, _near(seen, goal)
+        frame = self._progress.observe(course.facing_ahead(scene), tracks, forecast, math.inf, math.inf)
         assert frame
         return replace(frame, vehicle=course.vehicle)
 
@@ -134,6 +136,18 @@ class Pacer:
         # In front of traffic the car has to keep up with the plan, so it asks for the speed that it needs next.
         speed = max(frame.speed, plan.profile.motion_at(1.0)[0]) if plan.cuts_in_on or self._letting_in else frame.speed
         return pace._replace(profile=profile_to(course.path[: len(limits)], limits, s, speed, stop_s))
+
+
+def _near(seen: Surroundings, goal: Pose) -> Surroundings:
+    """Without what has always stood far from both the car and its goal, which is most of a car park."""
+    scene, tracks, forecast = seen
+    table = tracks.actors.table
+    metres = np.minimum(*(np.hypot(table[:, X] - x, table[:, Y] - y) for x, y in (scene.ego[:2], goal[:2])))
+    kept = (metres - table[:, HALF_LENGTH] - table[:, HALF_WIDTH] < _NEAR) | (tracks.has_moved > 0) | (tracks.speed > 0)
+    kept[forecast.rows] = True
+    columns = (getattr(tracks, field.name)[kept] for field in fields(Tracks)[1:])
+    tracks = Tracks(tracks.actors.where(kept), *columns)
+    return Surroundings(scene, tracks, forecast._replace(rows=np.cumsum(kept)[forecast.rows] - 1))
 
 
 def _from_the_car(path: Path, s: float, frame: Frame) -> Path:

@@ -1,6 +1,7 @@
 """Plan a manoeuvre from where the car stands, a slice a tick, waiting for what may yet move out of the way."""
 
 import math
+import sys
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
 
@@ -29,6 +30,9 @@ _TIGHTEST = 0.28
 _GOAL_ROOM = 0.1
 _FIRST_CHOICES = 4
 _SEARCHES = 3
+_IN_THE_WAY = 8.0
+"""m from either end of a move within which an actor may be why there is no path."""
+_SLICES_TO_A_VIA = 30
 
 Doing = tuple[str, tuple[Cause, ...]]
 Planning = Generator[Doing, Scene, tuple[ParkingPlan, Pose]]
@@ -76,7 +80,9 @@ class Replanner:
                         break
                     except NoPathError as error:
                         why = str(error)
-            awaited = self._awaited(standing) if free else queue
+            ends = [self.vehicle.body(pose) for pose in (scene.ego.pose, goals[0])]
+            close = np.minimum(*(gaps_to(body, standing.boxes) for body in ends)) < _IN_THE_WAY
+            awaited = self._awaited(standing.where(close)) if free else queue
             if not awaited and (tried or not free):
                 raise NoPathError(why)
             scene = yield f"waiting: {why}", awaited
@@ -103,7 +109,7 @@ class Replanner:
         watched, legs = standing.ids if restart else (), list[ParkingPlan]()
         for pose in via:
             try:
-                leg = yield from self._search(start, pose, obstacles, scene.ego.z, watched, sweep=False)
+                leg = yield from self._search(start, pose, obstacles, scene.ego.z, watched, slices=_SLICES_TO_A_VIA)
             except NoPathError:
                 continue
             if (leg.gear > 0).all() or (not legs and leg.gear[-1] > 0 and math.dist(start[:2], pose[:2]) > ROOM / 3):
@@ -112,7 +118,14 @@ class Replanner:
         return ParkingPlan.chain([*legs, last])
 
     def _search(
-        self, start: Pose, goal: Pose, obstacles: list[Array], z: float, watched: Sequence[int] | Array, sweep: bool
+        self,
+        start: Pose,
+        goal: Pose,
+        obstacles: list[Array],
+        z: float,
+        watched: Sequence[int] | Array,
+        sweep: bool = False,
+        slices: int = sys.maxsize,
     ) -> _Search:
         ground = drivable_ground(self.road_map, self.vehicle, start, goal, z)
         problem = ParkingProblem(start, goal, obstacles, self.vehicle, ground)
@@ -121,9 +134,10 @@ class Replanner:
             yield "planning a U-turn", ()
             return ParkingPlan.forwards(turn.path)
         search = ParkingSearch(problem, replace(_OPTIONS, max_curvature=curvature))
-        while True:
+        for _ in range(slices):
             actors = (yield "planning", ()).actors
             if np.isin(actors.ids[actors.speeds >= STILL], watched).any():
                 raise _MovedOff
             if (plan := search.advance()) is not None:
                 return plan
+        raise NoPathError("no path: none found within the search's limit")
