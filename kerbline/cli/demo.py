@@ -17,7 +17,7 @@ def command(
     seed: options.Seed = 0,
     out: options.Out = None,
 ) -> None:
-    """Thread past obstacles in Kerbton, our own town, turn across traffic, park, and write a report."""
+    """Thread past obstacles in Kerbton, our own town, turn across traffic, find a bay, and write a report."""
     from kerbline.agent.compile_ahead import compiling_ahead
     from kerbline.carla_scenarios.batch.folder import check_unused
     from kerbline.carla_scenarios.scripted.files import LIBRARY, load_scenario

@@ -242,3 +242,18 @@ def test_parks_and_leaves_through_the_real_client():
         leaving = drive(world, driver, Mission(route_past(served, space, 0.0, 25.0)))
     assert parking.parked(bay_in(served, vehicle, space).pose) and parking.gear_changes > 0
     assert leaving.done and parking.contacts == leaving.contacts == 0
+
+
+def test_pulls_out_without_the_far_lane_when_its_traffic_never_ends(town):
+    stage = Stage(town, (185.0, 105.25), start=lambda goal: goal)
+
+    def oncoming(scene, _):
+        xs = 160.0 + 12.0 * np.arange(12) - 8.0 * scene.t % 12.0
+        first = int(8.0 * scene.t // 12.0)
+        cars = [
+            Actor(900 + first + i, ActorKind.VEHICLE, x, 111.75, math.pi, 2.3, 0.95, vx=-8.0) for i, x in enumerate(xs)
+        ]
+        assert all(box_gap(*car.box, *CAR.body(scene.ego.pose)) > 0.1 for car in cars)
+        return replace(scene, actors=Actors.of([*scene.actors, *cars]))
+
+    assert stage.leave((185, 108.25, 0.0), (222, 108.25, 0.0), script=oncoming).t < 45
