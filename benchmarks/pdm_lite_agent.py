@@ -20,6 +20,8 @@ from kerbline.roads.loading import map_from_text
 from kerbline.scene.frames import from_carla
 
 UNKNOWN_LIMIT = 50 / 3.6
+ORIGINAL: dict[str, Any] = {}
+"""What was replaced of PDM-Lite."""
 
 
 def _import_pdm_lite() -> Any:
@@ -30,6 +32,7 @@ def _import_pdm_lite() -> Any:
     autoagents.autonomous_agent_local = autonomous_agent
     CarlaDataProvider.active_scenarios = []
     autopilot = importlib.import_module("autopilot")
+    ORIGINAL["speed limits"] = autopilot.PrivilegedRoutePlanner.compute_speed_limits
     autopilot.PrivilegedRoutePlanner.compute_speed_limits = _speed_limits_from_map
     _with_plain_speed(autopilot.LateralPIDController, "step", 2)
     _with_plain_speed(autopilot.KinematicBicycleModel, "forecast_ego_vehicle", 3)

@@ -183,5 +183,5 @@ class Behaviour:
             indicators=indicators.on_the_road(frame, plan if chosen.proposal.lane else None, wishes),
             explanation=explain(frame, constraints, ruling.verdicts, chosen),
             causes=causes,
-            intent=intent(ruling),
+            intent=intent(ruling, wishes),
         )

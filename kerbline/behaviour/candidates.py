@@ -8,6 +8,7 @@ from kerbline.behaviour.gates import Refusal
 from kerbline.behaviour.patience import Hold
 from kerbline.behaviour.plan import Plan
 from kerbline.behaviour.proposal import Proposal
+from kerbline.scene.plan import Path
 
 
 class Candidate(NamedTuple):
@@ -36,6 +37,8 @@ class Wish(NamedTuple):
     """The clock that its wait goes on."""
     waiting: bool = False
     """That clock runs."""
+    sketch: Callable[[], Path | None] | None = None
+    """Draws roughly the way that it has in mind."""
 
 
 class Verdict(NamedTuple):

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from kerbline.behaviour.candidates import Verdict
+from kerbline.behaviour.candidates import Verdict, Wish
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.plan import Plan
@@ -60,11 +60,16 @@ def waiting_for(frame: Frame, causes: tuple[Cause, ...]) -> str:
     return "; ".join(map(str, causes)) if frame.speed <= _SLOW else ""
 
 
-def intent(ruling: Ruling) -> Path | None:
-    """The way round that only traffic forbids, or else the way that is driven."""
-    waited_for = (each for each in ruling.ways_round if not each.impassable and not ruling.chosen.proposal.optional)
-    plan = next(waited_for, ruling.chosen).plan
-    return plan.trajectory.path if plan else None
+def intent(ruling: Ruling, wishes: list[Wish]) -> Path | None:
+    """The way round that only traffic forbids, or a sketch of one not yet planned; else the way that is driven."""
+    chosen = ruling.chosen
+    if not chosen.proposal.optional and not ruling.no_way_round:
+        if waited_for := next((each.plan for each in ruling.ways_round if each.plan and not each.impassable), None):
+            return waited_for.trajectory.path
+        sketches = (wish.sketch() for wish in wishes if wish.sketch and chosen.proposal.move is None)
+        if sketch := next(filter(None, sketches), None):
+            return sketch
+    return chosen.plan.trajectory.path if chosen.plan else None
 
 
 def reason_to_speed(frame: Frame, constraints: Constraints, chosen: Verdict, before: str) -> str:

@@ -8,6 +8,7 @@ from kerbline.agent.driver import Driver
 from kerbline.agent.step import Step
 from kerbline.carla_scenarios.criteria.infraction import Infraction
 from kerbline.carla_scenarios.criteria.judge import Judge
+from kerbline.carla_scenarios.director import Director
 from kerbline.carla_scenarios.records import Record, make_record
 from kerbline.carla_scenarios.trip import set_up_trip
 from kerbline.carla_scenarios.worlds import BUILT_IN, Place
@@ -47,7 +48,8 @@ class Episode:
         director, judge = self._director, self.judge
         command, trajectory = self._actuator.command(action, self.scene)
         self.world.apply(command)
-        director.watch(Step(self.scene, command, STATE, "", STATE, trajectory=trajectory))
+        if type(director) is not Director:  # which stages nothing, and is not worth making a step for
+            director.watch(Step(self.scene, command, STATE, "", STATE, trajectory=trajectory))
         director.tick(self.scene)
         self.world.tick()
         self._observe()

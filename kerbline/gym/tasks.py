@@ -73,7 +73,7 @@ class Tasks:
 
     def _route(self, entry: RouteEntry, seed: int) -> Staged:
         road_map = self._map(str(entry.source.parent / entry.town) if is_map_file(entry.town) else entry.town)
-        mission = Mission(plan_route(road_map, entry.waypoints))
+        mission = Mission(plan_route(road_map, entry.waypoints, turn_round=False))
         trip = Trip(entry.name, mission, cars=self._cars, walkers=self._walkers, seed=seed)
         return Staged(road_map, trip, stage_route(entry.scenarios) if entry.scenarios else Director())
 

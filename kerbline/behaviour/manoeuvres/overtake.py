@@ -31,6 +31,7 @@ from kerbline.behaviour.manoeuvres.passing_room import (
     way_back,
     widths_beside,
 )
+from kerbline.behaviour.manoeuvres.way_round import sketch_way_round
 from kerbline.behaviour.patience import URGENT_AFTER, Hold
 from kerbline.behaviour.proposal import (
     RUN_UP,
@@ -129,7 +130,9 @@ class Overtake(RoadManoeuvre[Pass]):
         speeds = (speed_to_reach_gap(frame, 2 * side * frame.half_lane, last_s) for side in sides if not move)
         side = (sides[0] if sides else _oncoming_side(frame, self._road)) if near else 0
         speed = max(speeds, default=math.inf)
-        return Wish(blockage.reason, tuple(candidates), side, speed, hold=Hold.BLOCKAGE, waiting=looked and near)
+        standing = blockage.obstacle if blockage.speed == 0.0 else None
+        sketch = partial(sketch_way_round, frame, self._road, standing, widths) if standing else None
+        return Wish(blockage.reason, tuple(candidates), side, speed, math.inf, Hold.BLOCKAGE, looked and near, sketch)
 
     def _offer(self, frame: Frame, blockage: Blockage, move: Pass) -> Proposal | None:
         if blockage.speed > 0.0 and not has_road_for(frame, move.until, move.width):

@@ -18,9 +18,9 @@ class Bystander:
         from srunner.scenariomanager.carla_data_provider import CarlaDataProvider
 
         self.settings, self.road_map = load_settings(), client.read_map(CarlaDataProvider.get_map())
-        self.route = plan_route(self.road_map, [convert.waypoint_of(transform) for transform in plan])
-        self._observer = observer.Observer(CarlaDataProvider.get_world(), CarlaDataProvider.get_hero_actor())
-        self.vehicle, self._name = self._observer.spec, name
+        self.route = plan_route(self.road_map, [convert.waypoint_of(transform) for transform in plan], turn_round=False)
+        watcher = observer.Observer(CarlaDataProvider.get_world(), CarlaDataProvider.get_hero_actor())
+        self.observe, self.vehicle, self._name = watcher.observe, watcher.spec, name
         self.last_step: Step | None = None
         self.fault = ""
 
@@ -28,6 +28,6 @@ class Bystander:
         """After each of the agent's turns, with the `carla.VehicleControl` that it returned."""
         command = Command(control.throttle, control.brake, flip_side(control.steer), control.reverse)
         self.last_step = Step(
-            self._observer.observe(), command, STATE, self._name, STATE, speed_planner=STATE, names_causes=False,
+            self.observe(), command, STATE, self._name, STATE, speed_planner=STATE, names_causes=False,
             latency_ms=milliseconds, stage_ms=dict.fromkeys(STAGES, 0.0) | {"behaviour": milliseconds},
         )  # fmt: skip

@@ -67,7 +67,8 @@ class Probe:
             from kerbline.learning.collection.evaluated import EvaluatedCollector
             from kerbline.learning.collection.options import Options
 
-            self._collector = EvaluatedCollector(agent, self._folder, Options.model_validate_json(self.order.collect))
+            options = Options.model_validate_json(self.order.collect)
+            self._collector = EvaluatedCollector(agent, self._folder, options, self.order.map_file)
 
     def _bystander(self) -> Any:
         from kerbline.carla_scenarios.official.bystander import Bystander

@@ -11,6 +11,7 @@ from kerbline.learning.collection.options import Options
 from kerbline.learning.collection.weather import shuffled_weather
 from kerbline.learning.frames.served import ServedSource
 from kerbline.learning.frames.view import DatasetView
+from kerbline.roads.loading import load_map
 
 
 class EvaluatedCollector:
@@ -19,13 +20,15 @@ class EvaluatedCollector:
     It spawns the rig itself, since the evaluator refuses depth and semantic sensors.
     """
 
-    def __init__(self, agent: Any, folder: Path, options: Options) -> None:
+    def __init__(self, agent: Any, folder: Path, options: Options, map_file: str = "") -> None:
+        """`map_file` is the whole town, where our server may have only a crop of it."""
         from srunner.scenariomanager.carla_data_provider import CarlaDataProvider
 
         world, self._agent, self._stack = CarlaDataProvider.get_world(), agent, ExitStack()
         source = self._stack.enter_context(closing(ServedSource(CarlaDataProvider.get_hero_actor(), options.mounts)))
         dt = world.get_settings().fixed_delta_seconds
-        view = DatasetView(source, agent.road_map, agent.route, agent.vehicle, dt, agent.settings, options.mounts)
+        trip = agent.road_map, agent.route, agent.vehicle, dt, agent.settings
+        view = DatasetView(source, *trip, options.mounts, load_map(map_file) if map_file else None)
         self._collector = Collector(folder, options, view, self._stack.enter_context(shuffled_weather(world, options)))
         agent.only_advises = not self._collector.expert_drives
 

@@ -60,7 +60,7 @@ def _drawn(boxes: list[dict[str, Any]]) -> Iterator[tuple[int, dict[str, Any]]]:
             yield value, box
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _tile(road_map: RoadMap, x: float, y: float) -> Array:
     """Along the map's axes, so that a frame costs one rotation of a picture."""
     near = road_map.lanes_near(x, y, _TILE_REACH * math.sqrt(2)).tolist()

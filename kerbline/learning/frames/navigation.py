@@ -38,11 +38,13 @@ class RoadOption(IntEnum):
 class Navigation:
     """`s` and `offset` are the car's: metres along the route, and to its left."""
 
-    def __init__(self, road_map: RoadMap, route: Route, default_limit: float) -> None:
+    def __init__(self, road_map: RoadMap, route: Route, default_limit: float, whole_map: RoadMap | None = None) -> None:
+        """`whole_map` is given where `road_map` is a crop, which may lack the next speed sign."""
         x, y, _, yaw = np.vstack([route.points, _run_out(road_map, route)]).T.copy()
         s = np.append(route.s, route.length + np.arange(1.0, _RUN_OUT + 1))
         self._line, self._length = Path(s, x, y, np.unwrap(yaw), np.zeros(len(s))), route.length
-        self._map, self._route, self._default_limit = road_map, route, default_limit
+        self._tabled, self._route, self._row = tabled_limits(whole_map or road_map), route, 0
+        self._legal_limits = np.nan_to_num(_limits(road_map, route), nan=default_limit, posinf=default_limit).tolist()
         self._in_junction = road_map.table.junction[route.point_lanes] >= 0
         self._target_s, self._options = zip(*_targets(route, self._in_junction), strict=True)
         self._s_list, self._limits = s.tolist(), (-1, math.nan)
@@ -50,6 +52,7 @@ class Navigation:
 
     def update(self, origin: Pose) -> None:
         self.s, self.offset = self.project(origin.x, origin.y, self.s)
+        self._row = min(bisect_left(self._s_list, self.s), len(self._route.s) - 1)
 
     def project(self, x: float, y: float, near: float) -> tuple[float, float]:
         line, first = self._line, min(bisect(self._s_list, near - _SEARCH), len(self._line) - 2)
@@ -60,25 +63,19 @@ class Navigation:
         return self._line.pose_at(s).yaw
 
     @property
-    def _row(self) -> int:
-        return min(bisect_left(self._s_list, self.s), len(self._route.s) - 1)
-
-    @property
     def in_junction(self) -> bool:
         return bool(self._in_junction[self._row])
 
     @property
     def legal_limit(self) -> float:
-        lane = self._map.lanes[int(self._route.point_lanes[self._row])]
-        limit = float(lane.speed_limit[lane.row_at(self._route.point_s[self._row])])
-        return limit if math.isfinite(limit) else self._default_limit
+        return self._legal_limits[self._row]
 
     @property
     def tabled_limit(self) -> float:
         """As PDM-Lite, which looks its table up every few metres of the route."""
         row = self._row - self._row % _LIMIT_SPACING
         if row != self._limits[0]:
-            self._limits = row, tabled_limits(self._map).at(*self._route.points[row, :2].tolist())
+            self._limits = row, self._tabled.at(*self._route.points[row, :2].tolist())
         return self._limits[1]
 
     def local_points(self, origin: Pose, ahead: Array, offsets: Array | None = None) -> Array:
@@ -114,6 +111,14 @@ def _local_points(
         dx, dy = on_x - offsets[row] * math.sin(heading) - from_x, on_y + offsets[row] * math.cos(heading) - from_y
         points[row, 0], points[row, 1] = dx * cos + dy * sin, dx * sin - dy * cos
     return points
+
+
+def _limits(road_map: RoadMap, route: Route) -> Array:
+    limits = np.empty(len(route.s))
+    for index in np.unique(route.point_lanes).tolist():
+        lane, rows = road_map.lanes[index], route.point_lanes == index
+        limits[rows] = lane.speed_limit[np.searchsorted(lane.s[1:], route.point_s[rows], side="right")]
+    return limits
 
 
 def _run_out(road_map: RoadMap, route: Route) -> Array:

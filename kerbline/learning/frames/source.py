@@ -10,7 +10,7 @@ from kerbline.learning.frames.rig import Mount
 from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.rotations import rotation
 
-_MIRROR = np.outer([1.0, -1.0, 1.0, 1.0], [1.0, -1.0, 1.0, 1.0])
+_IDENTITY = np.eye(4)
 
 
 class Body(NamedTuple):
@@ -44,9 +44,9 @@ class Source(Protocol):
 
 def matrix_of(pose: Pose, z: float, pitch: float = 0.0, roll: float = 0.0) -> Array:
     """CARLA's matrix for a place in the inner frame."""
-    matrix = np.eye(4)
-    matrix[:3, :3], matrix[:3, 3] = rotation(pose.yaw, pitch, roll), (pose.x, pose.y, z)
-    return matrix * _MIRROR + 0.0
+    matrix = _IDENTITY.copy()
+    matrix[:3, :3], matrix[:3, 3] = rotation(-pose.yaw, pitch, -roll), (pose.x, -pose.y, z)
+    return matrix
 
 
 def heading_of(matrix: Array) -> float:

@@ -45,7 +45,9 @@ class DatasetView:
         dt: float,
         settings: Settings | None = None,
         mounts: Sequence[Mount] = (),
+        whole_map: RoadMap | None = None,
     ) -> None:
+        self._whole_map = whole_map
         self.road_map, self.vehicle, self.dt, self.mounts = road_map, vehicle, dt, mounts
         self._default_limit = (settings or load_settings()).driving.default_speed_limit
         self.follow(route)
@@ -55,7 +57,7 @@ class DatasetView:
 
     def follow(self, route: Route) -> None:
         """Begin a route."""
-        self.navigation = Navigation(self.road_map, route, self._default_limit)
+        self.navigation = Navigation(self.road_map, route, self._default_limit, self._whole_map)
         self.signals = Signals(self.road_map, route)
 
     def update(self, scene: Scene, ticks_to_frame: int = 0) -> None:

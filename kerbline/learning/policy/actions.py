@@ -16,7 +16,7 @@ from kerbline.scene.plan import Command, Path, SpeedProfile, Trajectory
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
 
-CONTROLS, WAY = ("steer", "throttle", "brake"), ("route", "target_speed")
+CONTROLS, WAY = {"steer", "throttle", "brake"}, {"route", "target_speed"}
 _STOP_SECONDS, _STOP_BRAKING = 0.5, (1.5, 8.0)
 """A target speed of 0 is to be reached in this time, with between these m/s2."""
 _FARTHEST, _FASTEST = 1e4, 200.0  # m, m/s
@@ -36,13 +36,14 @@ class Actuator:
 
     def command(self, action: Any, scene: Scene) -> tuple[Command, Trajectory | None]:
         """The command, and the trajectory that the action asks for if it is a route."""
-        if isinstance(action, Mapping) and all(key in action for key in WAY):
+        keys = action.keys() if isinstance(action, Mapping) else set()
+        if keys >= WAY:
             return self._track(_points(action["route"]), _number(action, "target_speed", 0.0, _FASTEST), scene)
-        if isinstance(action, Mapping) and all(key in action for key in CONTROLS):
+        if keys >= CONTROLS:
             throttle, brake = _number(action, "throttle", 0.0, 1.0), _number(action, "brake", 0.0, 1.0)
             steer = flip_side(_number(action, "steer", -1.0, 1.0))
             return Command(throttle, brake, steer, bool(action.get("reverse", False))), None
-        given = f"the keys {reprlib.repr(list(action))}" if isinstance(action, Mapping) else reprlib.repr(action)
+        given = f"the keys {reprlib.repr(list(action))}" if keys else reprlib.repr(action)
         raise BadAction(f"expected a dict of steer, throttle and brake, or of route and target_speed, not {given}")
 
     def _track(self, route: Array, target_speed: float, scene: Scene) -> tuple[Command, Trajectory]:
