@@ -24,6 +24,7 @@ from kerbline.simulator.traffic.junctions import (
 from kerbline.simulator.traffic.lane_changes import consider_lane_change
 from kerbline.simulator.traffic.looking import nearest_in_way, rows_near
 from kerbline.simulator.traffic.network import NO_LINE, STOP_LINE, Network
+from kerbline.simulator.traffic.passing import consider_passing
 from kerbline.simulator.traffic.trail import RING, cut, grow, place_body, turn_between
 
 _RED, _YELLOW = int(LightState.RED), int(LightState.YELLOW)
@@ -125,7 +126,7 @@ def _approach(
 @inner
 def _decide(
     cars: Array, trails: Array, me: int, touched: bool, network: Network, lights: Array, seen: Array, drivers: Array,
-    dt: float,
+    ego: int, dt: float,
 ) -> None:  # fmt: skip
     car, trail = cars[me], trails[me]
     reach = int(min(18 + 1.5 * car.speed + car.speed**2 / 5, 220))
@@ -153,6 +154,8 @@ def _decide(
     car.acceleration = max(acceleration, -_HARDEST)
     if line < 0:
         consider_lane_change(car, trail, network, gap, lead_speed, seen, dt)
+    if line < 0 <= lead and drivers[lead] < 0 and seen[lead, ID] != ego:
+        consider_passing(car, trail, network, gap, lead, seen)
     patience = _STUCK_IN_QUEUE if line >= 0 or (lead >= 0 and not trail[int(car.at) % RING].shared) else _STUCK
     car.done = car.idle > patience
 
@@ -172,8 +175,9 @@ def _drivers(cars: Array, bodies: Array, seen: Array) -> Array:
 
 @kernel
 def drive_cars(
-    cars: Array, trails: Array, bodies: Array, network: Network, lights: Array, seen: Array, frame: int, dt: float
-) -> int:
+    cars: Array, trails: Array, bodies: Array, network: Network, lights: Array, seen: Array, ego: int, frame: int,
+    dt: float,
+) -> int:  # fmt: skip
     """Move every car by one tick. Returns how many are `done`: stuck, or at the end of the road."""
     drivers = _drivers(cars, bodies, seen)
     done = 0
@@ -181,7 +185,7 @@ def drive_cars(
         car = cars[me]
         period = max(round((_REACTION_AT_REST if car.idle > 1.0 else _REACTION) / dt), 1)
         if car.id != 0 and (frame + me) % period == 0:
-            _decide(cars, trails, me, bodies[car.row].touched, network, lights, seen, drivers, dt * period)
+            _decide(cars, trails, me, bodies[car.row].touched, network, lights, seen, drivers, ego, dt * period)
             grow(car, trails[me], network)
     for me in range(len(cars)):
         car = cars[me]

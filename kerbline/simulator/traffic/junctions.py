@@ -57,6 +57,14 @@ def _in_line(trail: Array, start: int, end: int, step: Record) -> bool:
 
 
 @inner
+def _stands_behind(car: Record, trail: Array, other: Record, others: Array) -> bool:
+    """Whether another car waits behind this one, which is in the junction already. The ego may be between the two."""
+    here, there = trail[int(car.at) % RING], others[int(other.at) % RING]
+    behind = (there.x - here.x) * math.cos(here.yaw) + (there.y - here.y) * math.sin(here.yaw) < -2 * car.half_length
+    return here.shared and behind and other.idle > 1.0 and abs(turn_between(here.yaw, there.yaw)) < 0.5
+
+
+@inner
 def _crosses(car: Record, trail: Array, other: Record, others: Array, start: int, end: int) -> bool:
     """Whether the car's passage touches a stretch of another's trail, unless one of the two follows the other."""
     reach = car.half_length + car.half_width + other.half_length + other.half_width
@@ -85,7 +93,7 @@ def _must_give_way(cars: Array, trails: Array, me: int, minor: bool) -> bool:
     car, trail = cars[me], trails[me]
     for i in range(len(cars)):
         other = cars[i]
-        if i == me or other.id == 0:
+        if i == me or other.id == 0 or _stands_behind(car, trail, other, trails[i]):
             continue
         end = min(max(other.held_to + 2, int(other.at)), other.last)
         if other.held_to + 4 > other.at and _crosses(car, trail, other, trails[i], int(other.at), end):
@@ -123,7 +131,8 @@ def _has_room(cars: Array, trails: Array, me: int, seen: Array) -> bool:
         other = cars[i]
         if i != me and other.id != 0 and other.held_to - 2 * other.half_length > other.at:
             theirs = trails[i, other.held_to % RING]
-            if abs(theirs.x - out.x) < 1.5 and abs(theirs.y - out.y) < 1.5:
+            same_exit = abs(theirs.x - out.x) < 1.5 and abs(theirs.y - out.y) < 1.5
+            if same_exit and not _stands_behind(car, trail, other, trails[i]):
                 taken += 2 * other.half_length + _QUEUE_GAP
     flowing = not queue and (taken == 0 or car.speed > 8.0)
     return flowing or taken + 2 * car.half_length + _QUEUE_GAP <= room

@@ -21,11 +21,14 @@ LANE = np.dtype(
         (name, np.int64)
         for name in ("first", "last", "next_first", "next_end", "line_first", "line_end", "left", "right")
     ]
-    + [("junction", np.int64), ("length", np.float64)]
+    + [("junction", np.int64), ("length", np.float64), ("oncoming", np.float64)]
     + [(name, np.bool_) for name in ("merges", "two_way", "endless")],
     align=True,
 )
-"""`first` to `last` are its points; `left` and `right` are driving lanes that run the same way, or -1."""
+"""`first` to `last` are its points; `left` and `right` are driving lanes that run the same way, or -1.
+
+`oncoming` is how far to the left the oncoming lane lies, if it is next to this one, or 0.
+"""
 
 POINT = np.dtype(
     [(name, np.float64) for name in ("s", "x", "y", "z", "yaw", "width", "limit")]
@@ -56,6 +59,9 @@ def build_network(road_map: RoadMap, lights: Lights) -> Network:
     lanes["length"], lanes["junction"] = table.length, table.junction
     lanes["left"] = np.where((table.left >= 0) & driving[table.left] & ~table.left_oncoming, table.left, -1)
     lanes["right"] = np.where((table.right >= 0) & driving[table.right] & ~table.right_oncoming, table.right, -1)
+    width = table.width[table.first[:-1]]
+    for sign, other, oncoming in ((1, table.left, table.left_oncoming), (-1, table.right, table.right_oncoming)):
+        lanes["oncoming"] += sign * (oncoming & driving[other]) * (width + width[other]) / 2
     sources = np.repeat(np.arange(len(lanes)), np.diff(table.successor_first))
     lanes["merges"][sources[np.diff(table.predecessor_first)[table.successors] > 1]] = True
     lanes["two_way"] = table.twin >= 0

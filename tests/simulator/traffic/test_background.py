@@ -119,3 +119,18 @@ def test_on_a_huge_map_traffic_stays_around_the_ego(monkeypatch):
     world.add_traffic(20, 0, 0)
     for scene in scenes(world, 60, 20):
         assert len(scene.actors) > 12 and np.hypot(*(scene.actors.boxes[:, :2] - (100, -30)).T).max() < 480
+
+
+@pytest.mark.parametrize("is_ego", [False, True])
+def test_a_car_goes_round_a_staged_one_that_stands_but_waits_behind_the_ego(kerbton, is_ego):
+    world = BuiltinWorld(kerbton)
+    world.spawn_ego(START if is_ego else Pose(100.0, 111.75, math.pi), 0.0)
+    assert is_ego or world.spawn("vehicle.audi.tt", START, 0.0)
+    world.add_traffic(1, 0, 0)
+    (first,), place = world.traffic_ids(), kerbton.locate(*START.moved(-30.0))
+    world.remove(first)
+    assert world.background._put_car(0, np.array([*START.moved(-30.0)[:2], 0.0, 0.0, place.lane, place.s]))
+    for _ in scenes(world, 28, 1000):
+        pass
+    car = world.observe().actors.find(world.traffic_ids()[0])
+    assert (car.x > START.x + 15) != is_ego and car.y == pytest.approx(START.y, abs=0.1)
