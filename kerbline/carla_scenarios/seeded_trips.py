@@ -6,6 +6,7 @@ from kerbline.config.errors import InputError, NoPathError
 from kerbline.roads.model import RoadMap
 from kerbline.roads.routing import Route, Waypoint, plan_route
 from kerbline.scene.geometry import Array
+from kerbline.scene.vehicle import VehicleSpec
 
 SHORTEST, LONGEST = 300.0, 1000.0
 TRIES = 40
@@ -14,13 +15,18 @@ BAY_REACH = 12.0
 
 
 def seeded_route(
-    road_map: RoadMap, seed: int, start: Waypoint | None = None, goal: Waypoint | None = None, to_bay: bool = False
+    road_map: RoadMap,
+    seed: int,
+    start: Waypoint | None = None,
+    goal: Waypoint | None = None,
+    to_bay: bool = False,
+    vehicle: VehicleSpec | None = None,
 ) -> Route:
     """A route between two points. One that is missing is drawn so that the trip is 300 m to 1 km, if the map allows."""
     if to_bay and not len(road_map.bays if goal else road_map.parking_spaces):
         raise InputError(f"{road_map.name} has no parking spaces to choose from")
     if start and goal:
-        return plan_route(road_map, [start, goal])
+        return plan_route(road_map, [start, goal], vehicle=vehicle)
     random, points = np.random.default_rng(seed), road_map.spawn_points()
     best, best_miss = None, np.inf
     for _ in range(TRIES):
@@ -28,7 +34,7 @@ def seeded_route(
         if end is None:
             continue
         try:
-            route = plan_route(road_map, [start or _draw(points, random, end), end], turn_round=False)
+            route = plan_route(road_map, [start or _draw(points, random, end), end], turn_round=False, vehicle=vehicle)
         except NoPathError:
             continue
         miss = max(SHORTEST - route.length, route.length - LONGEST, 0.0)

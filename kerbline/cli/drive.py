@@ -70,6 +70,7 @@ def command(
     from kerbline.carla_scenarios.worlds import open_world
     from kerbline.roads.routing import Waypoint
     from kerbline.scene.geometry import Pose
+    from kerbline.simulator.blueprints import catalogue
 
     words = batches.option_words(map=map_name, from_=start, to=goal, traffic=traffic, walkers=walkers, park=park)
     words += batches.option_words(car_park=car_park, tail_in=tail_in) + traffic_words
@@ -89,7 +90,8 @@ def command(
         if lot and not (first and lot.holds(first.x, first.y)):
             driveway = road_map.car_parks[0].driveways[0]
             park, last = True, last or Waypoint(*driveway.street, driveway.z)
-        route = seeded_route(road_map, seed, first, last, to_bay=park)
+        model = catalogue().get(settings.vehicle)  # A server may have vehicles that we do not know.
+        route = seeded_route(road_map, seed, first, last, to_bay=park, vehicle=model.spec if model else None)
         mission = Mission(route, "auto" if park else None, car_park=lot, tail_in=tail_in)
         repeat = shlex.join(["kerbline", "drive", *words])
         trip = Trip("drive", mission, hero, z, traffic, walkers, seed, record=not no_record, repeat=repeat, draw=draw)
