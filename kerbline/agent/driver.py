@@ -42,7 +42,10 @@ class Driver:
 
     def __init__(self, road_map: RoadMap, vehicle: VehicleSpec | None = None, settings: Settings | None = None) -> None:
         self.road_map, self.vehicle, self.settings = road_map, vehicle or VehicleSpec(), settings or load_settings()
-        self._perceiver, self._predictor = Perceiver(self.settings.perception), Predictor(road_map)
+        self._perceiver, self._predictor = (
+            Perceiver(self.settings.perception, road_map, self.vehicle),
+            Predictor(road_map),
+        )
         self._delay, self._controller = DelayLine(self.settings.lag), Controller(self.vehicle)
         self._behaviour = Behaviour(road_map, self.vehicle, self.settings)
         self._itinerary = Itinerary(Mission(), road_map, self.vehicle)

@@ -59,8 +59,8 @@ class KerblineControl(BasicControl):
         super().__init__(actor)
         self.properties = dict(args or {})
         world = actor.get_world()
-        self._observer, self._lamps = observer.Observer(world, actor), lamps.Lamps(actor)
         road_map = client.read_map(world.get_map())
+        self._observer, self._lamps = observer.Observer(world, actor, road_map), lamps.Lamps(actor)
         self.driver = Driver(road_map, self._observer.spec, settings or settings_with(self.properties))
         self.destination: Waypoint | None = None
         """Where to stop for good, once the scenario's own waypoints are passed."""

@@ -8,6 +8,7 @@ import os
 import re
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,9 @@ from kerbline.agent.step import Step
 from kerbline.config.settings import load_settings
 from kerbline.roads.routing import plan_route
 from kerbline.scene.plan import Command
+from kerbline.scene.sweep import LIDAR_HEIGHT, LIDAR_TYPE, Sweep
 
+_LIDAR = "kerbline_lidar"
 METRIC_FOLDER = "out/metric_info"
 """Used under Bench2Drive if `SAVE_PATH` is not set."""
 
@@ -57,6 +60,7 @@ class KerblineAgent(AutonomousAgent):
     """Set while something else drives, as in DAgger."""
     saves_metric_info = True
     _metric_folder: Path | None = None
+    _points: Any = None
 
     def set_global_plan(self, global_plan_gps: list[Any], global_plan_world_coord: list[Any]) -> None:
         """Keep the whole route; the base class thins it to a point every 200 m."""
@@ -74,7 +78,7 @@ class KerblineAgent(AutonomousAgent):
         waypoints = [convert.waypoint_of(transform) for transform, _ in self._global_plan_world_coord]
         self.route = plan_route(self.road_map, waypoints, turn_round=False)
         self._car = CarlaDataProvider.get_hero_actor()
-        self._observer = observer.Observer(CarlaDataProvider.get_world(), self._car)
+        self._observer = observer.Observer(CarlaDataProvider.get_world(), self._car, self.road_map)
         self._observer.observe()  # the first look reads every actor, which belongs here and not in a step
         self._fail_safe, self._lamps = fail_safe.FailSafe(), lamps.Lamps(self._car)
         self.vehicle = self._observer.spec
@@ -84,7 +88,12 @@ class KerblineAgent(AutonomousAgent):
             self._metrics = MetricLog()
             self._metric_folder = Path(os.environ.get("SAVE_PATH") or METRIC_FOLDER, route_name)
 
+    def sensors(self) -> list[dict[str, Any]]:
+        mount = dict.fromkeys(("x", "y", "roll", "pitch", "yaw"), 0.0) | {"z": LIDAR_HEIGHT}
+        return [{"type": LIDAR_TYPE, "id": _LIDAR, **mount}] if self.settings.perception.source == "lidar" else []
+
     def run_step(self, input_data: dict[str, Any], timestamp: float) -> Any:
+        self._points = input_data[_LIDAR][1] if _LIDAR in input_data else None
         return self._fail_safe.control(self._decide)
 
     def _decide(self) -> Command:
@@ -92,6 +101,8 @@ class KerblineAgent(AutonomousAgent):
         if self._metric_folder:
             self._metrics.add(self._car)
         scene = self._observer.observe()
+        if self._points is not None:
+            scene = replace(scene, sweep=Sweep.from_carla(self._points, self.vehicle))
         self.last_step = self._driver.advise(scene).step if self.only_advises else self._driver.step(scene, started)
         self._lamps.show(self.last_step.lights)
         return self.last_step.command

@@ -10,7 +10,7 @@ from kerbline.behaviour.behaviour import Behaviour
 from kerbline.behaviour.manoeuvres.gap_seeking import quickest
 from kerbline.behaviour.parking import manoeuvre
 from kerbline.behaviour.reference_line import ReferenceLine
-from kerbline.config.settings import Settings
+from kerbline.config.settings import Perception, Settings
 from kerbline.config.user_code import PluginStopped
 from kerbline.control.controller import Controller
 from kerbline.perception import pipeline
@@ -31,7 +31,7 @@ def rehearse(
         with compiling_ahead(settings.planner), contextlib.suppress(PluginStopped):
             _drive(road_map, vehicle, settings, lines)
     manoeuvre.warm_up(road_map)
-    pipeline.warm_up(settings.perception)
+    pipeline.warm_up(settings.perception, road_map, vehicle)
 
 
 def _drive(road_map: RoadMap, vehicle: VehicleSpec, settings: Settings, lines: tuple[ReferenceLine, ...]) -> None:
@@ -40,7 +40,7 @@ def _drive(road_map: RoadMap, vehicle: VehicleSpec, settings: Settings, lines: t
     predictor = Predictor(road_map)
     for first in range(2):
         for scene in _scenes(lines[0]):
-            behaviour, tracker = Behaviour(road_map, vehicle, settings), Tracker(settings.perception)
+            behaviour, tracker = Behaviour(road_map, vehicle, settings), Tracker(Perception())
             behaviour.progress.follow(lines)
             del behaviour.solver.planners[:first]
             for moment in (scene, replace(scene, t=0.05)):

@@ -29,7 +29,7 @@ from kerbline.roads.routing import Route
 from kerbline.scene.geometry import Pose
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
-from kerbline.scene.world import ShowsVehicleLights, World
+from kerbline.scene.world import HasLidar, ShowsVehicleLights, World
 from kerbline.simulator.level import solids_of
 from kerbline.simulator.world import BuiltinWorld
 
@@ -171,6 +171,8 @@ def set_up_trip(place: Place, trip: Trip, settings: Settings, director: Director
         nearest = road_map.locate(start.x, start.y)
         z = road_map.lanes[nearest.lane].z_at(nearest.s) if nearest else 0.0
     director.vehicle = vehicle = world.spawn_ego(start, z, settings.vehicle)
+    if settings.perception.source == "lidar" and isinstance(world, HasLidar):
+        world.mount_lidar()
     director.start(world, road_map, route)
     if trip.cars or trip.walkers:
         world.add_traffic(trip.cars, trip.walkers, trip.seed)

@@ -51,7 +51,7 @@ class Driving(_Section):
 
 
 class Perception(_Section):
-    source: Literal["truth", "detections"] = "truth"
+    source: Literal["truth", "detections", "lidar"] = "truth"
     accuracy: Annotated[float, Field(ge=0.01, le=2)] = 0.1
     range: Annotated[float, Field(ge=10, le=200)] = 200.0
     line_of_sight: bool = False

@@ -52,20 +52,41 @@ def predict(track: Array, dt: float) -> tuple[float, float, float]:
 
 @allocating_inner
 def correct(track: Array, detection: Array, dt: float, noise: float) -> None:
-    models = _models(track)
     track[_COUNT] += 1.0
-    if imm.surprise(models, detection[X], detection[Y], noise**2) > _LOST:
+    _follow_box(track, detection, dt)
+    correct_place(track, detection[X], detection[Y], noise)
+
+
+@allocating_inner
+def velocity(track: Array) -> tuple[float, float, float]:
+    """The filter's own, and its standard deviation."""
+    models = _models(track)
+    spread = math.sqrt(imm.mean(models, imm.VELOCITY_VARIANCE))
+    return imm.mean(models, imm.VELOCITY_X), imm.mean(models, imm.VELOCITY_Y), spread
+
+
+@allocating_inner
+def shift(track: Array, dx: float, dy: float) -> None:
+    """Move the middle of a box that has turned out to be of another shape. That is no motion."""
+    for state in _models(track):
+        state[imm.PX], state[imm.PY] = state[imm.PX] + dx, state[imm.PY] + dy
+    track[_REST_X], track[_REST_Y] = track[_REST_X] + dx, track[_REST_Y] + dy
+
+
+@allocating_inner
+def correct_place(track: Array, x: float, y: float, noise: float) -> None:
+    models = _models(track)
+    if imm.surprise(models, x, y, noise**2) > _LOST:
         for state in models:
-            state[imm.POSITION_VARIANCE] += (detection[X] - state[imm.PX]) ** 2 + (detection[Y] - state[imm.PY]) ** 2
+            state[imm.POSITION_VARIANCE] += (x - state[imm.PX]) ** 2 + (y - state[imm.PY]) ** 2
             state[imm.VELOCITY_VARIANCE] += FIRST_SPEED_SPREAD**2
         models[imm.CRUISES, imm.PROBABILITY] += models[imm.STANDS, imm.PROBABILITY]
-    imm.correct(models, detection[X], detection[Y], noise**2)
-    _follow_box(track, detection, dt)
+    imm.update(models, x, y, noise**2)
     track[X], track[Y] = imm.mean(models, imm.PX), imm.mean(models, imm.PY)
-    vx, vy = imm.mean(models, imm.VELOCITY_X), imm.mean(models, imm.VELOCITY_Y)
+    vx, vy, spread = velocity(track)
     stands = models[imm.STANDS, imm.PROBABILITY] > (_SETS_OFF if track[SPEED] < STILL else _STOPS)
     if not stands and track[KIND] != ActorKind.WALKER.value:
-        vx, vy = _along_the_box(track, vx, vy, math.sqrt(imm.mean(models, imm.VELOCITY_VARIANCE)))
+        vx, vy = _along_the_box(track, vx, vy, spread)
     speed, away = math.hypot(vx, vy), math.hypot(track[X] - track[_REST_X], track[Y] - track[_REST_Y])
     if stands or speed < STILL:
         if away > _SAME_PLACE and track[SPEED] >= STILL:

@@ -130,7 +130,7 @@ def surprise(models: Array, x: float, y: float, variance: float) -> float:
 
 
 @inner
-def correct(models: Array, x: float, y: float, variance: float) -> None:
+def update(models: Array, x: float, y: float, variance: float) -> None:
     total = 0.0
     for state in models:
         cov = state[POSITION_VARIANCE:PROBABILITY]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from kerbline.config.settings import Perception
 from kerbline.perception import assignment, estimated_motion, reported_motion
 from kerbline.perception.kinds import classify
 from kerbline.perception.occlusion import hidden
+from kerbline.perception.sight import Sight
 from kerbline.perception.track_table import (
     ACTOR,
     AGE,
@@ -39,7 +41,7 @@ from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import allocating_inner, inner, kernel
 from kerbline.scene.scene import Scene
 
-__all__ = ["SIGHT", "STILL", "Tracker", "Tracks"]
+__all__ = ["SIGHT", "STILL", "Matches", "Tracker", "Tracks", "predict"]
 
 SIGHT = 200.0
 """m. Nothing further away is ever tracked."""
@@ -49,8 +51,6 @@ _REMEMBER_PROP, _REMEMBER_STANDING, _REMEMBER_MOVING = 6.0, 3.0, 2.0
 """s without a detection after which a track is dropped."""
 _HIDDEN_AGEING = 0.3
 """A moving track that is out of sight ages at this rate, and a standing one not at all."""
-_CONFIRMED = 2.5
-"""The sum of its detections' confidence at which a track is believed."""
 _REMEMBER_PER_DETECTION = 0.12
 """s. A track that was seen only a few times is forgotten as much sooner."""
 _OWN_IDS = 2_000_000
@@ -68,40 +68,70 @@ class Tracks:
     """Seconds since it was last seen moving, or first seen."""
     has_moved: Array
     """1 if it was ever seen to move by itself, else 0."""
+    sight: Sight | None = None
+    """Where there may be more, unseen. None if the source does not say."""
+
+
+class Matches(NamedTuple):
+    """One tick's detections against the tracks, which have been corrected by them."""
+
+    detections: Array
+    owners: Array
+    """The row of each detection's track, or -1."""
+    covered: Array
+    """Whether each track is out of sight."""
+    dropped: Array = np.zeros(0, dtype=np.int64)
+    """The rows of tracks that have turned out to be no actors."""
 
 
 class Tracker:
+    columns = estimated_motion.COLUMNS
+    confirmed = 2.5
+    """The sum of its detections' confidence at which a track is believed."""
+
     def __init__(self, settings: Perception) -> None:
         self._settings, self._estimates = settings, settings.source != "truth"
         self._noise = float(max(settings.noise, settings.accuracy) if self._estimates else settings.noise)
-        self._memory = np.zeros((0, (estimated_motion if self._estimates else reported_motion).COLUMNS))
+        self._memory = np.zeros((0, self.columns if self._estimates else reported_motion.COLUMNS))
         self._t = math.inf
         self._last_id = np.array([_OWN_IDS], dtype=float)
 
     def update(self, scene: Scene, detected: Actors) -> Tracks:
-        dt, self._t, settings, ego = scene.t - self._t, scene.t, self._settings, scene.ego
+        dt, self._t = scene.t - self._t, scene.t
         is_first = dt < 0.0  # A clock that runs back is a new episode.
+        if is_first:
+            self._restart()
         memory, dt = self._memory[:0] if is_first else self._memory, min(max(dt, 1e-3), _REMEMBER_PROP)
-        table = np.ascontiguousarray(detected.table, dtype=float)
-        covered = hidden(memory, table, ego) if settings.line_of_sight else np.zeros(len(memory), dtype=np.bool_)
-        if self._estimates:
-            owners = assignment.by_place(table, memory, _predict(memory, dt), self._noise)
-            _correct_estimates(memory, table, owners, dt, self._noise)
-        else:
-            owners = assignment.by_id(table, memory, dt)
-            _correct_reports(memory, table, owners, dt, self._noise)
-        view = float(ego.x), float(ego.y), float(settings.range)
+        table, owners, covered, dropped = self._match(scene, detected, memory, dt)
+        if len(dropped):
+            memory[dropped, AGE] = math.inf
+        view = float(scene.ego.x), float(scene.ego.y), float(self._settings.range)
         # The first scene is believed at once, or the car would plan its first move in an empty world.
-        shown_at_once = is_first or not self._estimates
-        self._memory, old = _renew(memory, table, owners, covered, dt, view, shown_at_once, self._last_id)
+        confirmed = self.confirmed if self._estimates and not is_first else 0.0
+        self._memory, old = _renew(memory, table, owners, covered, dt, view, confirmed, self._last_id)
         if old < len(self._memory):
             (_begin_estimates if self._estimates else _begin_reports)(self._memory[old:], self._noise)
         shown = self._memory[self._memory[:, SHOWN] > 0.0] if self._estimates else self._memory
         return Tracks(Actors(shown[:, :ACTOR].copy()), *shown[:, SPEED:UNSEEN_FOR].T.copy())
 
+    def _restart(self) -> None:
+        """Forget whatever else was kept of the last episode."""
+
+    def _match(self, scene: Scene, detected: Actors, memory: Array, dt: float) -> Matches:
+        table, occluded = np.ascontiguousarray(detected.table, dtype=float), self._settings.line_of_sight
+        covered = hidden(memory, table, scene.ego) if occluded else np.zeros(len(memory), dtype=np.bool_)
+        if self._estimates:
+            owners = assignment.by_place(table, memory, predict(memory, dt), self._noise)
+            _correct_estimates(memory, table, owners, dt, self._noise)
+        else:
+            owners = assignment.by_id(table, memory, dt)
+            _correct_reports(memory, table, owners, dt, self._noise)
+        return Matches(table, owners, covered)
+
 
 @kernel
-def _predict(tracks: Array, dt: float) -> Array:
+def predict(tracks: Array, dt: float) -> Array:
+    """Carry on the filters of tracks whose motion is estimated. Returns each one's x, y and their variance."""
     expected = np.empty((len(tracks), 3))
     for row in range(len(tracks)):
         expected[row, 0], expected[row, 1], expected[row, 2] = estimated_motion.predict(tracks[row], dt)
@@ -136,12 +166,12 @@ def _begin_reports(tracks: Array, noise: float) -> None:
 
 
 @inner
-def _note(track: Array, detection: Array) -> None:
+def _note(track: Array, detection: Array, confirmed: float) -> None:
     classify(track, detection)
     track[SOURCE_ID], track[SIREN], track[CONFIDENCE] = detection[ID], detection[SIREN], detection[CONFIDENCE]
     track[UNSEEN_FOR] = track[AGE] = 0.0
     track[EVIDENCE] += min(max(detection[CONFIDENCE], 0.0), 1.0)
-    if track[EVIDENCE] >= _CONFIRMED:
+    if track[EVIDENCE] >= confirmed:
         track[SHOWN] = 1.0
 
 
@@ -155,9 +185,11 @@ def _coast(track: Array, covered: bool, dt: float) -> bool:
         track[STILL_FOR] += dt
         kept_for = _REMEMBER_PROP if track[KIND] == ActorKind.PROP.value else _REMEMBER_STANDING
     else:
-        track[X], track[Y], track[YAW_RATE] = track[X] + track[VX] * dt, track[Y] + track[VY] * dt, 0.0
+        track[X], track[Y] = track[X] + track[VX] * dt, track[Y] + track[VY] * dt
+        if track[UNSEEN_FOR] > _REMEMBER_PER_DETECTION:
+            track[YAW_RATE] = 0.0
         kept_for = _REMEMBER_MOVING
-    return track[AGE] < min(kept_for, _REMEMBER_PER_DETECTION * max(track[EVIDENCE], 1.0))
+    return track[AGE] < min(kept_for, _REMEMBER_PER_DETECTION * (track[EVIDENCE] + 1.0))
 
 
 @inner
@@ -177,13 +209,13 @@ def _is_displaced(track: Array, tracks: Array, seen: Array) -> bool:
 
 
 @allocating_inner
-def _renew_old(tracks: Array, detections: Array, owners: Array, covered: Array, dt: float) -> Array:
+def _renew_old(tracks: Array, detections: Array, owners: Array, covered: Array, dt: float, confirmed: float) -> Array:
     """Which of the tracks go on."""
     seen = np.zeros(len(tracks), dtype=np.bool_)
     for row in range(len(detections)):
         if owners[row] >= 0:
             seen[owners[row]] = True
-            _note(tracks[owners[row]], detections[row])
+            _note(tracks[owners[row]], detections[row], confirmed)
     kept = seen.copy()
     for row in range(len(tracks)):
         if not seen[row]:
@@ -194,10 +226,10 @@ def _renew_old(tracks: Array, detections: Array, owners: Array, covered: Array, 
 @kernel
 def _renew(
     tracks: Array, detections: Array, owners: Array, covered: Array, dt: float, view: tuple[float, float, float],
-    shown_at_once: bool, last_id: Array,
+    confirmed: float, last_id: Array,
 ) -> tuple[Array, int]:  # fmt: skip
     """The tracks that go on, then one for each detection that had none; and how many the former are."""
-    kept = _renew_old(tracks, detections, owners, covered, dt)
+    kept = _renew_old(tracks, detections, owners, covered, dt, confirmed)
     after, count = np.zeros((len(tracks) + len(detections), tracks.shape[1])), 0
     for row in range(len(tracks)):
         if kept[row] and _matters(tracks[row], view):
@@ -216,7 +248,6 @@ def _renew(
                 is_free &= after[other, ID] != track[ID]
             if not is_free:
                 track[ID] = last_id[0] = last_id[0] + 1.0
-            track[SHOWN] = shown_at_once
-            _note(track, detections[row])
+            _note(track, detections[row], confirmed)
             count += 1
     return after[:count], old

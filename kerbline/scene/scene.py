@@ -8,6 +8,7 @@ from typing import NamedTuple
 from kerbline.scene.actors import Actors
 from kerbline.scene.geometry import Box, Pose
 from kerbline.scene.statics import NO_STATICS, Statics
+from kerbline.scene.sweep import Sweep
 
 
 class LightState(IntEnum):
@@ -61,6 +62,8 @@ class Scene:
     """The vehicles whose doors can open, if the world knows. The driver works that out for itself."""
     statics: Statics = NO_STATICS
     """Walls, pillars and whatever else is solid and no actor."""
+    sweep: Sweep | None = None
+    """With `perception.source = "lidar"`, the driver reads this in place of `actors` and `statics`."""
 
     def light(self, signal_id: str) -> LightState:
         return self.lights.get(signal_id, LightState.OFF)

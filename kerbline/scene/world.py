@@ -65,3 +65,11 @@ class ShowsVehicleLights(Protocol):
     """A `World` may have this too. A trip then gives it each tick's `Step.lights`."""
 
     def set_vehicle_lights(self, lights: VehicleLights) -> None: ...
+
+
+@runtime_checkable
+class HasLidar(Protocol):
+    """A `World` needs this for `perception.source = "lidar"`."""
+
+    def mount_lidar(self) -> None:
+        """Put the Leaderboard's LiDAR on the ego, once that is spawned. Each scene then has a `sweep`."""

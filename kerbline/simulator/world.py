@@ -19,6 +19,7 @@ from kerbline.simulator.blueprints import Blueprint, find_blueprint
 from kerbline.simulator.core import Simulation
 
 if TYPE_CHECKING:
+    from kerbline.simulator.sensing.roof_lidar import RoofLidar
     from kerbline.simulator.traffic.background import Background
 
 _LIGHT_STATES = tuple(LightState)
@@ -43,6 +44,7 @@ class BuiltinWorld:
         self._collisions: list[Collision] = []
         self._lights: dict[str, LightState] = {}
         self._lights_shown = b""
+        self._lidar: RoofLidar | None = None
 
     @property
     def ego_id(self) -> int:
@@ -70,9 +72,13 @@ class BuiltinWorld:
             states = (_LIGHT_STATES[state] for state in simulation.lights.states.tolist())
             self._lights = dict(zip(simulation.lights.ids, states, strict=True))
         actors, doors = simulation.actors(self._ego), simulation.with_doors - {self._ego}
-        return Scene(
-            simulation.frame * self.dt, self._ego_state(), actors, self._lights, (), doors, simulation.level.statics
-        )
+        t, sweep = simulation.frame * self.dt, self._lidar.sweep(self._ego) if self._lidar else None
+        return Scene(t, self._ego_state(), actors, self._lights, (), doors, simulation.level.statics, sweep)
+
+    def mount_lidar(self) -> None:
+        from kerbline.simulator.sensing.roof_lidar import RoofLidar
+
+        self._lidar = RoofLidar(self.simulation, self.dt, self._seed)
 
     def _ego_state(self) -> CarState:
         body = self.simulation.body(self._ego)

@@ -117,7 +117,7 @@ def test_noisy_velocities_and_new_ids_leave_a_parked_car_parked():
 def detect(ways, seconds, **settings):
     """The tracks on each tick, of actors that are functions of time, from faulty boxes alone."""
     settings = perception(source="detections", boxes_only=True, noise=0.1, dropout=0.05, **settings)
-    perceiver = Perceiver(settings)
+    perceiver = Perceiver(settings, None, None)
     return [perceiver.perceive(scene(*(way(t) for way in ways), t=t))[1] for t in np.arange(0.0, seconds, 0.05)]
 
 
@@ -156,5 +156,5 @@ def test_a_doubtful_detection_takes_longer_to_be_believed(confidence, ticks):
 )
 def test_an_unknown_kind_is_told_by_its_size_and_only_a_car_has_doors(size, kind):
     actor = Actor(5, ActorKind.UNKNOWN, 30.0, 0.0, 0.0, *size[:2], height=size[2])
-    known, tracks = Perceiver(perception(source="detections")).perceive(scene(actor))
+    known, tracks = Perceiver(perception(source="detections"), None, None).perceive(scene(actor))
     assert tracks.actors[0].kind.name == kind and known.doors == ({5} if kind == "VEHICLE" else set())

@@ -10,6 +10,7 @@ from kerbline.agent.carla_adapter.convert import spec_of, state_of
 from kerbline.agent.carla_adapter.roadside import Roadside
 from kerbline.agent.carla_adapter.tracked import SLOW_READ, Tracked
 from kerbline.config.errors import ServerError
+from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import HEIGHT, ID, KIND, SIREN, Actor, ActorKind, Actors, X, Y, Z
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import kernel
@@ -29,10 +30,11 @@ _ID_GAP = 16  # ids above the highest known one that are tried for new actors
 class Observer:
     """Sees what a driver could. Actors may appear and vanish at any time; the ego must have had its first tick."""
 
-    def __init__(self, world: Any, ego: Any) -> None:
+    def __init__(self, world: Any, ego: Any, road_map: RoadMap | None = None) -> None:
+        """Walls, poles and buildings are read only with the `road_map`, which tells which of their boxes to believe."""
         self._world, self._ego_id = world, ego.id
         self.spec = spec_of(ego)
-        self._roadside = Roadside(world)
+        self._roadside = Roadside(world, road_map)
         self._tracked: dict[int, Tracked] = {}
         self._doors: frozenset[int] = frozenset()
         self._table = Actors.of().table
@@ -61,7 +63,7 @@ class Observer:
         roadside.update(Actor(0, ActorKind.VEHICLE, *self.spec.body(ego.pose), z=ego.z, vx=ego.speed), self._table)
         table, hidden = _in_the_way(self._table, roadside.parked, ego.x, ego.y, ego.z)
         actors, doors = Actors(table), self._doors.difference(hidden.tolist()) if len(hidden) else self._doors
-        return Scene(now - self._start, ego, actors, roadside.lights(), roadside.stop_signs, doors)
+        return Scene(now - self._start, ego, actors, roadside.lights(), roadside.stop_signs, doors, roadside.statics)
 
     def _add_new_actors(self, snapshot: Any, now: float) -> None:
         """A large town has thousands of signs, so the whole snapshot is listed only when the count is in doubt.

@@ -1,4 +1,4 @@
-"""What stands still in a server's world: lights, stop signs, and the parked vehicles that are built into the map."""
+"""What stands still in a server's world: lights, stop signs, fixtures, and the cars that are built into the map."""
 
 import math
 from collections.abc import Iterator
@@ -9,10 +9,13 @@ import numpy as np
 from kerbline.agent.carla_adapter.boxes import EMPTY
 from kerbline.agent.carla_adapter.client import carla
 from kerbline.agent.carla_adapter.convert import pose_of
+from kerbline.agent.carla_adapter.fixtures import read_fixtures
+from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import VX, VY, Actor, ActorKind, Actors, X, Y, Z
 from kerbline.scene.frames import flip_side, from_carla
 from kerbline.scene.geometry import Array, Box, Pose
 from kerbline.scene.scene import LightState, StopSign
+from kerbline.scene.statics import NO_STATICS
 
 _VIEW = 220.0
 _NEAR_AFTER, _LEVEL_AFTER = 20.0, 150.0  # m driven before looking again; a large map loads its tiles as the ego goes
@@ -34,8 +37,9 @@ def level_boxes(world: Any, label: int) -> Iterator[tuple[Box, float, float]]:
 
 
 class Roadside:
-    def __init__(self, world: Any) -> None:
-        self._world = world
+    def __init__(self, world: Any, road_map: RoadMap | None = None) -> None:
+        self._world, self._map = world, road_map
+        self.statics = NO_STATICS
         self._posts: dict[int, tuple[Any, Pose, float]] = {}
         self._signs: dict[int, StopSign] = {}
         self._lights: list[tuple[str, Any]] = []
@@ -65,6 +69,8 @@ class Roadside:
         if math.dist(here, self._level_as_of) > _LEVEL_AFTER:
             self._level_as_of, self._near_as_of = here, (math.inf, math.inf)
             self._parked = self._read_level(np.vstack([actors, np.array([ego], dtype=float)]))
+            if self._map:
+                self.statics = read_fixtures(self._world, self._map, *here, _LEVEL_AFTER + _VIEW / 2)
         if math.dist(here, self._near_as_of) > _NEAR_AFTER:
             self._near_as_of = here
             near = [post for post in self._posts.values() if math.dist(here, post[1][:2]) < _VIEW]

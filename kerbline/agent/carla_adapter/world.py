@@ -15,6 +15,7 @@ from kerbline.agent.carla_adapter.convert import control_of, kind_of, pose_of, t
 from kerbline.agent.carla_adapter.drawing import show_step
 from kerbline.agent.carla_adapter.lamps import Lamps
 from kerbline.agent.carla_adapter.landing import land, put_at_rest
+from kerbline.agent.carla_adapter.lidar import ServerLidar
 from kerbline.agent.carla_adapter.observer import SIREN_LIGHTS, Observer
 from kerbline.agent.carla_adapter.traffic import DROP_HEIGHT, ServerTraffic
 from kerbline.agent.step import Step
@@ -71,6 +72,7 @@ class CarlaWorld:
         self._ego: Any = None
         self._lamps: Lamps | None = None
         self._sensor: Any = None
+        self._lidar: ServerLidar | None = None
         self._spectator: Any = None
         self._client = connect(address)
         with talking_to(address):
@@ -136,9 +138,16 @@ class CarlaWorld:
         if not land(self._ego, transform, ground, self._settle):
             raise ServerError("the ego falls through the ground at its starting place; try `kerbline check`")
         self._hits.clear()
-        self._observer = Observer(self._world, self._ego)
+        self._observer = Observer(self._world, self._ego, self.road_map)
         self._observer.observe()  # the first look reads every actor, and must not count as a tick's latency
         return self._observer.spec
+
+    @_calls_server
+    def mount_lidar(self) -> None:
+        if not self._lidar:
+            self._lidar = ServerLidar(self._world, self._ego, self._observer.spec)
+            self._spawned[self._lidar.actor.id] = self._lidar.actor
+            self._world.tick()
 
     def _settle(self) -> None:
         for _ in range(max(round(_SETTLING_TIME / self.dt) - 1, 1)):
@@ -164,6 +173,8 @@ class CarlaWorld:
     @_calls_server
     def observe(self) -> Scene:
         scene = self._observer.observe()
+        if self._lidar:
+            scene = replace(scene, sweep=self._lidar.sweep(self._world.get_snapshot().frame))
         if self._held:
             lights = {**scene.lights, **{signal_id: state for signal_id, (_, state, _) in self._held.items()}}
             return replace(scene, lights=lights)
@@ -281,6 +292,8 @@ class CarlaWorld:
     def _let_go(self) -> None:
         if self._sensor:
             self._sensor.stop()
+        if self._lidar:
+            self._lidar.actor.stop()
         if self._ego:
             self._ego.apply_control(carla.VehicleControl(brake=1.0))
         for light, _, cycle_state in self._held.values():

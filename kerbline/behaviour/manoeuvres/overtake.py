@@ -45,6 +45,7 @@ from kerbline.behaviour.proposal import (
     window,
 )
 from kerbline.behaviour.rules import keep_clear
+from kerbline.behaviour.rules.sight import seen_until
 from kerbline.perception.tracking import SIGHT
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 
@@ -136,6 +137,11 @@ class Overtake(RoadManoeuvre[Pass]):
 
     def _offer(self, frame: Frame, blockage: Blockage, move: Pass) -> Proposal | None:
         if blockage.speed > 0.0 and not has_road_for(frame, move.until, move.width):
+            return None
+        # Ground that has not been seen is not overtaken into.
+        beside = _oncoming_side(frame, self._road) * (2 * frame.half_lane + frame.half_width / 2)
+        is_unseen = seen_until(frame, frame.nose, beside) < blockage.front + frame.vehicle.length
+        if is_unseen and move.width.ground != Ground.SAME_WAY and abs(frame.offset) < frame.half_width:
             return None
         obstacle = blockage.obstacle
         return replace(

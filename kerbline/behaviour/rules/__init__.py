@@ -9,6 +9,7 @@ from kerbline.behaviour.rules.give_way import GiveWayAtZones
 from kerbline.behaviour.rules.keep_clear import KeepJunctionClear
 from kerbline.behaviour.rules.occlusion import Occlusion
 from kerbline.behaviour.rules.shared_lane import SharedLane
+from kerbline.behaviour.rules.sight import WithinSight
 from kerbline.behaviour.rules.speed_limit import MatchStream
 from kerbline.behaviour.rules.stop_sign import StopSigns
 from kerbline.behaviour.rules.traffic_light import TrafficLights
@@ -24,6 +25,7 @@ def all_rules() -> list[Rule]:
         SharedLane(),
         Caution(),
         Occlusion(),
+        WithinSight(),
         GiveRoom(),
         MatchStream(),
         AfterContact(),

@@ -96,10 +96,14 @@ def _cast(
     triangles: Array, origin: Array, axes: Array, azimuths: Array, slopes: Array, nearness: Array, faces: Array
 ) -> None:
     t, cos, sin = np.empty((3, 3)), np.cos(azimuths), np.sin(azimuths)
-    looks_ahead = (cos > 0).all()
+    looks_ahead, looks_left, looks_right = (cos > 0).all(), (sin > -_OVERLAP).all(), (sin < _OVERLAP).all()
     for face in range(len(triangles)):
         _bring_into_view(triangles, face, origin, axes, t)
         if looks_ahead and max(t[0, 0], t[1, 0], t[2, 0]) <= 0:
+            continue
+        if (looks_left and max(t[0, 1], t[1, 1], t[2, 1]) < -0.01) or (
+            looks_right and min(t[0, 1], t[1, 1], t[2, 1]) > 0.01
+        ):
             continue
         a, b, c = math.atan2(t[0, 1], t[0, 0]), math.atan2(t[1, 1], t[1, 0]), math.atan2(t[2, 1], t[2, 0])
         first, last = 0, len(azimuths)

@@ -1,4 +1,4 @@
-"""The actors as triangles: a box each, and another for an open door."""
+"""The actors and the level's solids as triangles."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -11,6 +11,7 @@ from kerbline.simulator.bodies import DOOR_REACH, Record
 from kerbline.simulator.core import Simulation
 from kerbline.simulator.level import Level
 from kerbline.simulator.sensing.casting import Viewpoint
+from kerbline.simulator.sensing.figures import figure
 from kerbline.simulator.sensing.mesh import Mesh
 from kerbline.simulator.sensing.scenery import scenery_of
 from kerbline.simulator.sensing.tags import SOLID_TAGS, Tag, label
@@ -26,6 +27,8 @@ _BODY_AND_CABIN: list[Part] = [((-1.0, 1.0), (-1.0, 1.0), (-1.0, 0.2)), ((-0.5, 
 _DOOR_ALONG, _DOOR_UP = (0.0, 0.3), (-0.6, 0.8)
 _FACES = np.array([[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]])
 _ENDS = np.array([[x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)])
+_ORIGIN, _CENTRE = ("x", "y", "z"), ("centre_ahead", "centre_left", "centre_up")
+_HALVES = ("half_length", "half_width", "half_height")
 _COLOURS = {Tag.PEDESTRIAN: 0xD9604C, Tag.DYNAMIC: 0xF08A24}
 _CONCRETE, _LEAVES = 0xA8A49C, 0x3F6B35
 _OVERHANG_FROM = 0.6
@@ -60,41 +63,32 @@ def _level(level: Level) -> Mesh:
 def _actors(simulation: Simulation, view: Viewpoint, reach: float, paint: Paint) -> Mesh:
     bodies = simulation.bodies
     away = np.hypot(bodies["x"] - view.origin[0], bodies["y"] - view.origin[1])
-    parts, looks, rows = [], [], []
-    for row in np.flatnonzero(away < reach + 2 * (bodies["half_length"] + bodies["half_width"])).tolist():
-        actor = int(bodies[row]["id"])
+    quads, looks = [np.zeros((0, 4, 3))], []
+    for body in bodies[away < reach + 2 * (bodies["half_length"] + bodies["half_width"])]:
+        actor = int(body["id"])
         tag, colour = label(simulation.blueprint(actor)), paint(actor)
         if colour is None:
             colour = _COLOURS.get(Tag(tag), _VEHICLE_COLOURS[actor % len(_VEHICLE_COLOURS)])
-        own = _parts(bodies[row], is_carrier=actor == view.carrier and tag == Tag.CAR)
-        parts += own
-        looks += [(tag, colour, actor)] * len(own)
-        rows += [row] * len(own)
-    corners, holds_sensor = _placed(bodies[rows], np.array(parts).reshape(-1, 3, 2), view.origin)
-    # As in Unreal, a solid cannot be seen from inside.
-    looks_by_face = np.array(looks).reshape(-1, 3)[~holds_sensor].repeat(len(_FACES), axis=0)
-    return Mesh.of_quads(corners[~holds_sensor][:, _FACES].reshape(-1, 4, 3), *looks_by_face.T)
+        origin, centre, halves = (np.array([body[name] for name in names]) for names in (_ORIGIN, _CENTRE, _HALVES))
+        axes = rotation(float(body["yaw"]), float(body["pitch"]))
+        sensor = ((view.origin - origin) @ axes - centre) / np.maximum(halves, 1e-6)
+        quads.append(origin + (centre + halves * _shape(body, tag, sensor, actor == view.carrier)) @ axes.T)
+        looks.append((tag, colour, actor))
+    looks_by_face = np.array(looks, dtype=int).reshape(-1, 3).repeat([len(own) for own in quads[1:]], axis=0)
+    return Mesh.of_quads(np.concatenate(quads), *looks_by_face.T)
 
 
-def _parts(body: Record, is_carrier: bool) -> list[Part]:
-    parts = list(_BODY_AND_CABIN) if is_carrier else [_WHOLE]
+def _shape(body: Record, tag: int, sensor: Array, is_carrier: bool) -> Array:
+    """Quads in the body's box. As in Unreal, a solid cannot be seen from inside."""
+    rounded = None if is_carrier or np.abs(sensor).max() <= 1.0 else figure(tag)
+    parts = [] if rounded is not None else list(_BODY_AND_CABIN) if is_carrier and tag == Tag.CAR else [_WHOLE]
     if body["left_door"]:
         parts.append((_DOOR_ALONG, (1.0, 1.0 + DOOR_REACH / body["half_width"]), _DOOR_UP))
     if body["right_door"]:
         parts.append((_DOOR_ALONG, (-1.0 - DOOR_REACH / body["half_width"], -1.0), _DOOR_UP))
-    return parts
-
-
-def _placed(bodies: Array, parts: Array, sensor: Array) -> tuple[Array, Array]:
-    """The (n, 8, 3) corners of one part of each body, and whether each holds the sensor."""
-
-    def columns(*names: str) -> Array:
-        return np.column_stack([bodies[name] for name in names])
-
-    halves = columns("half_length", "half_width", "half_height")
-    bounds = columns("centre_ahead", "centre_left", "centre_up")[:, :, None] + parts * halves[:, :, None]
-    origins = columns("x", "y", "z")
-    axes = np.array([rotation(*turn) for turn in columns("yaw", "pitch").tolist()]).reshape(-1, 3, 3)
-    local = np.einsum("nij,ni->nj", axes, sensor - origins)
-    holds_sensor = ((bounds[:, :, 0] <= local) & (local <= bounds[:, :, 1])).all(axis=1)
-    return origins[:, None] + bounds[:, np.arange(3), _ENDS] @ axes.transpose(0, 2, 1), holds_sensor
+    if rounded is not None and not parts:
+        return rounded
+    bounds = np.array(parts)
+    bounds = bounds[~((bounds[:, :, 0] <= sensor) & (sensor <= bounds[:, :, 1])).all(axis=1)]
+    boxes = bounds[:, np.arange(3), _ENDS][:, _FACES].reshape(-1, 4, 3)
+    return boxes if rounded is None else np.concatenate([rounded, boxes])

@@ -41,7 +41,7 @@ class LocalPlanner:
     def __init__(self, vehicle: Any, router: GlobalRoutePlanner, options: Options, settings: Settings) -> None:
         self._vehicle, self._router, self._options, self._settings = vehicle, router, options, settings
         self._world, self._fail_safe = vehicle.get_world(), FailSafe()
-        self._observer = Observer(self._world, vehicle)
+        self._observer = Observer(self._world, vehicle, router.road_map)
         self.spec, self._lamps = self._observer.spec, Lamps(vehicle)
         self.ignores_lights, self.ignores_vehicles = options.ignore_traffic_lights, options.ignore_vehicles
         self._ignores_signs, self._follows_limits = options.ignore_stop_signs, options.follow_speed_limits

@@ -1,0 +1,1 @@
+"""From a LiDAR's sweeps to tracks and static obstacles, by geometry alone."""

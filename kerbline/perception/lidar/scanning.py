@@ -1,0 +1,116 @@
+"""From sweeps to the cells all round the car: into the map's frame, off with the ground, and joined to the last."""
+
+import math
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from kerbline.perception.lidar.cells import (
+    CELL_COLUMNS,
+    CELL_VX,
+    CELL_VY,
+    CX,
+    CY,
+    GROUND,
+    LANE_YAW,
+    LOWEST,
+    SECTORS,
+    SEEN_AT,
+    TOP,
+    gather,
+    sector_of,
+)
+from kerbline.perception.lidar.fitting import View
+from kerbline.perception.lidar.ground import heights_above_ground
+from kerbline.perception.sight import Sight
+from kerbline.roads.model import LaneKind, RoadMap
+from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import kernel
+from kerbline.scene.rotations import rotation
+from kerbline.scene.scene import CarState
+from kerbline.scene.sweep import Sweep
+from kerbline.scene.vehicle import VehicleSpec
+
+_CARRIAGEWAY = (LaneKind.DRIVING, LaneKind.PARKING, LaneKind.BIKING, LaneKind.BIDIRECTIONAL, LaneKind.STOP)
+_OWN_BODY = 0.08
+"""m round the car's box within which a return is from the car itself."""
+_KEPT_FOR = 0.16
+"""s for which what a sector showed stands in for it, while it is not scanned again."""
+_BODY_HEIGHT, _STEEPEST_BEAM = 0.7, math.radians(30.0)
+"""m at which a car is widest."""
+
+
+class Scanner:
+    def __init__(self, road_map: RoadMap, vehicle: VehicleSpec) -> None:
+        self._map = road_map
+        self._body = np.array([vehicle.centre_ahead, vehicle.length / 2 + _OWN_BODY, vehicle.width / 2 + _OWN_BODY])
+        self.cells: Array = np.zeros((0, CELL_COLUMNS))
+        """Whoever tracks them writes their velocities in, and they are carried along by those."""
+        self._reach, self._scanned_at = np.zeros(SECTORS), np.full(SECTORS, -math.inf)
+        self._t = -math.inf
+
+    def scan(self, sweep: Sweep, ego: CarState, t: float) -> tuple[View, Sight]:
+        axes, (_, _, height) = rotation(ego.yaw, ego.pitch), sweep.mount
+        sensor = np.array([ego.x, ego.y, ego.z]) + axes @ sweep.mount
+        points = _to_map(sweep.points, np.array(sweep.mount), self._body, axes, sensor)
+        rise = math.tan(ego.pitch) * np.array([math.cos(ego.yaw), math.sin(ego.yaw)])
+        heights, reach = heights_above_ground(points, sensor, sensor[2] - height / math.cos(ego.pitch), rise)
+        scanned = reach > 0.0
+        self._reach[scanned], self._scanned_at[scanned] = reach[scanned], t
+        self._reach[np.abs(t - self._scanned_at) > _KEPT_FOR] = 0.0
+        # A sector at the seam is scanned in part each time, so it keeps its old cells too.
+        whole = scanned & np.roll(scanned, 1) & np.roll(scanned, -1)
+        old = _carry_on(self.cells, sensor, whole, t, min(t - self._t, _KEPT_FOR))
+        self.cells, self._t = np.concatenate([self._on_lanes(gather(points, heights, sensor, t)), old]), t
+        nearest, shadows = _first_things(self.cells, sensor, height, self._reach)
+        view = View(sensor, nearest, shadows, max(height - _BODY_HEIGHT, 0.0) / math.tan(_STEEPEST_BEAM))
+        return view, Sight(float(sensor[0]), float(sensor[1]), maximum_filter1d(self._reach, 3, mode="wrap"))
+
+    def _on_lanes(self, cells: Array) -> Array:
+        """Note each cell's lane. One that the map shows to be the road itself, as over a far brow, is dropped."""
+        places = np.column_stack([cells[:, [CX, CY, GROUND]], np.zeros(len(cells))])
+        matches = self._map.match_lanes(places, _CARRIAGEWAY)
+        rows = matches[:, 0].astype(np.int64)
+        cells[:, LANE_YAW] = np.nan
+        cells[rows, LANE_YAW] = -matches[:, 4]
+        above = cells[rows, GROUND] + cells[rows, TOP] - self._map.table.sample(matches[:, 1], matches[:, 2])[:, 2]
+        return np.delete(cells, rows[np.abs(above) < LOWEST], axis=0)
+
+
+@kernel
+def _to_map(points: Array, mount: Array, body: Array, axes: Array, sensor: Array) -> Array:
+    out, count = np.empty((len(points), 3)), 0
+    for point in points:
+        if abs(point[0] + mount[0] - body[0]) > body[1] or abs(point[1] + mount[1]) > body[2]:
+            for axis in range(3):
+                out[count, axis] = (
+                    sensor[axis] + axes[axis, 0] * point[0] + axes[axis, 1] * point[1] + axes[axis, 2] * point[2]
+                )
+            count += 1
+    return out[:count]
+
+
+@kernel
+def _carry_on(cells: Array, sensor: Array, scanned: Array, t: float, dt: float) -> Array:
+    kept = np.zeros(len(cells), dtype=np.bool_)
+    for row in range(len(cells)):
+        cell = cells[row]
+        cell[CX], cell[CY] = cell[CX] + cell[CELL_VX] * dt, cell[CY] + cell[CELL_VY] * dt
+        is_recent = 0.0 < t - cell[SEEN_AT] < _KEPT_FOR / 2
+        kept[row] = is_recent and not scanned[sector_of(cell[CX] - sensor[0], cell[CY] - sensor[1])]
+    return cells[kept]
+
+
+@kernel
+def _first_things(cells: Array, sensor: Array, height: float, reach: Array) -> tuple[Array, Array]:
+    nearest, shadows = reach.copy(), np.zeros(SECTORS)
+    for cell in cells:
+        dx, dy = cell[CX] - sensor[0], cell[CY] - sensor[1]
+        sector, away = sector_of(dx, dy), math.hypot(dx, dy)
+        nearest[sector] = min(nearest[sector], away)
+    for cell in cells:
+        dx, dy = cell[CX] - sensor[0], cell[CY] - sensor[1]
+        sector, away = sector_of(dx, dy), math.hypot(dx, dy)
+        if away < nearest[sector] + 2.5:
+            shadows[sector] = max(shadows[sector], away * (height - _BODY_HEIGHT) / max(height - cell[TOP], 0.01))
+    return nearest, shadows

@@ -1,0 +1,112 @@
+"""Tracks from sweeps. The tracks help to cut the points into things, so detection and tracking are one step."""
+
+import math
+
+import numpy as np
+
+from kerbline.config.errors import InputError
+from kerbline.config.settings import Perception
+from kerbline.perception.lidar import fitting
+from kerbline.perception.lidar.cells import CELL_VX, CELL_VY, CX, CY, SEEN_AT, cluster, sparseness
+from kerbline.perception.lidar.claims import claim_the_rest, claim_within
+from kerbline.perception.lidar.fitting import View
+from kerbline.perception.lidar.scanning import Scanner
+from kerbline.perception.lidar.structures import Structures, is_structure
+from kerbline.perception.sight import Sight
+from kerbline.perception.track_table import ACTOR, AGE, DRIVES, EVIDENCE, SHOWN, SPEED
+from kerbline.perception.tracking import Matches, Tracker, predict
+from kerbline.roads.model import RoadMap
+from kerbline.scene.actors import CONFIDENCE, KIND, VX, VY, ActorKind, Actors, X, Y
+from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import kernel
+from kerbline.scene.scene import Scene
+from kerbline.scene.vehicle import VehicleSpec
+
+_FRESH = 0.25
+"""The share of a thing's cells that must be from this sweep for it to count as detected."""
+_MISSED_FOR = 0.35
+"""s after which a track that is near and in plain view has gone."""
+_WELL_KNOWN = 5.0
+"""The evidence that a track needs to be remembered out of sight."""
+_UNDER_THE_BEAMS = 1.5
+"""Times the blind range, within which something low may be missed."""
+
+
+class LidarTracker(Tracker):
+    """It reads `Scene.sweep`, and nothing of the scene's actors."""
+
+    columns = fitting.COLUMNS
+    confirmed = 1.5  # Each thing is scanned only every other tick.
+
+    def __init__(self, settings: Perception, road_map: RoadMap, vehicle: VehicleSpec) -> None:
+        super().__init__(settings)
+        self._map, self._vehicle = road_map, vehicle
+        self._restart()
+
+    def _restart(self) -> None:
+        self.scanner, self.structures = Scanner(self._map, self._vehicle), Structures()
+        self.sight: Sight | None = None
+
+    def _match(self, scene: Scene, detected: Actors, memory: Array, dt: float) -> Matches:
+        if scene.sweep is None:
+            raise InputError("perception.source is lidar, but the scene has no sweep; see `mount_lidar`")
+        view, self.sight = self.scanner.scan(scene.sweep, scene.ego, scene.t)
+        cells, expected = self.scanner.cells, predict(memory, dt)
+        labels, owners = cluster(cells, view.sensor), claim_within(cells, memory, expected)
+        moves = np.append((memory[:, SPEED] > DRIVES / 2) & (memory[:, SHOWN] > 0.0), False)
+        static = is_structure(cells, labels, moves[owners])
+        self.structures.update(
+            cells[static & (cells[:, SEEN_AT] == scene.t)], view.sensor, view.nearest, view.blind, scene.t
+        )
+        absorbed = np.setdiff1d(owners[static], owners[~static])
+        rest, owners = cells[~static], owners[~static]
+        labels = cluster(rest, view.sensor) if static.any() else labels
+        pieces = claim_the_rest(rest, labels, owners, memory, expected, view.sensor)
+        groups = np.where(owners >= 0, owners, len(memory) + labels)
+        order = np.argsort(groups, kind="stable")
+        table, tracks = _fit(rest[order], groups[order], memory, expected, view, scene.t)
+        cells[~static, CELL_VX : CELL_VY + 1] = np.vstack([memory[:, VX : VY + 1], (0.0, 0.0)])[owners]
+        covered, gone = _out_of_sight(memory, view)
+        return Matches(table, tracks, covered, np.concatenate([absorbed[absorbed >= 0], pieces, gone]))
+
+
+@kernel
+def _out_of_sight(tracks: Array, view: View) -> tuple[Array, Array]:
+    """Whether each track is hidden, and the rows of those that are not and have been missed for too long."""
+    covered, gone = np.zeros(len(tracks), dtype=np.bool_), np.zeros(len(tracks), dtype=np.bool_)
+    for row in range(len(tracks)):
+        track = tracks[row]
+        away, is_low = (
+            math.hypot(track[X] - view.sensor[0], track[Y] - view.sensor[1]),
+            track[KIND] == ActorKind.PROP.value,
+        )
+        too_near = away < _UNDER_THE_BEAMS * view.blind
+        hidden = is_low if too_near else fitting.is_hidden(view, track[X], track[Y])
+        covered[row] = hidden and track[EVIDENCE] > _WELL_KNOWN
+        gone[row] = not covered[row] and track[AGE] > _MISSED_FOR * (1.0 + sparseness(away)) * (1 + 2 * is_low)
+    return covered, np.flatnonzero(gone)
+
+
+@kernel
+def _fit(cells: Array, groups: Array, tracks: Array, expected: Array, view: View, t: float) -> tuple[Array, Array]:
+    """Correct the tracks that have cells. Returns a detection for each group of cells, and its track or -1."""
+    table, owners = np.zeros((len(cells), ACTOR)), np.empty(len(cells), dtype=np.int64)
+    new, count, first = np.zeros(tracks.shape[1]), 0, 0
+    while first < len(cells):
+        group, last, fresh = groups[first], first, 0
+        while last < len(cells) and groups[last] == group:
+            fresh, last = fresh + (cells[last, SEEN_AT] == t), last + 1
+        if fresh >= math.ceil(_FRESH * (last - first)):
+            away = math.hypot(cells[first, CX] - view.sensor[0], cells[first, CY] - view.sensor[1])
+            owners[count] = group if group < len(tracks) else -1
+            if group < len(tracks):
+                fitting.follow(tracks[group], cells[first:last], view, expected[group, 0], expected[group, 1])
+            else:
+                new[:] = 0.0
+                fitting.first_box(new, cells[first:last], view)
+                for column in range(ACTOR):
+                    table[count, column] = new[column]
+            table[count, KIND], table[count, CONFIDENCE] = ActorKind.UNKNOWN.value, 1.0 / max(2 * sparseness(away), 1.0)
+            count += 1
+        first = last
+    return table[:count], owners[:count]
