@@ -33,7 +33,7 @@ class _Ring(NamedTuple):
         return np.insert(ring, 2, self.up, axis=1)
 
 
-_CAR, _BOXY, _ROUND = (0.14, 0.35), (0.05, 0.15), (0.59, 0.59)
+_CAR, _BLUNT, _ROUND = (0.14, 0.35), (0.2, 0.2), (0.59, 0.59)
 _WHEELS = [[_Ring(-1.0, back, back + 0.26, 0.95), _Ring(-0.72, back, back + 0.26, 0.95)] for back in (-0.72, 0.46)]
 _SALOON = [
     _Ring(-0.72, -0.96, 0.96, 0.96, *_CAR),
@@ -42,11 +42,8 @@ _SALOON = [
     _Ring(0.3, -0.9, 0.5, 0.94, *_CAR),
     _Ring(1.0, -0.55, 0.15, 0.7, *_CAR),
 ]
-_LORRY = [
-    _Ring(-0.72, -1.0, 1.0, 1.0, *_BOXY),
-    _Ring(0.1, -1.0, 1.0, 1.0, *_BOXY),
-    _Ring(1.0, -0.99, 0.9, 0.92, *_BOXY),
-]
+_LOAD = [_Ring(-1.0, -1.0, 0.5, 1.0), _Ring(1.0, -1.0, 0.5, 1.0)]
+_CAB = [_Ring(-0.72, 0.4, 1.0, 1.0, *_BLUNT), _Ring(0.1, 0.4, 1.0, 1.0, *_BLUNT), _Ring(1.0, 0.4, 0.85, 0.92, *_BLUNT)]
 _FRAME = [_Ring(-1.0, -0.7, 0.7, 0.12), _Ring(-0.6, -1.0, 1.0, 0.3, 0.5, 0.7), _Ring(0.0, -0.7, 0.7, 0.4, 0.5, 0.7)]
 _RIDER = [
     _Ring(-0.6, -0.2, 0.15, 0.7, *_ROUND),
@@ -62,8 +59,8 @@ _PERSON = [
 ]
 _STACKS = {
     Tag.CAR: [_SALOON, *_WHEELS],
-    Tag.TRUCK: [_LORRY, *_WHEELS],
-    Tag.BUS: [_LORRY, *_WHEELS],
+    Tag.TRUCK: [_LOAD, _CAB],
+    Tag.BUS: [_LOAD, _CAB],
     Tag.MOTORCYCLE: [_FRAME, _RIDER],
     Tag.BICYCLE: [_FRAME, _RIDER],
     Tag.PEDESTRIAN: [_PERSON],

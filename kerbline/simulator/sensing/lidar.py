@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from kerbline.scene.geometry import Array
+from kerbline.scene.kernels import kernel
 from kerbline.simulator.core import Simulation
 from kerbline.simulator.sensing.casting import Fans, Viewpoint, cast
 from kerbline.simulator.sensing.device import MOST_RAYS, Attributes, Device, Reading
@@ -48,6 +49,29 @@ class _Returns(NamedTuple):
     faces: Array
 
 
+@kernel
+def _as_fired(
+    nearness: Array, faces: Array, fans_of: Array, rays_of: Array, rightwards: Array, beams: Array, reach: float
+) -> tuple[Array, Array, Array, Array]:
+    """The columns of `_Returns` from a cast's hits, given the fan of each shot and the ray of each channel."""
+    most, count, cos, sin = nearness.size, 0, np.cos(rightwards), np.sin(rightwards)
+    channels, hit = np.empty(most, dtype=np.int64), np.empty(most, dtype=np.int32)
+    directions, distances = np.empty((most, 3)), np.empty(most)
+    for channel in range(len(beams)):
+        level, up, ray = math.cos(beams[channel]), math.sin(beams[channel]), rays_of[channel]
+        for shot in range(len(rightwards)):
+            near = nearness[fans_of[shot], ray] * level
+            if near * reach >= 1:
+                channels[count], distances[count], hit[count] = channel, 1 / near, faces[fans_of[shot], ray]
+                directions[count, 0], directions[count, 1], directions[count, 2] = (
+                    level * cos[shot],
+                    level * sin[shot],
+                    up,
+                )
+                count += 1
+    return channels[:count], directions[:count], distances[:count], hit[:count]
+
+
 class _Scanner(Device):
     settings: ScanAttributes
     _angle = 0.0
@@ -64,15 +88,8 @@ class _Scanner(Device):
         by_azimuth, by_slope = np.argsort(-rightwards), np.argsort(beams)
         fans = Fans(-rightwards[by_azimuth], np.tile(np.tan(beams[by_slope]).astype(np.float32), (count, 1)))
         mesh = visible(simulation, view, settings.range)
-        as_fired = np.ix_(np.argsort(by_slope), np.argsort(by_azimuth))
-        nearness, faces = (table.T[as_fired] for table in cast(mesh, view, fans))
-        nearness = nearness * np.cos(beams)[:, None]
-        channels, rays = np.nonzero(nearness * settings.range >= 1)
-        level = np.cos(beams)[channels]
-        directions = [level * np.cos(rightwards)[rays], level * np.sin(rightwards)[rays], np.sin(beams)[channels]]
-        return _Returns(
-            mesh, channels, np.column_stack(directions), 1 / nearness[channels, rays], faces[channels, rays]
-        )
+        fans_of, rays_of = np.argsort(by_azimuth), np.argsort(by_slope)
+        return _Returns(mesh, *_as_fired(*cast(mesh, view, fans), fans_of, rays_of, rightwards, beams, settings.range))
 
     def _header(self, channels: Array) -> bytes:
         counts = np.bincount(channels, minlength=self.settings.channels).astype("<u4")
@@ -107,5 +124,7 @@ class Lidar(_Scanner):
         kept = self._random.random(len(distances)) < survival
         if settings.noise_stddev:
             distances = self._random.normal(distances, settings.noise_stddev)
-        points = np.column_stack([directions * distances[:, None], intensity]).astype("<f4")
-        return Reading(self._header(channels[kept]), points[kept])
+        rows = np.flatnonzero(kept)
+        points = np.empty((len(rows), 4), "<f4")
+        points[:, :3], points[:, 3] = directions.take(rows, 0) * distances[rows, None], intensity[rows]
+        return Reading(self._header(channels[rows]), points)
