@@ -168,7 +168,7 @@ class Driver:
             lights=_lights(decision.indicators, command, trajectory), explanation=decision.explanation,
             move=behaviour.free_move(), scene_age=0.0 if seen is scene else self._delay.age,
             believed_pose=None if seen is scene else seen.ego.pose,
-            tracks=tracks.actors, detour=detour.route if detour else None,
+            tracks=tracks.actors, points=self._perceiver.points, detour=detour.route if detour else None,
             latency_ms=watch.stop(), stage_ms=watch.stage_ms,
         )  # fmt: skip
 

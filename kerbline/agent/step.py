@@ -49,6 +49,8 @@ class Step:
     explanation: Explanation = field(default_factory=Explanation)
     tracks: Actors | None = None
     """What the driver took to be around it. The ids in `waiting_for`, `prediction` and `explanation` are these."""
+    points: Array | None = None
+    """With a LiDAR, x and y of what it shows above the ground: one point for each 0.1 m cell."""
     causes: tuple[Cause, ...] = ()
     """Everything that lowers the car's speed on this tick, whether or not it stands yet."""
     intent: Path | None = None

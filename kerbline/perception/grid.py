@@ -1,6 +1,7 @@
 """The static grid: which cells near the car are solid, and a few boxes that cover them."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -20,8 +21,8 @@ _STEEPEST = 0.12
 """The slope within which an obstacle of unknown height is taken to be on the car's level."""
 
 
-def is_static(track_id: int) -> bool:
-    """Whether a track is one of the grid's shapes: a piece of something, whose ends need not be that thing's."""
+def is_static(track_id: Any) -> Any:
+    """Whether an id, or each in an array, is one of the grid's shapes: a piece of something that may go on."""
     return track_id <= FIRST_ID
 
 

@@ -12,6 +12,7 @@ from kerbline.perception.kinds import with_doors
 from kerbline.perception.tracking import Tracker, Tracks
 from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import Actor, ActorKind, Actors
+from kerbline.scene.geometry import Array
 from kerbline.scene.scene import CarState, Scene
 from kerbline.scene.statics import Statics
 from kerbline.scene.sweep import Sweep
@@ -33,6 +34,10 @@ class Perceiver:
 
             self.lidar = tracker.LidarTracker(settings, road_map, vehicle)
         self._tracker = self.lidar or Tracker(settings)
+
+    @property
+    def points(self) -> Array | None:
+        return self.lidar.scanner.cells[:, :2].copy() if self.lidar else None
 
     def perceive(self, scene: Scene) -> tuple[Scene, Tracks]:
         """The believed scene has the tracks for its actors. The static grid's shapes are among them, as props."""

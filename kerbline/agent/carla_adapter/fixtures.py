@@ -27,7 +27,7 @@ _SAMPLED, _MOST_SAMPLES = 2.0, 100
 
 
 def read_fixtures(world: Any, road_map: RoadMap, x: float, y: float, reach: float) -> Statics:
-    outlines = []
+    outlines: list[Array] = []
     for label in _LABELS:
         for found in world.get_level_bbs(carla.CityObjectLabel.names[label]):
             centre, extent = found.location, found.extent

@@ -13,15 +13,17 @@ import numpy as np
 
 from kerbline.agent.step import Step
 from kerbline.behaviour.mission import Mission
+from kerbline.perception.grid import is_static
 from kerbline.roads.car_park import CarPark
 from kerbline.roads.model import LanePosition
 from kerbline.roads.route import LaneChange, Route, TurnRound
 from kerbline.roads.shapes import Shape
 from kerbline.scene.actors import CONFIDENCE, Actors, X, Y
 from kerbline.scene.explanation import ActiveConstraint, Assessment, Explanation, StGraph, VehicleLights
-from kerbline.scene.geometry import Array, Box, Pose
+from kerbline.scene.geometry import Array, Box, Pose, box_corners
 from kerbline.scene.plan import Command
 from kerbline.scene.scene import CarState, LightState, Scene, StopSign
+from kerbline.scene.statics import Statics
 
 FORMAT_VERSION = 3
 """Version 2 adds keys to a tick: the explanation, the vehicle's lights, and what `Hindsight` gives.
@@ -32,6 +34,7 @@ BELIEF_REACH = 80.0
 PREDICTION_REACH = 60.0
 PREDICTION_POINTS = 9
 CURVE_POINTS = 36
+MOST_POINTS, _POINT_UNITS = 400, 20
 _PLAIN = ("state", "reason", "planner", "latency_ms", "stage_ms", "deviation_m", "lane_offset_m", "speed_limit")
 _IF_ANY = ("waiting_for", "speed_planner", "over_limit", "stitch_reset", "scene_age", "believed_pose")
 _ST_UNITS, _OFF_THE_PATH = 10, 32767
@@ -103,6 +106,9 @@ def tick_message(step: Step) -> dict[str, Any]:
         tracks = step.tracks.table
         tracks = tracks[np.hypot(tracks[:, X] - origin[0], tracks[:, Y] - origin[1]) < BELIEF_REACH]
         message["believed"] = _packed(tracks.T[:CONFIDENCE], origin, X)
+    if step.points is not None:
+        points = step.points[_spread(len(step.points), MOST_POINTS)] - origin
+        message["points"] = (points * _POINT_UNITS).round().astype("<i2").tobytes()
     if step.move is not None:
         legs = ((path, reverse, _spread(len(path), CURVE_POINTS // 2)) for path, reverse in step.move.legs)
         message["move_goal"] = step.move.goal
@@ -165,6 +171,17 @@ class Tick:
         return Actors(self._table(self._message["believed"], CONFIDENCE, X)) if "believed" in self._message else None
 
     @property
+    def grid(self) -> Actors:
+        """The static grid's shapes among those."""
+        believed = self.believed or Actors.of()
+        return believed.where(is_static(believed.ids))
+
+    @property
+    def points(self) -> Array:
+        """(n, 2) of a LiDAR's returns from above the ground."""
+        return np.frombuffer(self._message.get("points", b""), "<i2").reshape(-1, 2) / _POINT_UNITS + _origin(self.ego)
+
+    @property
     def move_legs(self) -> list[tuple[Array, bool]]:
         """What was left of a low-speed manoeuvre: each leg's (n, 2) points, and whether it is driven in reverse."""
         return [(self._table(data, 2), reverse) for data, reverse in self._message.get("move", ())]
@@ -173,7 +190,8 @@ class Tick:
     def scene(self) -> Scene:
         signs = tuple(StopSign(name, Box(*box), z) for name, box, z in self._message["stop_signs"])
         lights = {name: LightState(state) for name, state in self.lights.items()}
-        return Scene(self.t, self.ego, self.actors, lights, signs, frozenset(self._message.get("doors", ())))
+        doors, statics = frozenset(self._message.get("doors", ())), Statics(box_corners(self.grid.boxes))
+        return Scene(self.t, self.ego, self.actors, lights, signs, doors, statics)
 
     @property
     def explanation(self) -> Explanation:

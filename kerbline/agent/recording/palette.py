@@ -19,6 +19,8 @@ PALETTE = {
     "target": "#ffffff",
     "believed": "#00e5ff",
     "stop": "#ff4f8b",
+    "points": "#0b3bff",
+    "grid": "#5b4a8a",
     "siren": "#ff2d55",
     "indicator": "#ffb300",
     "brake_light": "#ff1414",

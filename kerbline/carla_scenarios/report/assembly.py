@@ -19,7 +19,7 @@ FRAME_BUDGET = 20_000
 """Replay frames in one page, shared between its runs."""
 FEWEST_FRAMES = 100
 _WEB = Path(__file__).parent / "web"
-_COMMON_SCRIPTS = ("dom", "address", "axes", "charts", "map_view", "clock")
+_COMMON_SCRIPTS = ("dom", "address", "axes", "charts", "perception", "map_view", "clock")
 
 
 def frames_for_each(runs: int) -> int:

@@ -12,8 +12,6 @@ from kerbline.scene.geometry import Array
 _SAME_PLACE, _SAME_HEADING = 0.15, 0.1  # m, rad
 _SAME_THING = 2.5
 """m within which a track is taken to be of an actor, whatever its id."""
-_STATIC_REACH = 12.0
-"""m within which the static grid's shapes are shown."""
 
 
 class Belief(NamedTuple):
@@ -35,8 +33,7 @@ def belief_of(tick: Tick, truth: Array, named: list[int], ids_are_true: bool) ->
     is_static = tracks[:, ID] <= FIRST_ID
     stands_for = ((apart < _SAME_THING) & ~is_static) | (ids_are_true & (truth[:, None, ID] == tracks[:, ID]))
     is_far = np.hypot(truth[:, X] - tick.ego.x, truth[:, Y] - tick.ego.y) > BELIEF_REACH - _SAME_THING
-    is_near = np.hypot(tracks[:, X] - tick.ego.x, tracks[:, Y] - tick.ego.y) < _STATIC_REACH
-    is_shown = ~lies_on.any(axis=0) & (~is_static | is_near | np.isin(tracks[:, ID], named))
+    is_shown = ~lies_on.any(axis=0) & (~is_static | np.isin(tracks[:, ID], named))
     ids = np.where(is_far & ids_are_true, truth[:, ID], np.nan)
     actors, on_them = np.nonzero(lies_on)
     ids[actors] = tracks[on_them, ID]

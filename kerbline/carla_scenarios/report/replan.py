@@ -1,6 +1,7 @@
 """Planning a recorded tick again, with today's code or other settings."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import msgpack
@@ -12,9 +13,11 @@ from kerbline.agent.recording.messages import Tick, pack, tick_message
 from kerbline.agent.step import Step
 from kerbline.carla_scenarios.report.birds_eye import BirdsEye, caption, describe
 from kerbline.config.errors import InputError
-from kerbline.config.settings import Settings, load_settings
+from kerbline.config.settings import Perception, Settings, load_settings
+from kerbline.perception.grid import is_static
 from kerbline.planners.road.registry import is_loaded
 from kerbline.roads.model import RoadMap
+from kerbline.scene.actors import Actors
 from kerbline.scene.geometry import Array
 
 _SIZE = (700, 560)
@@ -44,11 +47,17 @@ def replan(recording: Recording, road_map: RoadMap, index: int, settings: Settin
     """The agent's step for one tick. It is shown every scene up to then, since its decisions depend on its memory."""
     if len(road_map.lanes) != recording.lane_count:
         raise InputError(f"{recording.path} was not recorded on this {road_map.name}; give its map with --map")
-    driver = Driver(road_map, recording.vehicle, settings or recorded_settings(recording))
+    settings = settings or recorded_settings(recording)
+    if from_tracks := settings.perception.source == "lidar":  # Sweeps are not kept, but what was made of them is.
+        if recording.settings.get("perception", {}).get("source") != "lidar":
+            raise InputError(f"{recording.path} was not driven with a LiDAR, so it cannot be planned again with one")
+        settings = settings.model_copy(update={"perception": Perception()})
+    driver = Driver(road_map, recording.vehicle, settings)
     for number, tick in enumerate(recording.ticks[: index + 1]):
         if number in recording.missions:
             driver.start(recording.missions[number])
-        step = driver.step(tick.scene)
+        scene, tracks = tick.scene, tick.believed or Actors.of()
+        step = driver.step(replace(scene, actors=tracks.where(~is_static(tracks.ids))) if from_tracks else scene)
     return step
 
 

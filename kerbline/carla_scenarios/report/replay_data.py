@@ -14,6 +14,7 @@ from kerbline.carla_scenarios.report.belief import belief_of
 from kerbline.carla_scenarios.report.changed_settings import changed_settings
 from kerbline.carla_scenarios.report.moments import waits
 from kerbline.carla_scenarios.report.parking import parking_data
+from kerbline.carla_scenarios.report.perception import perception_data
 from kerbline.carla_scenarios.report.series import known, measure, thinned
 from kerbline.carla_scenarios.report.why import why_data
 from kerbline.scene import actors
@@ -134,4 +135,5 @@ def _frame(tick: Tick, waiting_for: str, lights: set[str], ids_are_true: bool) -
         "plan": plan,
         "stop": stop_line,
         "futures": futures,
+        **perception_data(tick, _steps),
     }

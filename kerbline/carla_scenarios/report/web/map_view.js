@@ -19,6 +19,7 @@ function showLegend(replays) {
     ego: "our car", path: "path", plan: `next ${REPORT.st.horizon} s`, stop: "stop point", corridor: "corridor", future: "prediction", route: "route",
     VEHICLE: "vehicle", CYCLIST: "cyclist", WALKER: "walker", PROP: "prop",
     believed: (has("believed") || has("believedEgo")) && "where the driver believed it was",
+    points: has("points") && "LiDAR points", grid: has("grid") && "static grid",
     reverse: (has("legs") || replays.some((data) => data.parking)) && "in reverse",
     target: replays.some((data) => data.parking?.target) && "parking target",
   };
@@ -92,6 +93,7 @@ class MapView {
       this.drawBox(actor, REPORT.palette[actor.siren ? "siren" : ACTOR_KINDS[actor.kind]], actor.kind < 2);
     }
     this.pen.globalAlpha = 1;
+    drawPerception(this, frame);
     const size = { halfLength: vehicle[1], halfWidth: vehicle[2] };
     const body = ([rearX, rearY, degrees], turn = (degrees * Math.PI) / 180) =>
       ({ x: rearX + vehicle[0] * Math.cos(turn), y: rearY + vehicle[0] * Math.sin(turn), yaw: degrees, ...size });
