@@ -13,6 +13,7 @@ QUICK = (
     "traffic",
     "observer",
     "sensors",
+    "perception",
     "reports",
     "large_batch",
     "vehicle_replay",

@@ -26,6 +26,7 @@ from kerbline.roads.model import (
     StopLine,
 )
 from kerbline.scene.geometry import Array, Box, Pose
+from kerbline.scene.statics import Solid, SolidKind
 
 _MAGIC = b"KERBMAP1"
 _PREFIX = struct.Struct("<8s8sII")
@@ -60,6 +61,7 @@ def store(path: Path, road_map: RoadMap) -> None:
         "spaces": [space.id for space in spaces],
         "geo_reference": road_map.geo_reference,
         "warnings": road_map.warnings,
+        "solids": road_map.solids,
         "priorities": sorted(road_map.priorities),
     }
     parts = [json.dumps(head).encode(), *(array.tobytes() for array in arrays.values())]
@@ -105,8 +107,13 @@ def _assemble(name: str, head: dict[str, Any], arrays: dict[str, Array]) -> Road
         tuple(ParkingSpace(key, Box._make(row[:5]), row[5]) for key, row in spaces),
         head["geo_reference"],
         tuple(head["warnings"]),
+        solids=tuple(_solid(*row) for row in head["solids"]),
         priorities=frozenset((high, low) for high, low in head["priorities"]),
     )
+
+
+def _solid(kind: int, box: Any, z: float, height: float, overhang: Any) -> Solid:
+    return Solid(SolidKind(kind), Box(*box), z, height, overhang and Box(*overhang))
 
 
 def _signal(

@@ -12,6 +12,8 @@ from kerbline.scene.geometry import Array, Box, box_corners
 
 _FURTHEST = 1e7
 """m from the origin."""
+_FACING = 0.04
+"""m; the thickness of the walls round an outline."""
 
 
 def _places(values: ArrayLike, what: str) -> Array:
@@ -93,3 +95,14 @@ def walls_along(points: ArrayLike, z: float = 0.0, height: float = 2.5, thicknes
     middles, runs = (line[1:] + line[:-1]) / 2, np.diff(line, axis=0)
     boxes = np.column_stack([middles, np.arctan2(runs[:, 1], runs[:, 0]), np.hypot(*runs.T) / 2])
     return [Solid(SolidKind.WALL, Box(x, y, yaw, half, thickness / 2), z, height) for x, y, yaw, half in boxes.tolist()]
+
+
+def solids_within(outline: Array, kind: SolidKind, z: float, height: float) -> list[Solid]:
+    """One block for (n, 2) corners that make a rectangle, and thin walls along any other outline."""
+    sides = walls_along([*outline, outline[0]], z, height, _FACING)
+    if len(outline) == 4:
+        x, y = outline.mean(axis=0).tolist()
+        box = Box(x, y, sides[0].box.yaw, sides[0].box.half_length, sides[1].box.half_length)
+        if np.linalg.norm(box.corners()[:, None] - outline, axis=2).min(axis=0).max() < _FACING:
+            return [Solid(kind, box, z, height)]
+    return [side._replace(kind=kind) for side in sides]

@@ -7,8 +7,7 @@ import numpy as np
 from kerbline.config.errors import InputError
 from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import ActorKind
-from kerbline.scene.geometry import Box
-from kerbline.scene.statics import NO_STATICS, Solid, SolidKind, Statics, walls_along
+from kerbline.scene.statics import NO_STATICS, Solid, SolidKind, Statics, solids_within
 from kerbline.simulator.bodies import BODY
 
 _TYPE_IDS = {
@@ -18,26 +17,14 @@ _TYPE_IDS = {
     SolidKind.BUILDING: "static.building",
     SolidKind.TREE: "static.vegetation",
 }
-_FACING = 0.04
-"""m; the thickness of the walls that stand for a fixture which is no rectangle."""
 
 
 def solids_of(road_map: RoadMap) -> list[Solid]:
     """The map's own, and the fixtures of its car parks."""
     solids = list(road_map.solids)
     for car_park in road_map.car_parks:
-        for name, outline, height in car_park.obstacles:
-            kind, sides = SolidKind[name.upper()], walls_along([*outline, outline[0]], car_park.z, height, _FACING)
-            first, second = sides[0].box, sides[1].box
-            x, y = outline.mean(axis=0).tolist()
-            box = Box(x, y, first.yaw, first.half_length, second.half_length)
-            if (
-                len(outline) == 4
-                and np.linalg.norm(box.corners()[:, None] - outline, axis=2).min(axis=0).max() < _FACING
-            ):
-                solids.append(Solid(kind, box, car_park.z, height))
-            else:
-                solids += [side._replace(kind=kind) for side in sides]
+        for kind, outline, height in car_park.obstacles:
+            solids += solids_within(outline, SolidKind[kind.upper()], car_park.z, height)
     return solids
 
 

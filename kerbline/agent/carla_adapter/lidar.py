@@ -1,6 +1,8 @@
 """The LiDAR that is mounted on the ego on a server."""
 
 import queue
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from kerbline.scene.sweep import LIDAR_ATTRIBUTES, LIDAR_HEIGHT, LIDAR_TYPE, Swe
 from kerbline.scene.vehicle import VehicleSpec
 
 _PATIENCE = 10.0  # s, as the Leaderboard's
+_OPENING = 0.5  # s
 
 
 class ServerLidar:
@@ -22,6 +25,14 @@ class ServerLidar:
         self._readings: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.actor = world.spawn_actor(model, carla.Transform(carla.Location(z=LIDAR_HEIGHT)), ego)
         self.actor.listen(self._readings.put)
+
+    def start(self, tick: Callable[[], object]) -> None:
+        """Tick until readings come. A stream takes a moment to open, and the frames before that are lost."""
+        for _ in range(round(_PATIENCE / _OPENING)):
+            tick()
+            with suppress(queue.Empty):
+                self._readings.put(self._readings.get(timeout=_OPENING))
+                return
 
     def sweep(self, frame: int) -> Sweep:
         """Waits for that frame's."""

@@ -147,7 +147,7 @@ class CarlaWorld:
         if not self._lidar:
             self._lidar = ServerLidar(self._world, self._ego, self._observer.spec)
             self._spawned[self._lidar.actor.id] = self._lidar.actor
-            self._world.tick()
+            self._lidar.start(self._world.tick)
 
     def _settle(self) -> None:
         for _ in range(max(round(_SETTLING_TIME / self.dt) - 1, 1)):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kerbline.behaviour.constraints import Constraint, SpeedCap
+from kerbline.behaviour.constraints import Constraint, SpeedCap, Stop
 from kerbline.behaviour.frame import Frame
 
 RULE = "sight"
@@ -32,7 +32,8 @@ class WithinSight:
         if end == math.inf or any(each.overlaps(0.0, 0.0) for each in frame.between(frame.nose, end + 1.0)):
             return
         room = max(end - frame.nose - 1.0 - _REACTION * frame.speed, 0.0)
-        if (speed := math.sqrt(2 * _BRAKING * room)) < frame.cruise:
-            yield SpeedCap(
-                frame.s, end, speed, frame.driving.braking, RULE, f"the road is seen for {end - frame.nose:.0f} m"
-            )
+        reason = f"the road is seen for {end - frame.nose:.0f} m"
+        if end < frame.nose + frame.vehicle.length:
+            yield Stop(frame.stopping_place(frame.s, _BRAKING), RULE, reason)
+        elif (speed := math.sqrt(2 * _BRAKING * room)) < frame.cruise:
+            yield SpeedCap(frame.s, frame.s + _LOOKS_AHEAD, speed, frame.driving.braking, RULE, reason)

@@ -63,6 +63,7 @@ class BirdsEye:
             if style == "light_line" and signal in tick.lights:
                 stroke(image, view, points, PALETTE[LightState(tick.lights[signal]).name], round(view.scale * 0.4) + 2)
         shown = _draw_actors(image, view, tick)
+        _draw_perception(image, view, tick)
         if math.isfinite(sum(tick.ego.pose)):
             body = self.recording.vehicle.body(tick.ego.pose)
             draw_box(image, view, body, PALETTE["ego"])
@@ -135,6 +136,15 @@ def _places_round(x: int, y: int, width: int, height: int) -> Iterator[tuple[int
     for gap in (6, 12, 20, 30):
         yield from ((x - width // 2, y - gap - height), (x - width // 2, y + gap))
         yield from ((x + gap, y - height // 2), (x - gap - width, y - height // 2))
+
+
+def _draw_perception(image: Array, view: View, tick: Tick) -> None:
+    for shape in tick.grid:
+        draw_box(image, view, shape.box, PALETTE["grid"], nose=False)
+    for at in view.to_pixels(tick.points).round().astype(int).tolist():
+        cv2.circle(image, at, 1, bgr(PALETTE["points"]), -1)
+    for track in (tick.believed or ()) if len(tick.points) else ():
+        stroke(image, view, track.box.corners(), PALETTE["believed"], closed=True)
 
 
 def draw_box(image: Array, view: View, box: Box, colour: str, nose: bool = True) -> None:

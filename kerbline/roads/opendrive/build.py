@@ -50,7 +50,8 @@ def _build(text: str, name: str, source: str) -> RoadMap:
     table.connected[connected_lanes(table)] = True
     grid = table.grid(index_segments(table.first, table.x, table.y, table.width))
     names = Names(list(network.roads), list(junctions))
-    road_map = RoadMap(name, table, grid, names, {}, (), (), *place_patches(network), network.geo_reference)
+    crosswalks, spaces, solids = place_patches(network)
+    road_map = RoadMap(name, table, grid, names, {}, (), (), crosswalks, spaces, network.geo_reference, solids=solids)
     placed = place_signals(network, road_map)
     apply_limits(road_map, placed)
     road_map.signals = {signal.id: signal for signal, _ in placed if signal.value != END_OF_LIMIT}

@@ -1,4 +1,4 @@
-"""Crosswalks and parking spaces, placed in the world."""
+"""Crosswalks, parking spaces and solid objects, placed in the world."""
 
 import math
 
@@ -9,12 +9,23 @@ from kerbline.roads.lanes import LaneKind
 from kerbline.roads.opendrive.curves import place_at
 from kerbline.roads.opendrive.records import LaneRecord, Network, Patch, Road
 from kerbline.scene.geometry import Box, Pose, wrap_angle
+from kerbline.scene.statics import Solid, SolidKind, solids_within
 
 PARALLEL = math.radians(20.0)
+SOLID_TYPES = {
+    "building": SolidKind.BUILDING,
+    "barrier": SolidKind.WALL,
+    "obstacle": SolidKind.PILLAR,
+    "pole": SolidKind.POLE,
+    "streetlamp": SolidKind.POLE,
+    "tree": SolidKind.TREE,
+}
+_POST = 0.15
+"""m; the half width of a trunk or a lamp post."""
 
 
-def place_patches(network: Network) -> tuple[tuple[Crosswalk, ...], tuple[ParkingSpace, ...]]:
-    crosswalks, spaces = [], []
+def place_patches(network: Network) -> tuple[tuple[Crosswalk, ...], tuple[ParkingSpace, ...], tuple[Solid, ...]]:
+    crosswalks, spaces, solids = [], [], []
     for road in network.roads.values():
         for patch in road.patches:
             origin, z = _place(road, patch.s, patch.t)
@@ -23,13 +34,25 @@ def place_patches(network: Network) -> tuple[tuple[Crosswalk, ...], tuple[Parkin
             else:
                 pose = origin._replace(yaw=origin.yaw + patch.heading)
                 corners = [pose.moved(ahead, left)[:2] for ahead, left in patch.corners]
-            if patch.is_crosswalk:
+            if patch.solid:
+                solids += _solids(patch, corners, z + patch.z_offset, _place(road, patch.s, 0.0)[0])
+            elif patch.is_crosswalk:
                 crosswalks.append(Crosswalk(patch.id, np.array(corners), z + patch.z_offset))
             else:
                 spaces.append(
                     ParkingSpace(patch.id, _headed(_bay(corners), road, patch, origin.yaw), z + patch.z_offset)
                 )
-    return tuple(crosswalks), tuple(spaces)
+    return tuple(crosswalks), tuple(spaces), tuple(solids)
+
+
+def _solids(patch: Patch, corners: list[tuple[float, float]], z: float, road: Pose) -> list[Solid]:
+    """An object's size is that of all of it, so a tree's is its crown's and a street lamp's takes in the arm."""
+    kind, box = SOLID_TYPES[patch.solid], _bay(corners)
+    if patch.solid not in ("tree", "streetlamp") or box.half_length <= _POST:
+        return solids_within(np.array(corners), kind, z, patch.height)
+    ends = [box.pose.moved(end * (box.half_length - _POST)) for end in (1, -1)]
+    foot = box.pose if patch.solid == "tree" else max(ends, key=lambda end: math.dist(end[:2], road[:2]))
+    return [Solid(kind, Box(*foot, _POST, _POST), z, patch.height, overhang=box)]
 
 
 def _place(road: Road, s: float, t: float) -> tuple[Pose, float]:

@@ -80,7 +80,7 @@ class SignalUse(NamedTuple):
 
 
 class Patch(NamedTuple):
-    """A crosswalk or a parking space."""
+    """A crosswalk, a parking space, or the foot of something solid."""
 
     id: str
     is_crosswalk: bool
@@ -91,6 +91,9 @@ class Patch(NamedTuple):
     corners: list[tuple[float, float]]
     on_road: bool
     """Whether `corners` are (s, t) and not (ahead, left) of the patch's own origin."""
+    solid: str = ""
+    """The object's type, if it is solid."""
+    height: float = 0.0
 
 
 @dataclass(slots=True)

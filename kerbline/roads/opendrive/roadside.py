@@ -4,6 +4,7 @@ import re
 
 from kerbline.config.xml import Element, number
 from kerbline.roads.furniture import SignalKind
+from kerbline.roads.opendrive.patches import SOLID_TYPES
 from kerbline.roads.opendrive.records import Patch, Road, SignalRecord, SignalUse
 from kerbline.roads.opendrive.sign_types import meaning
 
@@ -35,7 +36,7 @@ def _facing(road: Road, s: float, orientation: str | None) -> tuple[tuple[int, i
 
 
 def read_objects(objects: Element, road: Road, room: int) -> None:
-    """`room` is how many more crosswalks and parking spaces the map may hold."""
+    """`room` is how many more crosswalks, parking spaces and solids the map may hold."""
     for element in objects.iterchildren("object"):
         kind, name = element.get("type", "").lower(), element.get("name", "")
         is_bay = kind in ("parking", "parkingspace")
@@ -50,6 +51,9 @@ def read_objects(objects: Element, road: Road, room: int) -> None:
                 road.signal_uses.append(SignalUse(sign.id, sign.s, (side,) if side else (_LEFT, _RIGHT)))
         elif "Stencil_STOP" in name:
             road.signals.append(_prop_signal(element, SignalKind.STOP, 0.0)._replace(painted=True))
+        elif kind in SOLID_TYPES and (height := number(element, "height", 0.0)) > 0.0:
+            feet = _patches(element, False, room - len(road.patches))
+            road.patches += [foot._replace(solid=kind, height=height) for foot in feet]
 
 
 def _prop_signal(element: Element, kind: SignalKind, value: float) -> SignalRecord:
@@ -67,7 +71,8 @@ def _patches(element: Element, is_crosswalk: bool, room: int) -> list[Patch]:
         if not on_road:
             corners = [(number(corner, "u"), number(corner, "v")) for corner in outline.iterchildren("cornerLocal")]
     if len(corners) < 3:
-        ahead, left = number(element, "length", 0.0) / 2, number(element, "width", 0.0) / 2
+        radius = number(element, "radius", 0.0)
+        ahead, left = number(element, "length", 0.0) / 2 or radius, number(element, "width", 0.0) / 2 or radius
         if min(ahead, left) <= 0 or (outline is not None and len(outline)):
             return []
         corners = [(ahead, left), (-ahead, left), (-ahead, -left), (ahead, -left)]

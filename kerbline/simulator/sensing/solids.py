@@ -31,7 +31,7 @@ _ORIGIN, _CENTRE = ("x", "y", "z"), ("centre_ahead", "centre_left", "centre_up")
 _HALVES = ("half_length", "half_width", "half_height")
 _COLOURS = {Tag.PEDESTRIAN: 0xD9604C, Tag.DYNAMIC: 0xF08A24}
 _CONCRETE, _LEAVES = 0xA8A49C, 0x3F6B35
-_OVERHANG_FROM = 0.6
+_OVERHANG_FROM = 0.7
 """The share of a solid's height at which its crown or arm begins."""
 _VEHICLE_COLOURS = (0x2F5FA8, 0xC8C8C8, 0x3A3A3A, 0xA82828, 0xE6E2D6, 0x2E7D6B)
 
