@@ -100,8 +100,9 @@ def claim_the_rest(cells: Array, labels: Array, owners: Array, tracks: Array, ex
                 if in_line or not is_known or not shares[row]:
                     owners[each] = row
             elif is_car(track) and in_line and shares[row] and of_cluster[labels[each]] < 0:
-                is_lower = is_tall and cells[each, TOP] < LORRY_HEIGHT
-                if along < track[HALF_LENGTH] + 2 * _MARGIN or not is_lower:
+                is_beyond = math.hypot(cells[each, CX] - sensor[0], cells[each, CY] - sensor[1]) > away[row]
+                fits = along < CAR_LENGTH[1] - track[HALF_LENGTH] + _MARGIN or cells[each, TOP] > LORRY_HEIGHT
+                if along < track[HALF_LENGTH] + _MARGIN * (1.0 + 4 * sparseness(away[row])) or (is_beyond and fits):
                     owners[each] = row
     return np.flatnonzero(pieces & (shares == 0))
 

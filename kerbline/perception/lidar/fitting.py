@@ -9,9 +9,9 @@ import math
 from typing import NamedTuple
 
 from kerbline.perception import estimated_motion
-from kerbline.perception.lidar.cells import CX, CY, FOOT, GROUND, LANE_YAW, TOP, sector_of, sparseness
+from kerbline.perception.lidar.cells import CX, CY, FOOT, GROUND, LANE_YAW, SECTORS, TOP, sector_of, sparseness
 from kerbline.perception.merging import extent
-from kerbline.perception.track_table import DRIVES, SPEED, STILL
+from kerbline.perception.track_table import DRIVES, HAS_MOVED, SPEED, STILL
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, YAW, YAW_RATE, X, Y, Z
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import allocating_inner, inner
@@ -22,6 +22,8 @@ CAR_LENGTH, CAR_WIDTH = (3.8, 6.0), (1.75, 3.0)
 LORRY_HEIGHT = 2.0
 _CAR_FROM = (2.6, 1.25, 0.95)
 """m. Something this long or this wide, and this tall, is a car."""
+_ANY_PERSON, _BIKE_LENGTH, _RIDING = 2.1, 1.6, 2.3
+"""m that no person is as tall as; and the length that is given to what goes along a lane at this many m/s."""
 _LEAST, _SKIN = 0.35, 0.06
 """m; the smallest box, and what the outermost returns fall short by."""
 _FORGETTING = 0.05
@@ -113,6 +115,21 @@ def is_hidden(view: View, x: float, y: float) -> bool:
 
 
 @inner
+def _peeps(cells: Array, view: View) -> bool:
+    """Whether every cell is at the edge of a nearer thing's shadow."""
+    nearest = math.inf
+    for cell in cells:
+        nearest = min(nearest, math.hypot(cell[CX] - view.sensor[0], cell[CY] - view.sensor[1]))
+    for cell in cells:
+        sector, is_shaded = sector_of(cell[CX] - view.sensor[0], cell[CY] - view.sensor[1]), False
+        for beside in (sector - 1, sector, (sector + 1) % SECTORS):
+            is_shaded |= view.nearest[beside] + _HIDDEN_BY < nearest < view.shadows[beside]
+        if not is_shaded:
+            return False
+    return True
+
+
+@inner
 def _shows_face(cells: Array, yaw: float, view: View) -> bool:
     """Whether the cells end in this direction because the thing does, and not at the edge of a shadow."""
     cos, sin, last = math.cos(yaw), math.sin(yaw), cells[0]
@@ -160,6 +177,8 @@ def _measure(track: Array, cells: Array, view: View) -> None:
         track[column] = max(seen, track[column] + share * (seen - track[column]))
     for cell in cells:
         top, ground = max(top, cell[TOP]), ground + cell[GROUND] / len(cells)
+    if top > _ANY_PERSON:  # In a row of vans, all but the first show only as slivers.
+        track[SEEN_WIDTH] = max(track[SEEN_WIDTH], _CAR_FROM[1] + _SKIN)
     top += _BEAM_GAP / 2 * math.hypot(dx, dy)
     track[Z], track[HEIGHT] = ground, max(top, track[HEIGHT] + _FORGETTING * (top - track[HEIGHT]))
     length, width = (CAR_LENGTH[0], CAR_WIDTH[0]) if is_car(track) else (_LEAST, _LEAST)
@@ -218,9 +237,15 @@ def follow(track: Array, cells: Array, view: View, x: float, y: float) -> None:
         shift_x, shift_y = turned * (middle[CY] - y), turned * (x - middle[CX])
     new_x, new_y, grown_x, grown_y, fixed = _place(track, cells, view, x + shift_x, y + shift_y)
     if (abs(turned) > math.pi / 8 and is_car(track)) or abs(turned) > math.pi / 4:
-        estimated_motion.shift(track, new_x - x, new_y - y)
+        shift_x, shift_y = new_x - x, new_y - y
+    elif not track[HAS_MOVED] and _peeps(cells, view):
+        # Rays slide along the side of what peeps out from behind another, so only a move across them is its own.
+        ray_x, ray_y = x - view.sensor[0], y - view.sensor[1]
+        slid = ((new_x - x) * ray_x + (new_y - y) * ray_y) / max(ray_x**2 + ray_y**2, 1.0)
+        shift_x, shift_y = slid * ray_x, slid * ray_y
     else:
-        estimated_motion.shift(track, shift_x + grown_x, shift_y + grown_y)
+        shift_x, shift_y = shift_x + grown_x, shift_y + grown_y
+    estimated_motion.shift(track, shift_x, shift_y)
     away = math.hypot(new_x - view.sensor[0], new_y - view.sensor[1])
     estimated_motion.correct_place(
         track, new_x, new_y, (_NOISE if fixed else _NOISE_UNANCHORED) + _NOISE_WHEN_SPARSE * sparseness(away)
@@ -237,6 +262,8 @@ def _turn(track: Array, cells: Array, sparse: float) -> None:
         prior, span = prior + _off(math.atan2(vy, vx) - prior, math.pi), math.pi / 8
         off_lane = _off(_lane_heading(cells, prior) - prior, math.pi)
         prior += off_lane if abs(off_lane) < (1.0 + 3 * sparse) * spread / speed else 0.0
+        if abs(off_lane) < span and speed > _RIDING:  # From behind, a rider looks like someone who runs.
+            track[SEEN_LENGTH] = max(track[SEEN_LENGTH], _BIKE_LENGTH)
     has_sides = is_car(track) or track[SEEN_LENGTH] > 1.0
     yaw = _heading(cells, prior, _PRIOR_WEIGHT, span) if has_sides else prior
     error = (yaw if drives else _lengthwise(cells, yaw)) - track[YAW]

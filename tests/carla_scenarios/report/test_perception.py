@@ -2,7 +2,7 @@ import pytest
 
 import kerbline as kl
 from kerbline.agent.recording import read_recording
-from kerbline.agent.recording.palette import PALETTE, rgb
+from kerbline.agent.recording.palette import PALETTE
 from kerbline.carla_scenarios.report.page import write_report
 from kerbline.carla_scenarios.report.replan import replan
 from kerbline.scene.statics import walls_along
@@ -34,4 +34,7 @@ def test_the_page_draws_points_grid_and_tracks(run, browser):
       const { data } = player.map.pen.getImageData(0, 0, byId("view").width, byId("view").height);
       return data.filter((_, i) => i % 4 === 0 && colour.every((part, k) => Math.abs(data[i + k] - part) < 25)).length;
     }"""
-    assert all(browser.value(f"({count})({rgb(PALETTE[name])})") > 20 for name in ("points", "grid", "believed"))
+    assert all(
+        browser.value(f"({count})({list(bytes.fromhex(PALETTE[name][1:]))})") > 20
+        for name in ("points", "grid", "believed")
+    )
