@@ -14,12 +14,13 @@ from kerbline.scene.geometry import Pose
 from kerbline.simulator.world import BuiltinWorld
 
 
-def before_a_closure(town, start, ahead, goal_ahead):
+def before_a_closure(town, start, ahead, goal_ahead, keep_to_route=False):
     """The driver sets out along a two-way road that barriers close from kerb to kerb."""
     road_map = load_map(town)
     world = BuiltinWorld(road_map)
     driver = Driver(road_map, world.spawn_ego(start, 0.0))
-    driver.start(Mission(plan_route(road_map, [Waypoint(*start), Waypoint(*start.moved(goal_ahead))])))
+    route = plan_route(road_map, [Waypoint(*start), Waypoint(*start.moved(goal_ahead))])
+    driver.start(Mission(route, keep_to_route=keep_to_route))
     for left in np.arange(-1.35, 5.0, 1.25):
         barrier = start.moved(ahead, left)._replace(yaw=start.yaw + math.pi / 2)
         assert world.spawn("static.prop.streetbarrier", barrier, 0.0)
@@ -35,7 +36,7 @@ SEEN = {
 @pytest.mark.parametrize("losses", SEEN)
 def test_the_car_stops_for_a_closure_that_is_seen_only_now_and_then(losses):
     start, rng, steps = Pose(200.0, -121.75, 0.0), np.random.default_rng(0), []
-    world, driver = before_a_closure("Kerbway", start, 90.0, 200.0)
+    world, driver = before_a_closure("Kerbway", start, 90.0, 200.0, keep_to_route=True)
     while (scene := world.observe()).t < 20.0:
         steps.append(driver.step(scene if SEEN[losses](scene.t, rng) else replace(scene, actors=Actors.of())))
         world.apply(steps[-1].command)
