@@ -71,6 +71,11 @@ class Tracks:
     sight: Sight | None = None
     """Where there may be more, unseen. None if the source does not say."""
 
+    def where(self, rows: Array) -> "Tracks":
+        columns = self.speed, self.acceleration, self.still_for, self.has_moved
+        speed, acceleration, still_for, has_moved = (column[rows] for column in columns)
+        return Tracks(self.actors.where(rows), speed, acceleration, still_for, has_moved, self.sight)
+
 
 class Matches(NamedTuple):
     """One tick's detections against the tracks, which have been corrected by them."""

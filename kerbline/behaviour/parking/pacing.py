@@ -145,8 +145,7 @@ def _near(seen: Surroundings, goal: Pose) -> Surroundings:
     metres = np.minimum(*(np.hypot(table[:, X] - x, table[:, Y] - y) for x, y in (scene.ego[:2], goal[:2])))
     kept = (metres - table[:, HALF_LENGTH] - table[:, HALF_WIDTH] < _NEAR) | (tracks.has_moved > 0) | (tracks.speed > 0)
     kept[forecast.rows] = True
-    columns = (getattr(tracks, field.name)[kept] for field in fields(Tracks)[1:])
-    tracks = Tracks(tracks.actors.where(kept), *columns)
+    tracks = tracks.where(kept)
     return Surroundings(scene, tracks, forecast._replace(rows=np.cumsum(kept)[forecast.rows] - 1))
 
 
