@@ -32,6 +32,8 @@ _TO_GET_GOING, _STALLED, _LAST_METRES = 1.5, 1.0, 6.0
 """s, m/s, and m before a stop in which a crawl is in order."""
 EMERGENCY, _BRAKES_BITE = 5.5, 0.1
 """m/s2, and the seconds by which such braking comes later than planned."""
+_SKID = 6.5
+"""m/s2 sideways"""
 _CRAWL = 0.3
 """m/s"""
 
@@ -51,6 +53,8 @@ def refusals(proposal: Proposal, plan: Plan) -> list[Refusal]:
         outside = np.flatnonzero(outside_of(proposal, plan, proposal.lane))
         if not proposal.borrows:  # A change of lanes is over once the body is in. A later turn may swing it out again.
             outside = outside[outside - outside[:1] == np.arange(len(outside))]
+        if proposal.pace.evasive and proposal.optional and not len(outside) and proposal.must_pass == -math.inf:
+            found.append(Refusal("the planner keeps to the lane", impassable=True))
         found += [gate(proposal, plan, outside) for gate in _WHILE_OUT_OF_LANE if len(outside)]
     return [refusal for refusal in found if refusal]
 
@@ -73,6 +77,15 @@ def _stops_in_time(proposal: Proposal, plan: Plan) -> Refusal | None:
     overrun = float(profile.s[-1] + _BRAKES_BITE * profile.speed[0] - path.s[-1])
     reason = f"cannot stop before actor {plan.blocker}"
     return Refusal(reason, plan.blocker, _HEAD_ON * (2.0 + overrun)) if overrun > 0.0 else None
+
+
+def _can_be_steered(proposal: Proposal, plan: Plan) -> Refusal | None:
+    """A sampling planner may offer any curve that the wheels could follow at a walk."""
+    path, profile = plan.trajectory.path, plan.trajectory.profile
+    if not (proposal.pace.evasive and proposal.optional):
+        return None
+    sideways = profile.speed**2 * np.abs(np.interp(profile.s, path.s, path.curvature))
+    return Refusal("asks too much of the tyres", None, _HEAD_ON) if sideways.max() > _SKID else None
 
 
 def _gets_past(proposal: Proposal, plan: Plan) -> Refusal | None:
@@ -142,6 +155,7 @@ _FOR_EVERY_PLAN: tuple[Callable[[Proposal, Plan], Refusal | None], ...] = (
     _touches_nothing,
     _keeps_its_time_gaps,
     _stops_in_time,
+    _can_be_steered,
 )
 _WHILE_OUT_OF_LANE: tuple[Callable[[Proposal, Plan, Array], Refusal | None], ...] = (
     _waits_for_nobody,

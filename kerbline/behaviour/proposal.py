@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kerbline.behaviour.frame import Frame
+from kerbline.behaviour.obstacles import Obstacle
 from kerbline.behaviour.reference_line import ReferenceLine
+from kerbline.planners.speed.rollout import HARD_BRAKING
 from kerbline.roads.reference import Beside
 from kerbline.scene.geometry import Array
 
@@ -184,3 +186,11 @@ def short_of_blockage(frame: Frame) -> float:
         return math.inf
     gap = _SHORT_OF_A_BEND if not blockage.obstacle else RUN_UP if blockage.lasting else _PULL_OUT
     return frame.stopping_place(blockage.back - frame.vehicle.front - gap, 1.1 * frame.driving.braking)
+
+
+def braking_for(frame: Frame, cutter: Obstacle) -> float:
+    """A stop that keeps the car behind a driver who may take its whole lane at once, until it is out of that lane."""
+    closing, gap = frame.speed - cutter.along, cutter.back - frame.nose - _LEAST_ROOM
+    if closing <= 0.0 or cutter.front < frame.nose or abs(frame.offset) > frame.vehicle.width + _LEAST_ROOM:
+        return math.inf
+    return frame.stopping_place(frame.s, min(closing**2 / max(2 * gap, 1e-3) + 1.0, HARD_BRAKING))

@@ -34,6 +34,8 @@ from kerbline.scene.vehicle import VehicleSpec
 
 _LEAST_MARGIN = 0.18
 """m from obstacles, where there is no other way."""
+_TRAILS_FROM, _TRAILING = 15.0, 0.03
+"""Above this many m/s the tyres take so long to bite that the car trails a sudden move, by this many m for each."""
 _ASK_SPARE_EVERY = 0.5
 """s, while it too finds no way."""
 _BLOCKER_WITHIN = 15.0
@@ -92,6 +94,7 @@ class Solver:
         hazards = speed_hazards(proposal, standing, constraints)
         moving = (hazards.weight[: len(hazards.ids) - len(standing)] >= 1.0).nonzero()[0]
         margin = min(frame.driving.side_margin, _LEAST_MARGIN if proposal.squeeze else math.inf)
+        margin += _TRAILING * max(frame.speed - _TRAILS_FROM, 0.0)
         problem = RoadProblem(
             goal, start, vehicle, path_obstacles(proposal, standing, margin),
             Prediction(TIMES, hazards.boxes.take(moving, 0), hazards.ids[moving]), self.previous, margin,

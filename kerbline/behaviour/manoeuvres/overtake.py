@@ -40,6 +40,7 @@ from kerbline.behaviour.proposal import (
     Pace,
     Proposal,
     blend_length,
+    braking_for,
     lane_edges,
     short_of_blockage,
     window,
@@ -92,7 +93,8 @@ class Pass(NamedTuple):
     """Where the car stops short of the end of the row: in a pocket, or to back out of it."""
     pressing: bool = False
     """Going on as planned was refused: the car asks its own traffic for room, or passes the limit before oncoming."""
-    evasive: bool = False
+    evades: int | None = None
+    """The actor that it swerves round."""
 
 
 class Overtake(RoadManoeuvre[Pass]):
@@ -173,8 +175,8 @@ class Overtake(RoadManoeuvre[Pass]):
             front, until = max(front, far_end(frame, slower)), max(until, far_end(frame, slower) + way_back(frame))
         if abs(frame.offset) > frame.half_lane and frame.s > front:
             until = max(until, frame.s + TUCK_IN / 2)
-        overtakes, evasive = tuple(each.id for each in slower), move.evasive and frame.s < front
-        return lay_out(frame, self._road, move._replace(front=front, until=until, overtakes=overtakes, evasive=evasive))
+        overtakes, evades = tuple(each.id for each in slower), move.evades if frame.s < front else None
+        return lay_out(frame, self._road, move._replace(front=front, until=until, overtakes=overtakes, evades=evades))
 
     def ways_out(self, verdict: Verdict) -> Iterator[Proposal]:
         """Stay out, drop back, cut in sharply, stop so as to back out, or press on."""
@@ -246,7 +248,7 @@ def lay_out(frame: Frame, road: Carriageway, move: Pass) -> Proposal:
         resting=resting if move.name == OVERTAKE else None,
         blend=blend,
         way_back=Blend(move.front, max(until - move.front, TUCK_IN), blend.target) if blend else None,
-        stop_s=short_of_blockage(frame) if move.pocket_s == math.inf else move.pocket_s,
+        stop_s=_stop_of(frame, move),
         preference=_WANTED,
         overtakes=move.overtakes,
         borrows=True,
@@ -262,8 +264,14 @@ def restarted(frame: Frame, move: Pass) -> Pass:
     return Pass(move.name, move.width, -math.inf, front, front + way_back(frame), move.overtakes)
 
 
+def _stop_of(frame: Frame, move: Pass) -> float:
+    if threat := frame.find(move.evades):
+        return math.inf if threat.still else braking_for(frame, threat)
+    return short_of_blockage(frame) if move.pocket_s == math.inf else move.pocket_s
+
+
 def _pace(frame: Frame, move: Pass) -> Pace:
-    if move.evasive:
+    if move.evades is not None:
         return Pace(urgency=1.0, evasive=True)
     waits, same_way = frame.waits[Hold.BLOCKAGE] // URGENT_AFTER, move.width.ground == Ground.SAME_WAY
     urgency, asks = max(frame.waits.urgency(Hold.BLOCKAGE), move.urgency), same_way and move.pressing

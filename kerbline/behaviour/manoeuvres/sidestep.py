@@ -23,10 +23,9 @@ from kerbline.behaviour.manoeuvres.change_lane import (
     move_to,
 )
 from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap, urgency_before
-from kerbline.behaviour.obstacles import Obstacle
 from kerbline.behaviour.patience import Hold
-from kerbline.behaviour.proposal import Blend, Edges, Pace, Proposal
-from kerbline.planners.speed.rollout import FIRM_BRAKING, HARD_BRAKING
+from kerbline.behaviour.proposal import Blend, Edges, Pace, Proposal, braking_for
+from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.roads.reference import SPACING, Beside
 
 SWERVE = "swerve"
@@ -91,17 +90,9 @@ def evasive(proposal: Proposal) -> Proposal:
             left = np.minimum(left, np.maximum(middle + reach, proposal.lane.left if proposal.lane else left))
         else:
             right = np.maximum(right, np.minimum(middle - reach, proposal.lane.right if proposal.lane else right))
-        stop_s = _braking_for(frame, threat)
+        stop_s = braking_for(frame, threat)
     pace = Pace(urgency=1.0, evasive=True)
     return replace(proposal, corridor=Edges(left, right), resting=None, stop_s=stop_s, squeeze=True, pace=pace)
-
-
-def _braking_for(frame: Frame, cutter: Obstacle) -> float:
-    """A stop that keeps the car behind a driver who may take its whole lane at once, until it is out of that lane."""
-    closing, gap = frame.speed - cutter.along, cutter.back - frame.nose - _LAG
-    if closing <= 0.0 or cutter.front < frame.nose or abs(frame.offset) > frame.vehicle.width + _LAG:
-        return math.inf
-    return frame.stopping_place(frame.s, min(closing**2 / max(2 * gap, 1e-3) + 1.0, HARD_BRAKING))
 
 
 def _back(frame: Frame, last_s: float, urgency: float) -> Proposal:

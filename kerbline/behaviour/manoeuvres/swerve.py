@@ -19,12 +19,14 @@ from kerbline.planners.speed.search import CLOSE_CALL
 
 _SIDEWAYS = 4.5
 """m/s2"""
+_PASSED_IN = 3.0
+"""s"""
 _SLOWEST = 5.0
 """m/s. Below this the car stops in less road than it needs to steer round anything."""
 
 
 def swerves(in_lane: Verdict, road: Carriageway) -> Iterator[Proposal]:
-    """Into each lane that goes our way. To escape contact with what stands, also over the rest of the road."""
+    """Into each lane that goes our way, or wherever the planner likes. Only what stands is worth leaving those for."""
     frame, threat = in_lane.proposal.frame, _threat(in_lane)
     if not threat:
         return
@@ -36,10 +38,12 @@ def swerves(in_lane: Verdict, road: Carriageway) -> Iterator[Proposal]:
         blend = Blend(frame.s, blend_length(target - frame.offset, frame.speed, _SIDEWAYS), frame.offset, target)
         offer = as_offer(along_blend(SWERVE, reason, frame, blend), 0.0)
         yield evasive(replace(offer, must_pass=must_pass, move=offer.move._replace(evades=threat.id)))
-    if threat.still:
-        width = Width(Ground.PAVED, squeeze=True)
-        move = Pass(OVERTAKE, width, threat.back, threat.front, threat.front + way_back(frame), evasive=True)
-        yield replace(lay_out(frame, road, move), reason=reason, optional=True, must_pass=must_pass, stop_s=math.inf)
+    if threat.still or sides:
+        # With no lane named, the way is the planner's own search. A whole free lane is preferred to that.
+        width = Width(Ground.PAVED if threat.still else Ground.SAME_WAY, squeeze=True)
+        front = threat.front + max(threat.along, 0.0) * _PASSED_IN
+        move = Pass(OVERTAKE, width, threat.back, front, front + way_back(frame), evades=threat.id)
+        yield replace(lay_out(frame, road, move), reason=reason, optional=True, must_pass=must_pass)
 
 
 def _threat(verdict: Verdict) -> Obstacle | None:
