@@ -24,8 +24,10 @@ _ONCOMING_ROOM = 0.4
 """m kept beside oncoming traffic."""
 _TIGHTEST_GAP = 0.4
 """The share of `time_gap` that is kept from oncoming traffic at full urgency."""
-_STANDING_THERE, _HOPELESS = 2.5, 3.0
-"""s too late: what it counts as to stop in the way, and from which one plan is as bad as another."""
+_BACKING_OUT, _STANDING_THERE, _HOPELESS = 0.3, 2.5, 3.0
+"""s too late that it counts as to stop in the way, with and without time to back out; and from which all are as bad."""
+_TO_BACK_OUT = 15.0
+"""s"""
 _MERE_TIMING = 0.8
 """s. Easing off for no longer is timing a move, not waiting."""
 _TO_GET_GOING, _STALLED, _LAST_METRES = 1.5, 1.0, 6.0
@@ -196,7 +198,8 @@ def _lateness(proposal: Proposal, plan: Plan, obstacle: Obstacle, outside: Array
     if obstacle.front - pace * enters < sweep.s[first] + frame.vehicle.front:
         return 0.0  # It will be level with the car by then, which the speed planner has judged.
     if plan.stop_s < path.s[last]:
-        return _STANDING_THERE
+        in_time = obstacle.back - float(sweep.s[first]) > _TO_BACK_OUT * pace
+        return _BACKING_OUT if in_time else _STANDING_THERE
     pace = min(pace + max(obstacle.acceleration, 0.0) * leaves / 2, max(pace, frame.speed_limit))
     spare = frame.driving.time_gap * (1.0 - (1.0 - _TIGHTEST_GAP) * proposal.pace.urgency) if proposal.optional else 0.0
     return leaves + spare - (obstacle.back - float(sweep.s[last]) - frame.vehicle.front) / pace

@@ -28,6 +28,8 @@ _PASSING_ROOM = (0.45, 0.8, 0.8, 0.45)
 _MOVING_MARGINS = np.array([0.38, 0.45, 0.6, 0.1])
 _STANDING_MARGINS = np.array([0.1, 0.2, 0.35, 0.08])
 """m, by `ActorKind`: beyond the side margin when overtaking it; kept by the speed planner as it moves, and stands."""
+_LONG_WAIT = 0.13
+"""m of a moving vehicle's margin that are given up by the end of a long wait for a gap."""
 _UNDER_WAY = 3.0
 """m/s at which a crossing or oncoming vehicle gets its whole moving margin. A jump as it sets off would put it on
 a path that had just cleared it."""
@@ -144,7 +146,7 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
     ]
     still = [each.row for each in standing]
     path, (left, right), rows = frame.line.path, proposal.corridor, proposal.rows
-    return Hazards(
+    hazards = Hazards(
         *_gather(
             table, forecast.prediction.boxes, forecast.rows, forecast.weights,
             _heeded(frame, constraints.give_way, proposal.pace.urgency),
@@ -153,6 +155,9 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
             abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
         )
     )  # fmt: skip
+    if proposal.pace.urgency > 1.0:
+        hazards.margin[hazards.margin == _MOVING_MARGINS[VEHICLE]] -= _LONG_WAIT * (proposal.pace.urgency - 1.0)
+    return hazards
 
 
 def hazards_along(frame: Frame, path: Path) -> tuple[Hazards, int]:

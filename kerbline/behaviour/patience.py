@@ -40,9 +40,9 @@ class Waits:
     def __getitem__(self, hold: Hold) -> float:
         return self.seconds.get(hold, 0.0)
 
-    def urgency(self, hold: Hold) -> float:
-        """From 0 to 1. It shrinks comfort margins, and never the time that a move needs."""
-        return min(self[hold] / URGENT_AFTER, 1.0)
+    def urgency(self, hold: Hold, most: float = 1.0) -> float:
+        """From 0, to 1 after `URGENT_AFTER`. It shrinks comfort margins, and never the time that a move needs."""
+        return min(self[hold] / URGENT_AFTER, most)
 
     def rung(self, may_clear: bool) -> Rung:
         """`may_clear` says that people or vehicles close the road, and not things."""

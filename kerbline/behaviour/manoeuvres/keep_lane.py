@@ -56,7 +56,7 @@ class KeepLane(RoadManoeuvre[None]):
             stop_s=min([short_of_blockage(frame), *(wish.stop_s for wish in wishes)]),
             speed=min((wish.speed for wish in wishes), default=math.inf),
             targets=(junction.exit,) if junction else (),
-            pace=Pace(frame.waits.urgency(Hold.CROSSING), hurry=self._is_chased(frame)),
+            pace=Pace(frame.waits.urgency(Hold.CROSSING, most=2.0), hurry=self._is_chased(frame)),
         )  # fmt: skip
 
     def ways_out(self, verdict: Verdict) -> Iterable[Proposal]:
@@ -86,7 +86,7 @@ def wait_for_crossing(frame: Frame, plan: Plan) -> dict[Hold, float]:
     if speed.yields_to is not None and not (actors.table[actors.ids == speed.yields_to, KIND] == WALKER).any():
         return {Hold.CROSSING: frame.dt}
     if speed.risk > CLOSE_CALL:
-        return {Hold.CROSSING: URGENT_AFTER}
+        return {Hold.CROSSING: max(URGENT_AFTER - frame.waits[Hold.CROSSING], 0.0)}
     return {Hold.CROSSING: 0.0} if frame.speed < _FREE or speed.boost else {}
 
 

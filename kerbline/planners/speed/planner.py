@@ -32,8 +32,9 @@ _BOOST_LATERAL = (4.2, 6.2)
 """m/s2 forwards and sideways while taking a gap, from no urgency to full."""
 _BOOST_COST = (250.0, 10.0)
 """Metres of progress that it must gain, likewise."""
-_TIGHTEST_GAP = 0.21
-"""The share of `time_gap` that is left at full urgency."""
+_TIME_GAP, _LEAST_AFTER = (1.0, 0.21, 0.13), (0.18, 0.18, 0.11)
+"""At an urgency of 0, 1 and 2: the share of `time_gap` that is left, and the seconds kept behind an actor. A shift of
+gear can put the car 0.09 s ahead of its plan."""
 _CLOSE_HEADWAY = 0.2
 """The share of the headway that is kept by a car in a hurry."""
 _GENTLE_JERK, _HURRIED_JERK = 0.8, 3.0
@@ -81,7 +82,7 @@ class SpeedProblem:
     streams: dict[int, float] = field(default_factory=dict)
     """For each vehicle that the car has cut in front of, its speed before that."""
     urgency: float = 0.0
-    """From 0 to 1: how much comfort and time gap to give up for a gap."""
+    """From 0 to 1: how much comfort and time gap to give up for a gap. Up to 2, only the time gap shrinks."""
     committed: bool = False
     """The car is taking a gap."""
     finishing: bool = False
@@ -189,6 +190,10 @@ def _between(ends: tuple[float, float], share: float) -> float:
     return ends[0] + min(share, 1.0) * (ends[1] - ends[0])
 
 
+def _by_urgency(values: tuple[float, float, float], urgency: float) -> float:
+    return _between(values[:2], urgency) if urgency <= 1.0 else _between(values[1:], urgency - 1.0)
+
+
 def _style(problem: SpeedProblem, driving: Driving) -> Style:
     urgency, hurry = problem.urgency, problem.hurry
     boost = max(_between(_BOOST, urgency), driving.acceleration)
@@ -198,7 +203,8 @@ def _style(problem: SpeedProblem, driving: Driving) -> Style:
         jerk=driving.jerk * (_HURRIED_JERK if hurry else 1.0),
         gentle_jerk=driving.jerk * (_HURRIED_JERK if hurry else _GENTLE_JERK),
         headway=driving.headway * (_CLOSE_HEADWAY if hurry or problem.pressed else 1.0),
-        time_gap=driving.time_gap * _between((1.0, _TIGHTEST_GAP), urgency),
+        time_gap=driving.time_gap * _by_urgency(_TIME_GAP, urgency),
+        least_after=_by_urgency(_LEAST_AFTER, urgency),
         boost_acceleration=_BOOST[1] if hurry else boost,
         boost_cost=_between(_BOOST_COST, 1.0 if problem.committed else 2.0 * urgency),
         giving_up_cost=_GIVING_UP if problem.committed else 0.0,

@@ -69,6 +69,8 @@ class Style(NamedTuple):
     """What is used where nothing presses."""
     headway: float
     time_gap: float
+    least_after: float
+    """Seconds that are kept behind an actor, however small the time gap."""
     boost_acceleration: float
     boost_cost: float
     """Metres of progress that a boost must gain to be worth its discomfort."""

@@ -30,8 +30,6 @@ _UNLESS_IT_WAITS = 1500.0
 standing in the way of traffic that cannot stop."""
 _AFTER_CROSSING, _AFTER_LEADER = 0.45, 0.5
 """The share of the time gap that is kept behind an actor; the whole is kept ahead of it."""
-_LEAST_AFTER = 0.18
-"""s behind an actor at any urgency. A shift of gear can put the car half that ahead of its plan."""
 _SETTLED = 2.5
 """s after cutting in from which the car may slow down in front of the follower; half if it is the faster."""
 _SAME_PACE = 0.7
@@ -102,7 +100,7 @@ def _row_risk(plane: StPlane, style: Style, states: Array, row: int) -> float:
                 depth = max(depth, min(t - enter[station], leave[station] - t))
             elif t > leave[station]:
                 share = _AFTER_LEADER if plane.leads[row, k] else _AFTER_CROSSING
-                least = min(least, (t - leave[station]) / max(share * style.time_gap, _LEAST_AFTER))
+                least = min(least, (t - leave[station]) / max(share * style.time_gap, style.least_after))
             elif (
                 plane.leads[row, k]
                 and plane.low[row, k] < s - 1.0
@@ -174,8 +172,8 @@ def _discomfort(style: Style, states: Array, hold_s: float, entry: float) -> flo
     for step in range(1, SAMPLES):
         a = states[2, step]
         cost += DT * (0.1 * a * a + 3.0 * min(a + style.braking, 0.0) ** 2 + 20.0 * min(a + FIRM_BRAKING, 0.0) ** 2)
-    # Creeping up to a conflict only spends the run-up, and ending slowly inside it leaves the car in the way.
-    if hold_s < end < entry + 6.0 and states[1, SAMPLES - 1] < 4.0:
+    # Creeping up to a conflict only spends the run-up, and nothing is known of a gap beyond the horizon.
+    if hold_s < end < entry + 6.0:
         return cost - hold_s + 0.5 * (end - hold_s)
     return cost - end
 
