@@ -175,6 +175,9 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
     stops = [(moved(raw), stop) for raw, stop in leg.stop_lines]
     junctions, controls = junctions_and_controls(road_map, path, leg.lane[row], leg.junction[row] >= 0, stops)
     limit = np.nan_to_num(leg.speed_limit[row], nan=settings.driving.default_speed_limit)
+    # A junction is no faster than the roads that it joins, whatever limit its connector has.
+    for a, b in _runs(leg.junction[row] >= 0):
+        limit[a:b] = np.minimum(limit[a:b], max(limit[max(a - 1, 0)], limit[min(b, len(limit) - 1)]))
     left, right = (
         Side(side.lane[row], side.use[row], side.width[row], side.may_cross[row], side.solid[row])
         for side in (leg.left, leg.right)

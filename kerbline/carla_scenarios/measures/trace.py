@@ -97,7 +97,7 @@ class Trace:
         return False
 
     def speed_limits(self, default: float) -> Array:
-        """The map's. On a connector it is the higher of those before and after, as in nuPlan."""
+        """The map's. On a connector it is the higher of those before and after, as in nuPlan, or its own if lower."""
         own, lanes = self.own_lane, self.road_map.lanes
         known = self.road_map.table.speed_limit[self.own_rows]
         for index in np.unique(own.lane[self.road_map.table.junction[own.lane] >= 0]):
@@ -105,7 +105,8 @@ class Trace:
             ends = [lanes[i].speed_limit[-1] for i in lane.predecessors]
             ends += [lanes[i].speed_limit[0] for i in lane.successors]
             if ends:
-                known[own.lane == index] = np.nan_to_num(ends, nan=default).max()
+                here = own.lane == index
+                known[here] = np.fmin(known[here], np.nan_to_num(ends, nan=default).max())
         if not len(known):
             return np.full(len(self), default)
         # Off the lanes, the last lane's limit holds.
