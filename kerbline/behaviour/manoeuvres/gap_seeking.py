@@ -1,4 +1,4 @@
-"""The speed at which the car comes level with a gap in the next lane soonest. The assessor says if it fits."""
+"""The speed at which the car comes level with a gap in the next lane soonest. The scorer says if it fits."""
 
 import math
 

@@ -74,7 +74,7 @@ class KeepLane(RoadManoeuvre[None]):
         One that has stood behind the car has shown that it minds it, however briskly it sets off.
         """
         followers = [each for each in frame.between(-math.inf, frame.s) if is_follower(frame, each, frame.offset)]
-        self._queued_behind = {each.id for each in followers if each.still or each.id in self._queued_behind}
+        self._queued_behind = {each.id for each in followers if each.still_for > 1.0 or each.id in self._queued_behind}
         if not frame.last or frame.last.trajectory.profile.acceleration[1] < 0.5 * frame.driving.acceleration:
             return False
         return any(_bears_down(frame, each) for each in followers if each.id not in self._queued_behind)

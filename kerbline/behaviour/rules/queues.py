@@ -22,12 +22,11 @@ _FAR_AHEAD = 60.0
 
 def vehicles_ahead(frame: Frame, last: float) -> list[Obstacle]:
     """Those in the lane that the last plan does not pass."""
-    near = frame.between(frame.nose, last + _FAR_AHEAD)
     return [
         each
-        for each in near
-        if each.kind <= CYCLIST
-        and abs(each.offset) < _IN_LANE
+        for each in frame.between(frame.nose, last + _FAR_AHEAD)
+        if abs(each.left + each.right) < 2 * _IN_LANE
+        and each.kind <= CYCLIST
         and abs(each.heading) < _OUR_WAY
         and clearance_of(frame, each) < 0.0
     ]
