@@ -25,13 +25,16 @@ ORIGINAL: dict[str, Any] = {}
 
 
 def _import_pdm_lite() -> Any:
-    for name in ("torch", "ujson", "rdp"):  # imported for training and logging only
-        if importlib.util.find_spec(name) is None:
-            sys.modules.update({module: MagicMock() for module in (name, f"{name}.nn", f"{name}.nn.functional")})
+    # It imports these for training and logging only.
+    absent = [name for name in ("torch", "ujson", "rdp") if importlib.util.find_spec(name) is None]
+    stand_ins = {module: MagicMock() for name in absent for module in (name, f"{name}.nn", f"{name}.nn.functional")}
+    sys.modules.update(stand_ins)
     np.__dict__.update(float=float, float_=np.float64)
     autoagents.autonomous_agent_local = autonomous_agent
     CarlaDataProvider.active_scenarios = []
     autopilot = importlib.import_module("autopilot")
+    for module in stand_ins:
+        del sys.modules[module]  # or scipy would take the stand-in for PyTorch
     ORIGINAL["speed limits"] = autopilot.PrivilegedRoutePlanner.compute_speed_limits
     autopilot.PrivilegedRoutePlanner.compute_speed_limits = _speed_limits_from_map
     _with_plain_speed(autopilot.LateralPIDController, "step", 2)

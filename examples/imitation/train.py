@@ -31,7 +31,7 @@ class Size(NamedTuple):
     search_runs: int
 
 
-FULL, SHORT = Size(24, 14, 16, (200, 350), 12_000, 16), Size(1, 1, 1, (25, 35), 300, 1)
+FULL, SHORT = Size(20, 12, 14, (200, 350), 12_000, 12), Size(1, 1, 1, (25, 35), 300, 1)
 ROUTE = '<route id="{}" town="{}"><waypoints>{}</waypoints></route>\n'
 
 

@@ -136,7 +136,7 @@ def _run_out(road_map: RoadMap, route: Route) -> Array:
 
 
 def _targets(route: Route, in_junction: Array) -> list[tuple[float, RoadOption]]:
-    """The `s` at which each manoeuvre begins, with more between those that are far apart."""
+    """The `s` at which each manoeuvre begins, with more between those that are far apart, and the route's end."""
     options = np.full(len(route.s), RoadOption.LANE_FOLLOW)
     for first, last in np.flatnonzero(np.diff(in_junction, prepend=False, append=False)).reshape(-1, 2):
         turn = route.points[min(last, len(options) - 1), 3] - route.points[first, 3]
@@ -149,4 +149,4 @@ def _targets(route: Route, in_junction: Array) -> list[tuple[float, RoadOption]]
     for s, option in zip(route.s.tolist(), map(RoadOption, options.tolist()), strict=True):
         if option != targets[-1][1] or s - targets[-1][0] > TARGET_SPACING:
             targets.append((s, option))
-    return [*targets, (route.length, targets[-1][1]), (route.length + _RUN_OUT, RoadOption.LANE_FOLLOW)]
+    return [*targets, (route.length, targets[-1][1])]

@@ -1,5 +1,6 @@
 """What `--agent` names: a user's class, with all that is needed to make it again in another process."""
 
+import filecmp
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -56,10 +57,11 @@ class PolicyAgent:
         return (*filter(None, [self.source]), *([Path(self.config)] if os.path.isfile(self.config) else []))
 
     def with_copies(self, copy_of: Callable[[Path], Path]) -> "PolicyAgent":
-        """For a worker. A file that is there is preferred to its copy, since it may need its neighbours."""
-        source = self.source if self.source is None or self.source.exists() else copy_of(self.source)
-        is_missing = Path(self.config).is_absolute() and not os.path.isfile(self.config)
-        return replace(self, source=source, config=str(copy_of(Path(self.config))) if is_missing else self.config)
+        """For a worker, which may lack the files, or have older ones."""
+        source = self.source and _same_or_copy(self.source, copy_of(self.source))
+        config = Path(self.config)
+        sent = str(_same_or_copy(config, copy_of(config))) if config.is_absolute() else self.config
+        return replace(self, source=source, config=sent if Path(sent) != config else self.config)
 
     def mission_for(self, mission: Mission) -> Mission:
         """No frame says that a route is to end in a stop, so a policy drives through its end."""
@@ -96,6 +98,11 @@ class PolicyAgent:
 def joined(rig: Sequence[Mount], more: Sequence[Mount]) -> tuple[Mount, ...]:
     """Where two sensors have one id, the first rig's is kept."""
     return (*rig, *(mount for mount in more if all(mount.id.casefold() != own.id.casefold() for own in rig)))
+
+
+def _same_or_copy(path: Path, copy: Path) -> Path:
+    """A file in its own place is better, since it may need its neighbours."""
+    return path if path == copy or (path.is_file() and filecmp.cmp(path, copy, shallow=False)) else copy
 
 
 def _load(target: str, source: Path | None) -> tuple[Any, Path | None]:

@@ -125,9 +125,10 @@ def test_new_weights_stop_a_resume(kerbline):
     assert "other options or files" in str(kerbline(line).exception)
 
 
-def test_a_worker_without_the_files_uses_their_copies(kerbline, tmp_path):
+def test_a_worker_without_the_same_files_uses_their_copies(kerbline, tmp_path):
     Path("weights").write_text("")
     agent = kl.PolicyAgent.load("policies.py:Faulty", "weights")
     Path("sent").mkdir()
     copies = {path: path.rename(tmp_path / "sent" / path.name) for path in agent.files}
+    Path("weights").write_text("older ones")
     assert agent.with_copies(copies.get).files == tuple(copies.values()) and len(copies) == 2
