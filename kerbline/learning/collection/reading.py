@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from kerbline.config.errors import InputError
-from kerbline.learning.collection.store import FORMAT_VERSION, MANIFEST
+from kerbline.learning.collection.store import FORMAT_VERSION, MANIFEST, read_manifest
 from kerbline.learning.frames.rig import BOXES, MEASUREMENTS
 
 
@@ -17,7 +17,7 @@ def read_frames(*folders: Path | str) -> Iterator[dict[str, Any]]:
 
     A frame's `folder` and `number` name its other files, and `version` says what its labels mean.
     """
-    routes = [(path.parent, _read(path)) for folder in folders for path in _manifests(Path(folder))]
+    routes = [(path.parent, read_manifest(path.parent)) for folder in folders for path in _manifests(Path(folder))]
     routes = [(route, manifest) for route, manifest in routes if manifest.get("frames")]
     for route, manifest in routes:
         if (version := manifest.get("version")) not in range(1, FORMAT_VERSION + 1):
@@ -38,7 +38,6 @@ def _manifests(folder: Path) -> list[Path]:
 
 def _read(path: Path) -> Any:
     try:
-        content = path.read_bytes()
-        return json.loads(gzip.decompress(content) if path.suffix == ".gz" else content)
+        return json.loads(gzip.decompress(path.read_bytes()))
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from error

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from kerbline.config.errors import InputError
-from kerbline.config.files import write_atomically
+from kerbline.config.files import MEGABYTE, read_text, write_atomically
 from kerbline.learning.frames.rig import BOXES
 
 FORMAT_VERSION = 2
@@ -61,10 +61,20 @@ class FrameStore:
 
 def read_manifest(folder: Path) -> dict[str, Any]:
     """Empty if nothing was collected here."""
-    try:
-        return json.loads((folder / MANIFEST).read_bytes())
-    except FileNotFoundError:
+    path = folder / MANIFEST
+    if not path.exists():
         return {}
+    try:
+        manifest = json.loads(read_text(path, MEGABYTE))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from error
+    if (
+        not isinstance(manifest, dict)
+        or "version" not in manifest
+        or not isinstance(manifest.get("frames"), int | None)
+    ):
+        raise InputError(f"{path}: does not describe a collected route")
+    return manifest
 
 
 def discard_frames(folder: Path) -> None:
