@@ -11,7 +11,7 @@ from kerbline.scene.geometry import Array, wrap_angle
 from kerbline.scene.vehicle import VehicleSpec
 
 _HAIRPIN_TURN = math.radians(140.0)
-HAIRPIN_WIDTH = 8.0  # m between a connector's ends, under which a car cannot follow it
+_HAIRPIN_WIDTH = 8.0  # m between a connector's ends, under which a car cannot follow it
 _LONGEST_HAIRPIN = 20.0  # m
 _SHARP_TURN, _SHARP_RADIUS = math.radians(75.0), 4.0  # rad and m
 _OPPOSED = math.radians(160.0)
@@ -38,7 +38,7 @@ def is_hairpin(road_map: RoadMap, lane: Lane) -> bool:
     It goes by the lanes that are joined, since such a connector's own shape is often bent or has no length.
     """
     turn, apart = _bend(road_map, lane)
-    return turn > _HAIRPIN_TURN and apart < HAIRPIN_WIDTH
+    return turn > _HAIRPIN_TURN and apart < _HAIRPIN_WIDTH
 
 
 def is_sharp(road_map: RoadMap, lane: Lane) -> bool:

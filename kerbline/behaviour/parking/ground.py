@@ -10,7 +10,7 @@ import numpy as np
 from kerbline.roads.car_park import LONGEST_DRIVEWAY, CarPark
 from kerbline.roads.matching import LEVEL_GAP
 from kerbline.roads.model import LaneKind, ParkingSpace, RoadMap
-from kerbline.roads.turning import HAIRPIN_WIDTH, is_hairpin
+from kerbline.roads.turning import is_hairpin
 from kerbline.scene.geometry import Array, Box, Pose, box_corners
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -24,6 +24,7 @@ OVERHANG = 0.3
 _CELL = 0.1
 _BITS = 4
 _LONGEST_APRON = 15.0
+_TURNING_HEAD = 7.0  # m
 _SWINGS_THROUGH = 8.0
 _centres: "WeakKeyDictionary[RoadMap, Array]" = WeakKeyDictionary()
 
@@ -129,8 +130,9 @@ def _turning_heads(road_map: RoadMap, x: float, y: float, radius: float, z: floa
         if lane.kind == LaneKind.DRIVING and abs(lane.z[0] - z) < LEVEL_GAP and is_hairpin(road_map, lane):
             before, after = road_map.lanes[lane.predecessors[0]], road_map.lanes[lane.successors[0]]
             leave, enter = before.pose_at(before.length), after.pose_at(0.0)
-            depth = 2.0 * (HAIRPIN_WIDTH - math.dist(leave[:2], enter[:2]))  # the tighter it is, the more is needed
-            heads.append(np.array([leave.moved(-depth), leave, enter, enter.moved(depth)])[:, :2])
+            ends = np.array([leave.moved(-_TURNING_HEAD), leave, enter, enter.moved(_TURNING_HEAD)])[:, :2]
+            points = np.concatenate([ends, np.column_stack([lane.x, lane.y])]) - (x, y)
+            heads.append(cv2.convexHull(points.astype(np.float32))[:, 0].astype(float) + np.array([x, y]))
     return heads
 
 

@@ -53,7 +53,10 @@ class Guests:
             lane = self._map.lanes[index]
             front = lane.pose_at(s)
             along = math.cos(front.yaw - actor.yaw)
-            is_own = along > math.cos(_ALIGNED) and abs(front.to_local(actor.x, actor.y)[1]) < lane.width_at(s) / 2
+            # SUMO puts a vehicle on the lane under its front bumper.
+            is_own = (
+                along > math.cos(_ALIGNED) and abs(front.to_local(*bumper[:2])[1]) < lane.width_at(s) / 2 - _INTRUSION
+            )
             if not (follows_a_lane and (is_own or lane.junction >= 0)):
                 stand_ins.append((front, max(actor.vx * math.cos(front.yaw) + actor.vy * math.sin(front.yaw), 0.0)))
         return stand_ins

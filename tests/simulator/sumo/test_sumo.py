@@ -64,7 +64,9 @@ def street(tmp_path):
     return tmp_path / "street.xodr", tmp_path / "own.rou.xml"
 
 
-@pytest.mark.parametrize("ego", [Pose(80, -1.75, 0.0), Pose(80, -1.75, np.pi), Pose(80, 0.5, np.pi / 2)])
+@pytest.mark.parametrize(
+    "ego", [Pose(80, -1.75, 0.0), Pose(80, -1.75, np.pi), Pose(80, 0.5, np.pi / 2), Pose(80, -1.0, 0.8)]
+)
 def test_a_users_vehicle_waits_for_the_ego_however_that_stands_in_its_lane(street, ego):
     with closing(SumoWorld(street[0], SumoFiles(routes=street[1]))) as world:
         world.spawn_ego(ego, 0.0)
