@@ -29,9 +29,12 @@ class Size(NamedTuple):
     metres: tuple[float, float]
     training_steps: int
     search_runs: int
+    cars: int
+    walkers: int
 
 
-FULL, SHORT = Size(20, 12, 14, (200, 350), 12_000, 12), Size(1, 1, 1, (25, 35), 300, 1)
+FULL = Size(20, 12, 14, (200, 350), 12_000, 12, 25, 10)
+SHORT = Size(5, 1, 1, (25, 35), 1000, 1, 0, 0)
 ROUTE = '<route id="{}" town="{}"><waypoints>{}</waypoints></route>\n'
 
 
@@ -103,7 +106,8 @@ class Workshop:
 
     def _drive(self, command: str, routes: Path, name: str, *options: object) -> Path:
         seed = self._seed + 1 if command == "collect" else 0  # the test's traffic is unseen too
-        return self._run(command, name, routes, "--traffic", 25, "--walkers", 10, "--seed", seed, *options)
+        traffic = "--traffic", self._size.cars, "--walkers", self._size.walkers
+        return self._run(command, name, routes, *traffic, "--seed", seed, *options)
 
     def _run(self, command: str, name: str, *options: object) -> Path:
         words = ["kerbline", command, *map(str, options), *self._options, "--no-record", "--out", str(self._out / name)]
@@ -120,7 +124,7 @@ class Workshop:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("out", type=Path, help="a new folder")
-    parser.add_argument("--short", action="store_true", help="only try each stage, on one short route")
+    parser.add_argument("--short", action="store_true", help="only try each stage, on short, empty roads")
     parser.add_argument("--workers", type=int)
     parser.add_argument("--seed", type=int, default=0, help="of the routes and the training traffic")
     given = parser.parse_args()
