@@ -93,26 +93,28 @@ class Tracker:
     columns = estimated_motion.COLUMNS
     confirmed = 2.5
     """The sum of its detections' confidence at which a track is believed."""
+    first_look = 0.0
+    """s that it takes to see all round. That is believed at once, or the first move is planned in an empty world."""
 
     def __init__(self, settings: Perception) -> None:
         self._settings, self._estimates = settings, settings.source != "truth"
         self._noise = float(max(settings.noise, settings.accuracy) if self._estimates else settings.noise)
         self._memory = np.zeros((0, self.columns if self._estimates else reported_motion.COLUMNS))
-        self._t = math.inf
+        self._t = self._began = math.inf
         self._last_id = np.array([_OWN_IDS], dtype=float)
 
     def update(self, scene: Scene, detected: Actors) -> Tracks:
         dt, self._t = scene.t - self._t, scene.t
         is_first = dt < 0.0  # A clock that runs back is a new episode.
         if is_first:
+            self._began = scene.t
             self._restart()
         memory, dt = self._memory[:0] if is_first else self._memory, min(max(dt, 1e-3), _REMEMBER_PROP)
         table, owners, covered, dropped = self._match(scene, detected, memory, dt)
         if len(dropped):
             memory[dropped, AGE] = math.inf
         view = float(scene.ego.x), float(scene.ego.y), float(self._settings.range)
-        # The first scene is believed at once, or the car would plan its first move in an empty world.
-        confirmed = self.confirmed if self._estimates and not is_first else 0.0
+        confirmed = self.confirmed if self._estimates and scene.t > self._began + self.first_look else 0.0
         self._memory, old = _renew(memory, table, owners, covered, dt, view, confirmed, self._last_id)
         if old < len(self._memory):
             (_begin_estimates if self._estimates else _begin_reports)(self._memory[old:], self._noise)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from kerbline.perception.lidar.cells import CX, CY, SPARSE, TOP, sparseness
-from kerbline.perception.lidar.fitting import CAR_LENGTH, LORRY_HEIGHT, is_car
+from kerbline.perception.lidar.fitting import CAR_LENGTH, CAR_WIDTH, LORRY_HEIGHT, is_car
 from kerbline.perception.track_table import EVIDENCE, HAS_MOVED, SPEED, STILL
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, VX, VY, YAW
 from kerbline.scene.geometry import Array
@@ -90,14 +90,14 @@ def claim_the_rest(cells: Array, labels: Array, owners: Array, tracks: Array, ex
         cos, sin = math.cos(track[YAW]), math.sin(track[YAW])
         is_known, is_tall = is_car(track) and track[EVIDENCE] >= _SETTLED, track[HEIGHT] > LORRY_HEIGHT
         longest = track[HALF_LENGTH] + _LORRY_GAP if is_tall else CAR_LENGTH[1] - track[HALF_LENGTH]
-        widest = track[HALF_WIDTH] + _MARGIN * (1.0 + 2 * sparseness(away[row]))
+        widest = min(track[HALF_WIDTH], CAR_WIDTH[1] / 2 - _MARGIN) + _MARGIN * (1.0 + 2 * sparseness(away[row]))
         for each in range(len(cells)):
             if owners[each] >= 0:
                 continue
             along, across = _local(cells[each], expected[row], cos, sin)
             in_line = along < longest and across < widest
             if of_cluster[labels[each]] == row:
-                if in_line or not is_known or not shares[row]:
+                if in_line or not shares[row] or not (is_known or (is_car(track) and away[row] < SPARSE / 2)):
                     owners[each] = row
             elif is_car(track) and in_line and shares[row] and of_cluster[labels[each]] < 0:
                 is_beyond = math.hypot(cells[each, CX] - sensor[0], cells[each, CY] - sensor[1]) > away[row]
@@ -126,6 +126,8 @@ def _find_the_lost(
         for each in range(len(cells)):
             if of_cluster[labels[each]] < 0:
                 along, across = _local(cells[each], expected[row], cos, sin)
+                if is_car(track) and across > track[HALF_WIDTH] + 2 * _MARGIN and away[row] < SPARSE / 2:
+                    continue
                 outside = math.hypot(max(along - track[HALF_LENGTH], 0.0), max(across - track[HALF_WIDTH], 0.0))
                 if outside < least:
                     found, least = labels[each], outside

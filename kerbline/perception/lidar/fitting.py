@@ -19,7 +19,7 @@ from kerbline.scene.kernels import allocating_inner, inner
 SEEN_LENGTH, SEEN_WIDTH, COLUMNS = range(estimated_motion.COLUMNS, estimated_motion.COLUMNS + 3)
 CAR_LENGTH, CAR_WIDTH = (3.8, 6.0), (1.75, 3.0)
 """m; the least that a car is given, and the most that is believed."""
-LORRY_HEIGHT = 2.0
+LORRY_HEIGHT, _LORRY_LENGTH = 2.0, 19.0
 _CAR_FROM = (2.6, 1.25, 0.95)
 """m. Something this long or this wide, and this tall, is a car."""
 _ANY_PERSON, _BIKE_LENGTH, _RIDING = 2.1, 1.6, 2.3
@@ -48,7 +48,7 @@ _HIDDEN_BY, _BEAM_GAP = 0.7, 0.011
 class View(NamedTuple):
     sensor: Array
     nearest: Array
-    """The range of the first thing in each sector."""
+    """The range of the first thing in each sector; 0 in one that has not been scanned."""
     shadows: Array
     """How far behind it the shadow of that thing hides a car's body."""
     blind: float
@@ -111,7 +111,8 @@ def _lengthwise(cells: Array, yaw: float) -> float:
 def is_hidden(view: View, x: float, y: float) -> bool:
     dx, dy = x - view.sensor[0], y - view.sensor[1]
     sector, away = sector_of(dx, dy), math.hypot(dx, dy)
-    return away < view.blind or view.nearest[sector] + _HIDDEN_BY < away < view.shadows[sector]
+    is_unscanned = view.nearest[sector] == 0.0
+    return away < view.blind or is_unscanned or view.nearest[sector] + _HIDDEN_BY < away < view.shadows[sector]
 
 
 @inner
@@ -181,6 +182,9 @@ def _measure(track: Array, cells: Array, view: View) -> None:
         track[SEEN_WIDTH] = max(track[SEEN_WIDTH], _CAR_FROM[1] + _SKIN)
     top += _BEAM_GAP / 2 * math.hypot(dx, dy)
     track[Z], track[HEIGHT] = ground, max(top, track[HEIGHT] + _FORGETTING * (top - track[HEIGHT]))
+    if track[HEIGHT] > _CAR_FROM[2] and track[SPEED] >= STILL:  # What stands may be a barrier or a heap, of any size.
+        track[SEEN_LENGTH] = min(track[SEEN_LENGTH], _LORRY_LENGTH if track[HEIGHT] > LORRY_HEIGHT else CAR_LENGTH[1])
+        track[SEEN_WIDTH] = min(track[SEEN_WIDTH], CAR_WIDTH[1])
     length, width = (CAR_LENGTH[0], CAR_WIDTH[0]) if is_car(track) else (_LEAST, _LEAST)
     track[HALF_LENGTH] = max(track[SEEN_LENGTH] + 2 * _SKIN, length) / 2
     track[HALF_WIDTH] = max(track[SEEN_WIDTH] + 2 * _SKIN, width) / 2

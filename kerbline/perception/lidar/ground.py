@@ -16,6 +16,8 @@ metre since the last, up to this."""
 _UPRIGHT = 0.15
 """m. Returns at one range whose heights differ by more lie on a face."""
 _STEEPEST = 0.25
+_RAMP_FOOT = (0.3, 0.015)
+"""The first return from a ramp is at most this high, and this much more for each metre of range. A bonnet is higher."""
 _BASELINE = 2.0
 """m over which the slope is measured."""
 
@@ -70,7 +72,9 @@ def _walk(low: Array, high: Array, out: Array, z: float, slope: float) -> None:
         above = low[place] - expected
         if _UPRIGHT < high[place] - low[place] < HIGHEST:
             low[place] = min(low[place], expected)
-        elif above < min(_ROUGHNESS + _BENDING * run, _MOST_OFF) or _climbs_on(low, high, out, place, last, z):
+        elif above < min(_ROUGHNESS + _BENDING * run, _MOST_OFF) or (
+            above < _RAMP_FOOT[0] + _RAMP_FOOT[1] * out[place] and _climbs_on(low, high, out, place, last, z)
+        ):
             last, z = out[place], low[place]
             if last - base > _BASELINE:
                 slope = min(max((z - base_z) / (last - base), -_STEEPEST), _STEEPEST)

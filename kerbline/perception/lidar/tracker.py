@@ -36,7 +36,7 @@ class LidarTracker(Tracker):
     """It reads `Scene.sweep`, and nothing of the scene's actors."""
 
     columns = fitting.COLUMNS
-    confirmed = 1.5  # Each thing is scanned only every other tick.
+    confirmed, first_look = 1.5, 0.075  # Each thing is scanned only every other tick.
 
     def __init__(self, settings: Perception, road_map: RoadMap, vehicle: VehicleSpec) -> None:
         super().__init__(settings)

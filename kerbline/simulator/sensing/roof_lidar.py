@@ -14,15 +14,16 @@ class RoofLidar:
     def __init__(self, simulation: Simulation, dt: float, seed: int) -> None:
         self._simulation, self._dt = simulation, dt
         self._device = make_device(LIDAR_TYPE, LIDAR_ATTRIBUTES | {"noise_seed": seed})
-        self._last: tuple[int, Sweep] | None = None
+        self._last: tuple[tuple[int, int], Sweep] | None = None
 
     def sweep(self, carrier: int) -> Sweep:
-        """This tick's, however often it is asked for."""
+        """This tick's. It is cast again only if actors have come or gone."""
         simulation = self._simulation
-        if self._last is None or self._last[0] != simulation.frame:
+        moment = simulation.frame, len(simulation.bodies)
+        if self._last is None or self._last[0] != moment:
             body = simulation.body(carrier)
             axes = rotation(float(body["yaw"]), float(body["pitch"]))
             origin = np.array([body["x"], body["y"], body["z"]]) + LIDAR_HEIGHT * axes[:, 2]
             reading = self._device.read(simulation, Viewpoint(origin, axes, carrier), self._dt, unpainted)
-            self._last = simulation.frame, Sweep.from_carla(reading.elements, simulation.blueprint(carrier).spec)
+            self._last = moment, Sweep.from_carla(reading.elements, simulation.blueprint(carrier).spec)
         return self._last[1]
