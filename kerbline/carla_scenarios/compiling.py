@@ -38,6 +38,7 @@ def compile_everything() -> Iterator[str]:
     yield "the planners"
     _play("back-out", "qp_solver=osqp", "perception.source=detections", "perception.line_of_sight=true")
     _play("park-parallel", seconds=30.0)
+    _play("child-behind-van", "perception.source=lidar", seconds=0.5)
     yield "perception and parking"
     road_map = load_map(DEFAULT_MAP)
     for family in ("clutter", "cover"):

@@ -15,7 +15,7 @@ _ROUGHNESS, _BENDING, _MOST_OFF = 0.08, 0.04, 0.4
 metre since the last, up to this."""
 _UPRIGHT = 0.15
 """m. Returns at one range whose heights differ by more lie on a face."""
-_STEEPEST = 0.25
+_STEEPEST = 0.4
 _RAMP_FOOT = (0.3, 0.015)
 """The first return from a ramp is at most this high, and this much more for each metre of range. A bonnet is higher."""
 _BASELINE = 2.0

@@ -67,14 +67,14 @@ class Scanner:
         return view, Sight(float(sensor[0]), float(sensor[1]), maximum_filter1d(self._reach, 3, mode="wrap"))
 
     def _on_lanes(self, cells: Array) -> Array:
-        """Note each cell's lane. One that the map shows to be the road itself, as over a far brow, is dropped."""
+        """Note each cell's lane. One that the map shows to be the road itself, or under it, is dropped."""
         places = np.column_stack([cells[:, [CX, CY, GROUND]], np.zeros(len(cells))])
         matches = self._map.match_lanes(places, _CARRIAGEWAY)
         rows = matches[:, 0].astype(np.int64)
         cells[:, LANE_YAW] = np.nan
         cells[rows, LANE_YAW] = -matches[:, 4]
         above = cells[rows, GROUND] + cells[rows, TOP] - self._map.table.sample(matches[:, 1], matches[:, 2])[:, 2]
-        return np.delete(cells, rows[np.abs(above) < LOWEST], axis=0)
+        return np.delete(cells, np.setdiff1d(rows, rows[above > LOWEST]), axis=0)
 
 
 @kernel
