@@ -128,7 +128,8 @@ class Park(OffRoadManoeuvre):
         if not self._mission.park or not frame:
             return ""
         blocked = frame.blockage and frame.blockage.lasting and frame.still_for > 1.0 and not frame.line.change
-        return "beside the bay" if _at_the_end(situation) or (blocked and frame.end_s - frame.s < _PARKS_FROM) else ""
+        place = "at the car park" if self._search else "beside the bay"
+        return place if _at_the_end(situation) or (blocked and frame.end_s - frame.s < _PARKS_FROM) else ""
 
     def bay_ahead(self, situation: Situation) -> str:
         return f"heading for bay {self._bay.id}" if self._bay else "heading for the car park" if self._search else ""
