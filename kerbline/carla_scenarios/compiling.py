@@ -37,6 +37,7 @@ def compile_everything() -> Iterator[str]:
         _play("barrel-slalom", f"planner={planner}")
     yield "the planners"
     _play("back-out", "qp_solver=osqp", "perception.source=detections", "perception.line_of_sight=true")
+    _play("child-behind-van", "perception.source=lidar", seconds=1.0)
     _play("park-parallel", seconds=30.0)
     _play("child-behind-van", "perception.source=lidar", seconds=0.5)
     yield "perception and parking"

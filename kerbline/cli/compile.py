@@ -15,6 +15,7 @@ def command(
 ) -> None:
     """Compile every kernel now, so that no run has to: for container images and clusters."""
     from kerbline.carla_scenarios.compiling import compile_everything
+    from kerbline.carla_scenarios.official.atlas_cache import atlas_of
     from kerbline.cli.screen import say
     from kerbline.config.files import cache_folder
     from kerbline.roads.loading import find_map, load_map
@@ -28,6 +29,7 @@ def command(
         say(f"{time.monotonic() - began:4.0f} s  the Gymnasium environment")
     for path in paths:
         load_map(path)
+        atlas_of(str(path))
         say(f"{time.monotonic() - began:4.0f} s  {path.name}")
     say(f"Kernels: {kernel_cache.FOLDER}")
     say(f"Maps:    {cache_folder()}")

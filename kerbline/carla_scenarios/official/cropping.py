@@ -67,6 +67,24 @@ class Atlas:
         self._piece_roads = np.array([piece.getparent().getparent().get("id") for piece in pieces])
         self._pieces = np.array([[float(piece.get(key)) for key in ("x", "y", "length")] for piece in pieces])
 
+    def as_values(self) -> dict[str, Any]:
+        """With nothing but text, bytes, numbers, lists and dicts."""
+        members = {name: sorted(roads) for name, roads in self._members.items()}
+        return vars(self) | {
+            "_members": members,
+            "_piece_roads": self._piece_roads.tolist(),
+            "_pieces": self._pieces.tolist(),
+        }
+
+    @staticmethod
+    def of_values(values: dict[str, Any]) -> "Atlas":
+        atlas = Atlas.__new__(Atlas)
+        vars(atlas).update(values)
+        atlas._roads = {name: _Road(*road) for name, road in values["_roads"].items()}
+        atlas._members = {name: set(roads) for name, roads in values["_members"].items()}
+        atlas._piece_roads, atlas._pieces = np.array(values["_piece_roads"]), np.array(values["_pieces"])
+        return atlas
+
     def crop(self, points: Array, margin: float) -> bytes:
         """Every road within `margin` of (n, 2) points, with whole junctions and the roads that meet them."""
         x, y, length = self._pieces.T

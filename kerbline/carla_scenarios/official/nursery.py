@@ -19,7 +19,8 @@ from typing import Any
 
 import psutil
 
-from kerbline.carla_scenarios.official.cropping import Atlas, places_on
+from kerbline.carla_scenarios.official.atlas_cache import atlas_of
+from kerbline.carla_scenarios.official.cropping import places_on
 from kerbline.carla_scenarios.official.evaluator import run_evaluator, run_server
 from kerbline.carla_scenarios.official.installation import is_bench2drive
 from kerbline.carla_scenarios.official.order import LOG_FILE, ROUTE_FILE, Ending, Order
@@ -31,17 +32,10 @@ from kerbline.roads.loading import map_text
 
 PROGRESS_EVERY = 1.0
 SERVER_PATIENCE = 300.0
-SMALL_TOWN_CHARACTERS = 10_000_000
-"""A smaller map is served whole: a crop would save about a second."""
 
 Tell = Callable[..., None]
 _processes: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-
-
-@cache
-def _atlas(map_file: str) -> Atlas | None:
-    text = map_text(map_file, None)
-    return Atlas(text, map_file) if len(text) > SMALL_TOWN_CHARACTERS else None
+_atlas = cache(atlas_of)
 
 
 def _run(order: Order, tell: Tell) -> Ending:

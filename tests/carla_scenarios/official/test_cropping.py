@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from lxml import etree
 
+from kerbline.carla_scenarios.official import atlas_cache
 from kerbline.carla_scenarios.official.cropping import Atlas, places_on
-from kerbline.roads.loading import load_map, map_from_text, map_text
+from kerbline.roads.loading import find_map, load_map, map_from_text, map_text
 
 
 @pytest.fixture(scope="module")
@@ -82,3 +83,16 @@ def test_the_places_include_a_scenarios_own_and_the_way_between_waypoints():
     places = places_on(etree.fromstring(route))
     for wanted in ([700, -5], [0, -500]):
         assert np.hypot(*(places - wanted).T).min() <= 25
+
+
+def test_a_stored_atlas_crops_alike_and_a_damaged_one_is_made_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(atlas_cache, "cache_folder", lambda: tmp_path)
+    town, place = str(find_map("Kerbton")), np.array([[0.0, 0.0]])
+    assert atlas_cache.atlas_of(town) is None
+    monkeypatch.setattr(atlas_cache, "SMALL_TOWN_CHARACTERS", 0)
+    crop = atlas_cache.atlas_of(town).crop(place, 30.0)
+    (stored,) = tmp_path.glob("maps/*.atlas")
+    stored.write_bytes(stored.read_bytes()[:-9])
+    assert atlas_cache.atlas_of(town).crop(place, 30.0) == crop
+    monkeypatch.setattr(atlas_cache, "map_text", None)
+    assert atlas_cache.atlas_of(town).crop(place, 30.0) == crop

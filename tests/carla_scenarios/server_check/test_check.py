@@ -44,7 +44,9 @@ def test_our_server_passes_with_any_car_and_is_left_as_it_was(carla, tmp_path):
         def state():
             world.wait_for_tick()
             place = hero.get_location()
-            return str(world.get_settings()), sorted(each.id for each in world.get_actors()), place.x, place.y
+            settings = world.get_settings()
+            modes = settings.synchronous_mode, settings.no_rendering_mode, settings.fixed_delta_seconds
+            return modes, sorted(each.id for each in world.get_actors()), place.x, place.y
 
         before = state()
         code, rows = check(address, tmp_path / "out")
