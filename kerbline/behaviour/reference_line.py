@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kerbline.behaviour.off_tracking import fitted_to
+from kerbline.behaviour.tight_bends import fitted_to
 from kerbline.config.settings import Settings
 from kerbline.planners.road.guide_line import smooth_guide_line
 from kerbline.planners.speed.rollout import brake_backwards
@@ -18,7 +18,7 @@ from kerbline.roads.model import RoadMap, SignalKind, StopLine
 from kerbline.roads.reference import SPACING, Leg, Side, route_legs
 from kerbline.roads.routing import Route
 from kerbline.roads.traffic_side import kerb_side
-from kerbline.scene.geometry import Array, Pose
+from kerbline.scene.geometry import Array, Pose, runs
 from kerbline.scene.plan import Path
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -176,7 +176,7 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
     junctions, controls = junctions_and_controls(road_map, path, leg.lane[row], leg.junction[row] >= 0, stops)
     limit = np.nan_to_num(leg.speed_limit[row], nan=settings.driving.default_speed_limit)
     # A junction is no faster than the roads that it joins, whatever limit its connector has.
-    for a, b in _runs(leg.junction[row] >= 0):
+    for a, b in runs(leg.junction[row] >= 0):
         limit[a:b] = np.minimum(limit[a:b], max(limit[max(a - 1, 0)], limit[min(b, len(limit) - 1)]))
     left, right = (
         Side(side.lane[row], side.use[row], side.width[row], side.may_cross[row], side.solid[row])
@@ -186,7 +186,7 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
         path, leg.z[row], leg.lane[row], dy * np.cos(path.yaw) - dx * np.sin(path.yaw), leg.width[row] / 2,
         limit, _cruise(path, limit, controls, settings), left, right, junctions, tuple(controls),
         moved(leg.start_s), moved(leg.end_s), crosswalks_on(road_map, path, leg.z[row]),
-        shared=tuple((float(s[a]), float(s[b - 1])) for a, b in _runs(road_map.table.twin[leg.lane[row]] >= 0)),
+        shared=tuple((float(s[a]), float(s[b - 1])) for a, b in runs(road_map.table.twin[leg.lane[row]] >= 0)),
         overtaking_side=-kerb_side(road_map.lanes[int(leg.lane[len(leg.lane) // 2])]),
     )  # fmt: skip
 
@@ -195,7 +195,7 @@ def junctions_and_controls(
     road_map: RoadMap, path: Path, lanes: Array, in_junction: Array, stops: list[tuple[float, StopLine]]
 ) -> tuple[tuple[Junction, ...], list[Control]]:
     """The arrays have a value for each point of `path`. `stops` has the lines that it crosses, in order, and where."""
-    s, edges = path.s, _runs(in_junction)
+    s, edges = path.s, runs(in_junction)
     controls = []
     for at, stop in stops:
         trigger = road_map.signals[stop.signal_id].trigger
@@ -229,8 +229,8 @@ def crosswalks_on(road_map: RoadMap, path: Path, z: Array) -> tuple[tuple[float,
         # A point is inside if a ray from it crosses the outline an odd number of times.
         crossings = ((y0 > y) != (y1 > y)) & (((x - x0) * (y1 - y0) < (y - y0) * (x1 - x0)) == (y1 > y0))
         rows = rows[crossings.sum(axis=0) % 2 == 1]
-        runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []
-        spans += [(float(path.s[run[0]]) - SPACING, float(path.s[run[-1]]) + SPACING) for run in runs]
+        crossed = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []
+        spans += [(float(path.s[run[0]]) - SPACING, float(path.s[run[-1]]) + SPACING) for run in crossed]
     return tuple(sorted(spans))
 
 
@@ -292,15 +292,11 @@ def _pace_for_changes(lines: list[ReferenceLine]) -> Array:
     return np.maximum(pace, 7.0)
 
 
-def _runs(mask: Array) -> Array:
-    """(n, 2) the first row of each run of true values, and the row after its last."""
-    return np.flatnonzero(np.diff(np.concatenate([[0], mask, [0]]))).reshape(-1, 2)
-
-
 def _run_around(mask: Array, row: int) -> tuple[float, float]:
     """The run of true values nearest to `row`, in metres; `row` alone if there is none within a few metres."""
-    runs = _runs(mask)
-    first, last = min(runs.tolist(), key=lambda run: max(run[0] - row, row - run[1]), default=(math.inf, math.inf))
+    first, last = min(
+        runs(mask).tolist(), key=lambda run: max(run[0] - row, row - run[1]), default=(math.inf, math.inf)
+    )
     if max(first - row, row - last) * SPACING > 10.0:
         first = last = row
     return first * SPACING, last * SPACING

@@ -92,3 +92,8 @@ def axes_gap(
         abs(dx * b_cos + dy * b_sin) - b_length - a_length * cos - a_width * sin,
         abs(dy * b_cos - dx * b_sin) - b_width - a_length * sin - a_width * cos,
     )
+
+
+def runs(mask: Array) -> Array:
+    """(n, 2) the first row of each run of true values, and the row after its last."""
+    return np.flatnonzero(np.diff(np.concatenate([[0], mask, [0]]))).reshape(-1, 2)

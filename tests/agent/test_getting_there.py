@@ -135,3 +135,12 @@ def test_the_bus_keeps_its_whole_body_on_the_road_in_a_left_turn(data):
     settings = load_settings(overrides=["vehicle=vehicle.mitsubishi.fusorosa"])
     record = run_trip(Place(BuiltinWorld(town), town), Trip("bus", Mission(route, drive_through=True)), settings)
     assert not problems(record) and record[OURS]["measures"]["off_drivable_area"] < 0.4
+
+
+def test_a_corner_with_no_radius_is_taken_within_the_cars_own_side_of_the_road():
+    first = xodr.street(3.2, length=40, links=xodr.link("successor", 2, "start"))
+    # Only the middles of the two right-hand lanes meet, as at a corner that netconvert has no room for.
+    second = xodr.street(3.2, length=40, links=xodr.link("predecessor", 1, "end"), heading=-math.pi / 2)
+    town = xodr.make_map(first, second.replace('x="0" y="0"', 'x="41.6" y="-1.6"'))
+    record, seen = drive(town, [(15, -1.6, 0.0), (40, -30, -math.pi / 2)])
+    assert not problems(record) and "swinging_wide" not in {step.state for step in seen.steps}

@@ -93,3 +93,11 @@ def test_a_centre_lane_for_turning_is_no_driving_lane():
     lanes = xodr.section(xodr.lane(1), xodr.lane(-1, kind="bidirectional"), xodr.lane(-2))
     town = xodr.make_map(xodr.road(1, lanes))
     assert xodr.lane_of(town, 1, -1).kind == LaneKind.BIDIRECTIONAL and (town.table.twin < 0).all()
+
+
+def test_a_connector_that_loops_is_drawn_straight():
+    one_way, ends = xodr.section(xodr.lane(-1)), xodr.link("predecessor", 1, "end") + xodr.link("successor", 3, "start")
+    loop = xodr.road(2, one_way, 100, length=9.42, shape='<arc curvature="0.667"/>', links=ends, extra='junction="9"')
+    town = xodr.make_map(xodr.road(1, one_way), loop, xodr.road(3, one_way, x=101))
+    route = plan_route(town, [Waypoint(90, -1.75), Waypoint(110, -1.75)])
+    assert route.length == pytest.approx(20, abs=0.1) and "1 connector(s) loop" in town.warnings[0]
