@@ -35,7 +35,7 @@ def test_a_ramp_is_ground_and_a_box_on_it_is_not(slope):
 
     road = [(x, 0.0, ground(x)) for x in 4.0 * 1.06 ** np.arange(32)]
     box = [(26.0, 0.0, ground(26.0) + up) for up in (0.35, 0.65, 0.95)]
-    heights, _ = heights_above_ground(np.array(road + box), np.array([0.0, 0.0, 2.5]), 0.0, np.zeros(2))
+    heights, *_ = heights_above_ground(np.array(road + box), np.array([0.0, 0.0, 2.5]), 0.0, np.zeros(2))
     assert heights[:-3].max() < LOWEST and heights[-3:] == pytest.approx([0.35, 0.65, 0.95], abs=0.1)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import inner, kernel
 
-CX, CY, GROUND, FOOT, TOP, SEEN_AT, LANE_YAW, CELL_VX, CELL_VY, CELL_COLUMNS = range(10)
-"""A point in the cell; the ground's height, and the lowest and highest points' above it; the sweep's time; the heading
-of the lane that it is on, or NaN; and the velocity of the track that it belongs to."""
+CX, CY, GROUND, FOOT, TOP, UPRIGHT, SEEN_AT, LANE_YAW, CELL_VX, CELL_VY, CELL_COLUMNS = range(11)
+"""A point in the cell; the ground's height, and the lowest and highest points' above it; 1 if it is on an upright face;
+the sweep's time; the heading of the lane that it is on, or NaN; and the velocity of the track that it belongs to."""
 SECTORS = 360
 FURTHEST = 100.0
 """m. Returns from further away are not used."""
@@ -34,17 +34,17 @@ def sector_of(dx: float, dy: float) -> int:
     return int((math.atan2(dy, dx) + math.pi) * SECTORS / math.tau) % SECTORS
 
 
-def gather(points: Array, heights: Array, sensor: Array, t: float) -> Array:
+def gather(points: Array, heights: Array, upright: Array, sensor: Array, t: float) -> Array:
     """The cells of (n, 3) points with their heights above the ground."""
     rows = np.flatnonzero((heights > LOWEST) & (heights < HIGHEST))
     column, row = ((points[rows, :2] - sensor[:2] + FURTHEST) / _CELL).astype(np.int64).T
     keys = column * _ACROSS + row
     order = np.argsort(keys, kind="stable")
-    return _gather(points, heights, rows[order], keys[order], t)
+    return _gather(points, heights, upright, rows[order], keys[order], t)
 
 
 @kernel
-def _gather(points: Array, heights: Array, rows: Array, keys: Array, t: float) -> Array:
+def _gather(points: Array, heights: Array, upright: Array, rows: Array, keys: Array, t: float) -> Array:
     cells, count, first = np.zeros((len(rows), CELL_COLUMNS)), 0, 0
     while first < len(rows):
         last, lowest, top = first, rows[first], 0.0
@@ -54,7 +54,7 @@ def _gather(points: Array, heights: Array, rows: Array, keys: Array, t: float) -
         if heights[lowest] < HEADROOM:
             cell = cells[count]
             cell[CX], cell[CY], cell[GROUND] = points[lowest, 0], points[lowest, 1], points[lowest, 2] - heights[lowest]
-            cell[FOOT], cell[TOP], cell[SEEN_AT] = heights[lowest], top, t
+            cell[FOOT], cell[TOP], cell[UPRIGHT], cell[SEEN_AT] = heights[lowest], top, upright[lowest], t
             count += 1
         first = last
     return cells[:count]

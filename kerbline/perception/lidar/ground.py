@@ -15,6 +15,8 @@ _ROUGHNESS, _BENDING, _MOST_OFF = 0.08, 0.04, 0.4
 metre since the last, up to this."""
 _UPRIGHT = 0.15
 """m. Returns at one range whose heights differ by more lie on a face."""
+_FACE = (0.2, 0.004)
+"""The same, for a face that no bank of earth would show: metres, and more for each metre of range."""
 _STEEPEST = 0.4
 _RAMP_FOOT = (0.3, 0.015)
 """The first return from a ramp is at most this high, and this much more for each metre of range. A bonnet is higher."""
@@ -23,8 +25,9 @@ _BASELINE = 2.0
 
 
 @kernel
-def heights_above_ground(points: Array, sensor: Array, ground: float, rise: Array) -> tuple[Array, Array]:
-    """Each point's height, or -1 if it is out of range; and for each sector how far its furthest low return is.
+def heights_above_ground(points: Array, sensor: Array, ground: float, rise: Array) -> tuple[Array, Array, Array]:
+    """Each point's height, or -1 if it is out of range; whether it lies on an upright face; and for each sector how far
+    its furthest low return is.
 
     `ground` is the height under the sensor, and `rise` how that grows with x and y.
     """
@@ -40,6 +43,12 @@ def heights_above_ground(points: Array, sensor: Array, ground: float, rise: Arra
             high[sector, place] = z if low[sector, place] == np.inf else max(high[sector, place], z)
             if z < low[sector, place]:
                 low[sector, place], out[sector, place] = z, away
+    upright = np.zeros(len(points), dtype=np.bool_)
+    for row in range(len(points)):
+        sector, place = places[row, 0], places[row, 1]
+        upright[row] = (
+            sector >= 0 and high[sector, place] - low[sector, place] > _FACE[0] + _FACE[1] * out[sector, place]
+        )
     for sector in range(SECTORS):
         if reach[sector]:
             azimuth = (sector + 0.5) * math.tau / SECTORS - math.pi
@@ -57,7 +66,7 @@ def heights_above_ground(points: Array, sensor: Array, ground: float, rise: Arra
             heights[row] = points[row, 2] - low[sector, place]
             if heights[row] < HIGHEST:
                 reach[sector] = max(reach[sector], out[sector, place])
-    return heights, reach
+    return heights, upright, reach
 
 
 @inner
@@ -70,7 +79,9 @@ def _walk(low: Array, high: Array, out: Array, z: float, slope: float) -> None:
         run = out[place] - last
         expected = z + slope * run
         above = low[place] - expected
-        if _UPRIGHT < high[place] - low[place] < HIGHEST:
+        if above < -_MOST_OFF and _comes_back(low, out, place, last, z, slope):
+            low[place] = expected
+        elif _UPRIGHT < high[place] - low[place] < HIGHEST:
             low[place] = min(low[place], expected)
         elif above < min(_ROUGHNESS + _BENDING * run, _MOST_OFF) or (
             above < _RAMP_FOOT[0] + _RAMP_FOOT[1] * out[place] and _climbs_on(low, high, out, place, last, z)
@@ -81,6 +92,15 @@ def _walk(low: Array, high: Array, out: Array, z: float, slope: float) -> None:
                 base, base_z = last, z
         else:
             low[place] = expected
+
+
+@inner
+def _comes_back(low: Array, out: Array, place: int, last: float, z: float, slope: float) -> bool:
+    """Whether the next return is on the old ground again, so that this one went down a drain or a crack."""
+    for ahead in range(place + 1, _BINS):
+        if low[ahead] < np.inf:
+            return abs(low[ahead] - z - slope * (out[ahead] - last)) < _MOST_OFF / 2
+    return False
 
 
 @inner

@@ -11,12 +11,15 @@ from kerbline.perception.lidar.cells import (
     CELL_VY,
     CX,
     CY,
+    FOOT,
     GROUND,
     LANE_YAW,
     LOWEST,
     SECTORS,
     SEEN_AT,
     TOP,
+    UPRIGHT,
+    cluster,
     gather,
     sector_of,
 )
@@ -32,6 +35,9 @@ from kerbline.scene.sweep import Sweep
 from kerbline.scene.vehicle import VehicleSpec
 
 _CARRIAGEWAY = (LaneKind.DRIVING, LaneKind.PARKING, LaneKind.BIKING, LaneKind.BIDIRECTIONAL, LaneKind.STOP)
+_IS_CARRIAGEWAY = np.isin(list(LaneKind), _CARRIAGEWAY)
+_FACES = 0.25
+"""The share of a cluster's cells that must be on such faces for the rest to count."""
 _OWN_BODY = 0.08
 """m round the car's box within which a return is from the car itself."""
 _KEPT_FOR = 0.16
@@ -54,27 +60,37 @@ class Scanner:
         sensor = np.array([ego.x, ego.y, ego.z]) + axes @ sweep.mount
         points = _to_map(sweep.points, np.array(sweep.mount), self._body, axes, sensor)
         rise = math.tan(ego.pitch) * np.array([math.cos(ego.yaw), math.sin(ego.yaw)])
-        heights, reach = heights_above_ground(points, sensor, sensor[2] - height / math.cos(ego.pitch), rise)
+        heights, upright, reach = heights_above_ground(points, sensor, sensor[2] - height / math.cos(ego.pitch), rise)
         scanned = reach > 0.0
         self._reach[scanned], self._scanned_at[scanned] = reach[scanned], t
         self._reach[np.abs(t - self._scanned_at) > _KEPT_FOR] = 0.0
         # A sector at the seam is scanned in part each time, so it keeps its old cells too.
         whole = scanned & np.roll(scanned, 1) & np.roll(scanned, -1)
         old = _carry_on(self.cells, sensor, whole, t, min(t - self._t, _KEPT_FOR))
-        self.cells, self._t = np.concatenate([self._on_lanes(gather(points, heights, sensor, t)), old]), t
+        self.cells, self._t = (
+            np.concatenate([_without_banks(self._on_lanes(gather(points, heights, upright, sensor, t)), sensor), old]),
+            t,
+        )
         nearest, shadows = _first_things(self.cells, sensor, height, self._reach)
         view = View(sensor, nearest, shadows, max(height - _BODY_HEIGHT, 0.0) / math.tan(_STEEPEST_BEAM))
         return view, Sight(float(sensor[0]), float(sensor[1]), maximum_filter1d(self._reach, 3, mode="wrap"))
 
     def _on_lanes(self, cells: Array) -> Array:
         """Note each cell's lane. One that the map shows to be the road itself, or under it, is dropped."""
-        places = np.column_stack([cells[:, [CX, CY, GROUND]], np.zeros(len(cells))])
-        matches = self._map.match_lanes(places, _CARRIAGEWAY)
-        rows = matches[:, 0].astype(np.int64)
+        table, places = self._map.table, np.column_stack([cells[:, [CX, CY]], cells[:, GROUND] + cells[:, FOOT]])
+        matches = self._map.match_lanes(np.column_stack([places, np.zeros(len(cells))]), tuple(LaneKind))
+        rows, lanes = matches[:, 0].astype(np.int64), matches[:, 1].astype(np.int64)
+        is_driven = _IS_CARRIAGEWAY[table.kind[lanes]]
         cells[:, LANE_YAW] = np.nan
-        cells[rows, LANE_YAW] = -matches[:, 4]
-        above = cells[rows, GROUND] + cells[rows, TOP] - self._map.table.sample(matches[:, 1], matches[:, 2])[:, 2]
+        cells[rows[is_driven], LANE_YAW] = -matches[is_driven, 4]
+        above = cells[rows, GROUND] + cells[rows, TOP] - table.sample(lanes, matches[:, 2])[:, 2]
         return np.delete(cells, np.setdiff1d(rows, rows[above > LOWEST]), axis=0)
+
+
+def _without_banks(cells: Array, sensor: Array) -> Array:
+    """Off the lanes the ground may take any shape, so a cluster counts there only if it shows upright faces."""
+    labels, shows = cluster(cells, sensor), (cells[:, UPRIGHT] > 0.0) | ~np.isnan(cells[:, LANE_YAW])
+    return cells[shows | (np.bincount(labels, shows)[labels] > _FACES * np.bincount(labels)[labels])]
 
 
 @kernel
