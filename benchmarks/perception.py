@@ -22,7 +22,7 @@ from kerbline.scene.vehicle import VehicleSpec
 from kerbline.simulator.sensing.roof_lidar import RoofLidar
 
 WALL = np.column_stack([np.linspace(190.0, 390.0, 2000), np.full(2000, -124.5)])
-CARS, WALKERS, MINUTES = 40, 30, 5
+CARS, WALKERS, MINUTES = 40, 30, 4
 
 
 def tick_ms(given: Callable[[Scene], Scene]) -> float:
