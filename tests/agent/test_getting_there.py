@@ -140,7 +140,7 @@ def test_the_bus_keeps_its_whole_body_on_the_road_in_a_left_turn(data):
 def test_a_corner_with_no_radius_is_taken_within_the_cars_own_side_of_the_road():
     first = xodr.street(3.2, length=40, links=xodr.link("successor", 2, "start"))
     # Only the middles of the two right-hand lanes meet, as at a corner that netconvert has no room for.
-    second = xodr.street(3.2, length=40, links=xodr.link("predecessor", 1, "end"), heading=-math.pi / 2)
-    town = xodr.make_map(first, second.replace('x="0" y="0"', 'x="41.6" y="-1.6"'))
-    record, seen = drive(town, [(15, -1.6, 0.0), (40, -30, -math.pi / 2)])
+    lanes = xodr.section(xodr.lane(1, width='a="3.2"'), xodr.lane(-1, width='a="3.2"'))
+    second = xodr.road(2, lanes, 41.6, -1.6, -math.pi / 2, 40, links=xodr.link("predecessor", 1, "end"))
+    record, seen = drive(xodr.make_map(first, second), [(15, -1.6, 0.0), (40, -30, -math.pi / 2)])
     assert not problems(record) and "swinging_wide" not in {step.state for step in seen.steps}
