@@ -1,6 +1,7 @@
 """A road's <signals> and <objects> into records."""
 
 import re
+from contextlib import suppress
 
 from kerbline.config.xml import Element, number
 from kerbline.roads.furniture import SignalKind
@@ -51,9 +52,16 @@ def read_objects(objects: Element, road: Road, room: int) -> None:
                 road.signal_uses.append(SignalUse(sign.id, sign.s, (side,) if side else (_LEFT, _RIGHT)))
         elif "Stencil_STOP" in name:
             road.signals.append(_prop_signal(element, SignalKind.STOP, 0.0)._replace(painted=True))
-        elif kind in SOLID_TYPES and (height := number(element, "height", 0.0)) > 0.0:
-            feet = _patches(element, False, room - len(road.patches))
-            road.patches += [foot._replace(solid=kind, height=height) for foot in feet]
+        elif kind in SOLID_TYPES:
+            road.patches += _solid_patches(element, kind, room - len(road.patches))
+
+
+def _solid_patches(element: Element, kind: str, room: int) -> list[Patch]:
+    """None for one without a readable size. A map is still worth driving without its trees."""
+    with suppress(ValueError):
+        if (height := number(element, "height", 0.0)) > 0.0:
+            return [foot._replace(solid=kind, height=height) for foot in _patches(element, False, room)]
+    return []
 
 
 def _prop_signal(element: Element, kind: SignalKind, value: float) -> SignalRecord:
