@@ -96,8 +96,10 @@ class Pacer:
 
         `joins` is the place in a lane at which the move ends, if it does.
         """
-        course, constraints = self._course, Constraints.of(self._rules, frame)
+        course = self._course
         path, left = _from_the_car(course.path, s, frame), course.end - s
+        frame = frame if run_out else replace(frame, goal_s=frame.s + left)
+        constraints = Constraints.of(self._rules, frame)
         piece, urgency = path[: max(int(path.s.searchsorted(left)) + 1, 2)], frame.waits.urgency(Hold.CROSSING)
         pushes = urgency == 1.0 and joins and math.dist(joins[:2], frame.scene.ego[:2]) < _JOINING_WITHIN
         spare = _time_to_spare(frame, piece, joins.yaw) if pushes and joins else {}
@@ -119,8 +121,7 @@ class Pacer:
             urgency=urgency, power=_POWER, travelled=frame.s,
             launch_wait=_LAUNCH_WAIT * (frame.still_for > 0.0),
         )  # fmt: skip
-        ends = frame if run_out else replace(frame, goal_s=frame.s + left)
-        plan = plan_off_the_line(problem, ends, constraints.stop_lines, 0.0)[0]
+        plan = plan_off_the_line(problem, frame, constraints.stop_lines, 0.0)[0]
         if find_danger(Trajectory(frame.scene.t, path, plan.profile), course.vehicle, hazards):
             plan = replace(plan, profile=replace(plan.profile, speed=0.0 * plan.profile.speed, s=0.0 * plan.profile.s))
         rest = _first_rest(plan.profile)

@@ -11,7 +11,7 @@ from kerbline.behaviour.frame import Frame
 RULE = "sight"
 _REACTION, _BRAKING = 0.3, 6.0
 """s and m/s2"""
-_LOOKS_AHEAD = 120.0
+_LOOKS_AHEAD, _SHORT = 120.0, 0.3
 """m"""
 
 
@@ -29,11 +29,14 @@ class WithinSight:
     def apply(self, frame: Frame) -> Iterator[Constraint]:
         end = seen_until(frame, frame.nose)
         # What hides the lane by being in it is kept clear of anyway.
-        if end == math.inf or any(each.overlaps(0.0, 0.0) for each in frame.between(frame.nose, end + 1.0)):
+        if end > frame.end_s + frame.vehicle.front or any(
+            each.overlaps(0.0, 0.0) for each in frame.between(frame.nose, end + 1.0)
+        ):
             return
         room = max(end - frame.nose - 1.0 - _REACTION * frame.speed, 0.0)
         reason = f"the road is seen for {end - frame.nose:.0f} m"
         if end < frame.nose + frame.vehicle.length:
-            yield Stop(frame.stopping_place(frame.s, _BRAKING), RULE, reason)
+            # Drawing up to the edge shows what lies round a corner.
+            yield Stop(frame.stopping_place(end - frame.vehicle.front - _SHORT, _BRAKING), RULE, reason)
         elif (speed := math.sqrt(2 * _BRAKING * room)) < frame.cruise:
             yield SpeedCap(frame.s, frame.s + _LOOKS_AHEAD, speed, frame.driving.braking, RULE, reason)
