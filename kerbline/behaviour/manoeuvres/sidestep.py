@@ -69,8 +69,9 @@ class Sidestep(RoadManoeuvre[Shift]):
         return evasive(proposal) if move.name == SWERVE and frame.s < move.blend.end else proposal
 
     def ways_out(self, verdict: Verdict) -> Iterator[Proposal]:
-        frame = verdict.proposal.frame
-        if verdict.refusal and abs(frame.offset) < PAST_RETURN:
+        frame, evades = verdict.proposal.frame, verdict.proposal.move.evades
+        for_another = verdict.refusal and (evades is None or verdict.refusal.actor != evades)
+        if for_another and abs(frame.offset) < PAST_RETURN:
             yield replace(move_to(ABORT, "the gap has closed", frame), preference=-1.0)
 
     def stranded(self, situation: Situation) -> str:
