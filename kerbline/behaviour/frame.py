@@ -8,7 +8,7 @@ from typing import NamedTuple
 from kerbline.behaviour.obstacles import Obstacle, survey
 from kerbline.behaviour.patience import Waits
 from kerbline.behaviour.plan import Plan
-from kerbline.behaviour.reference_line import ReferenceLine
+from kerbline.behaviour.reference_line import Junction, ReferenceLine
 from kerbline.behaviour.status import MOVING, Motion, Status
 from kerbline.config.settings import Driving
 from kerbline.perception.prediction import Forecast
@@ -34,10 +34,6 @@ class Blockage(NamedTuple):
     queueing: bool
     """It stands at a junction or a signal, or is itself held up by traffic."""
     reason: str
-
-    @property
-    def speed(self) -> float:
-        return max(self.obstacle.along, 0.0) if self.obstacle and not self.obstacle.still else 0.0
 
     @property
     def front(self) -> float:
@@ -85,25 +81,25 @@ class Frame:
     """m/s2 that the tyres give, if the road has shown to be slippery."""
     blockage: Blockage | None = None
 
-    @property
-    def line(self) -> ReferenceLine:
-        return self.lines[self.leg]
+    # Read dozens of times a tick, and so worked out once.
+    line: ReferenceLine = field(init=False)
+    speed: float = field(init=False)
+    nose: float = field(init=False)
+    tail: float = field(init=False)
+    half_width: float = field(init=False)
+    junction: Junction | None = field(init=False)
+    """The one that the rear axle is in, or the next."""
 
-    @property
-    def speed(self) -> float:
-        return max(self.scene.ego.speed, 0.0)
-
-    @property
-    def nose(self) -> float:
-        return self.s + self.vehicle.front
-
-    @property
-    def tail(self) -> float:
-        return self.s - self.vehicle.rear_overhang
-
-    @property
-    def half_width(self) -> float:
-        return self.vehicle.width / 2
+    def __post_init__(self) -> None:
+        line, vehicle = self.lines[self.leg], self.vehicle
+        vars(self).update(
+            line=line,
+            speed=max(self.scene.ego.speed, 0.0),
+            nose=self.s + vehicle.front,
+            tail=self.s - vehicle.rear_overhang,
+            half_width=vehicle.width / 2,
+            junction=line.junction_after(self.s),
+        )
 
     @property
     def half_lane(self) -> float:
@@ -141,7 +137,8 @@ class Frame:
 
     def stopping_place(self, s: float, braking: float) -> float:
         """`s`, or the nearest place beyond it at which the car can stop with this braking."""
-        return max(s, self.s + self.speed**2 / (2 * min(braking, self.grip)))
+        nearest = self.s + self.speed**2 / (2 * (braking if braking < self.grip else self.grip))
+        return s if s > nearest else nearest
 
     def on_leg(self, leg: int) -> "Frame":
         """The same moment, seen from the next line or the one before."""

@@ -144,7 +144,7 @@ def _begins_calmly(proposal: Proposal, plan: Plan, outside: Array) -> Refusal | 
 def _clears_oncoming(proposal: Proposal, plan: Plan, outside: Array) -> Refusal | None:
     frame = proposal.frame
     # Whoever is in the next junction or beyond it only seems to come head-on at a car that will turn there.
-    junction = None if proposal.borrows else frame.line.junction_after(frame.s)
+    junction = None if proposal.borrows else frame.junction
     ahead = frame.between(frame.nose, junction.entry if junction and junction.entry > frame.s else math.inf)
     late, actor = max(
         ((_lateness(proposal, plan, each, outside), each.id) for each in ahead if each.is_oncoming), default=(0.0, None)

@@ -27,7 +27,7 @@ def on_the_road(frame: Frame, moving_over: Plan | None, wishes: list[Wish]) -> V
         if len(moved):
             return _BY_SIDE[1 if soon[moved[0]] > soon[0] else -1]
     side = next((wish.side for wish in wishes if wish.side), 0)
-    junction = frame.line.junction_after(frame.s)
+    junction = frame.junction
     if (
         junction
         and junction.turns

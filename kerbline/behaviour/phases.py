@@ -39,7 +39,7 @@ def phases_that_apply(situation: Situation, wishes: Sequence[Wish], bay: str) ->
         yield "yielding", stop.reason
     if bay:
         yield "approaching", bay
-    junction = frame.line.junction_after(frame.s)
+    junction = frame.junction
     if junction and junction.entry < frame.nose + frame.vehicle.length:
         yield "junction", "crossing a junction"
     if abs(frame.offset) >= _NUDGE and (constraints.bounds or frame.between(frame.tail, frame.nose + near)):

@@ -49,6 +49,7 @@ _OTHER_DECK = 3.0
 """m of height"""
 _LIGHT_APPROACH = 18.0
 """m/s. Any faster, and there is a stretch from which a 3 s yellow can be neither cleared nor stopped for in comfort."""
+_EXIT = attrgetter("exit")
 
 
 class Junction(NamedTuple):
@@ -144,7 +145,7 @@ class ReferenceLine:
 
     def junction_after(self, s: float) -> Junction | None:
         """The junction that `s` is in, or the next one."""
-        after = bisect_right(self.junctions, s, key=attrgetter("exit"))
+        after = bisect_right(self.junctions, s, key=_EXIT)
         return self.junctions[after] if after < len(self.junctions) else None
 
 

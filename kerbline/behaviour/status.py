@@ -30,8 +30,6 @@ class Status(NamedTuple):
 
     For one that crawls, the seconds until its pace counts as its own.
     """
-    idle: float = 0.0
-    """Seconds of its stand that nothing explains."""
 
 
 MOVING, PARKED = Status(Motion.MOVING), Status(Motion.PARKED)
@@ -97,7 +95,7 @@ class StatusWatch:
             if each.kind == PROP:
                 statuses[each.id] = PARKED
                 continue
-            if not each.still and not 0.0 < each.along < CRAWL:
+            if not each.still and not (0.0 < each.along < CRAWL and each.kind <= CYCLIST and each.front > s):
                 continue
             queue = _queue_of(each, rows, statuses)
             if queue:
@@ -120,7 +118,7 @@ class StatusWatch:
                 kind = "in a queue that has had a red light" if clock.had_red and not red else kind
             idle = clock.idle + (each.still_for - clock.stood) * pace
             self._clocks[each.id], left = _Clock(each.still_for, idle, clock.had_red), PAUSES[kind] - idle
-            statuses[each.id] = Status(motion, left / pace if pace else math.inf, idle) if left > 0.0 else PARKED
+            statuses[each.id] = Status(motion, left / pace if pace else math.inf) if left > 0.0 else PARKED
         return statuses
 
 
@@ -131,7 +129,7 @@ def _queue_of(each: Obstacle, rows: list[tuple[Obstacle, Obstacle]], statuses: d
     for ahead, head in reversed(rows):
         if ahead.back > each.front + QUEUE_GAP:
             break
-        if abs(ahead.offset - each.offset) < _SAME_LANE:
+        if abs(ahead.left + ahead.right - each.left - each.right) < 2 * _SAME_LANE:
             motion = statuses[ahead.id].motion
             in_convoy = not each.still and motion is Motion.MOVING and abs(ahead.along - each.along) < _IN_CONVOY
             waits = each.kind != CYCLIST and each.has_moved and ahead.has_moved and motion is not Motion.PARKED

@@ -46,7 +46,7 @@ class KeepLane(RoadManoeuvre[None]):
     def go_on(self, frame: Frame, move: None, wishes: Sequence[Wish]) -> Proposal:
         # A blockage stays in view while the car slows down for it.
         until = frame.blockage.back + frame.vehicle.length if frame.blockage and frame.blockage.lasting else -math.inf
-        rows, junction = window(frame, until), frame.line.junction_after(frame.s)
+        rows, junction = window(frame, until), frame.junction
         corridor = lane_edges(frame, rows)
         if abs(frame.offset) + frame.half_width > frame.half_lane + _ASTRAY:
             way_back = Blend(frame.s, blend_length(frame.offset, frame.speed, 1.0), frame.offset)

@@ -59,5 +59,5 @@ def _threat(verdict: Verdict) -> Obstacle | None:
 
 
 def _is_turning(frame: Frame, threat: Obstacle) -> bool:
-    junction = frame.line.junction_after(frame.s)
+    junction = frame.junction
     return bool(junction and junction.turns and junction.entry < threat.back)

@@ -12,7 +12,7 @@ _WITHIN = 60.0
 
 class GiveWayAtZones:
     def apply(self, frame: Frame) -> Iterator[Constraint]:
-        junction = frame.line.junction_after(frame.s)
+        junction = frame.junction
         if not junction or junction.entry > frame.s + _WITHIN:
             return
         zone = junction.zone

@@ -19,7 +19,7 @@ _NOSE_IN = 1.0
 
 class KeepJunctionClear:
     def apply(self, frame: Frame) -> Iterator[Constraint]:
-        junction = frame.line.junction_after(frame.s)
+        junction = frame.junction
         if not junction or junction.entry > reach_of(frame) or junction.exit - junction.entry > _LONGEST_JUNCTION:
             return
         place = waiting_place(frame, junction.wait)

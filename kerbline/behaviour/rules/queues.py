@@ -3,11 +3,11 @@
 import math
 
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.obstacles import CYCLIST, Obstacle
+from kerbline.behaviour.obstacles import CYCLIST, IN_LINE, Obstacle
 from kerbline.behaviour.rules.places import clearance_of
 
-_IN_LANE, _OUR_WAY = 1.0, 0.7
-"""m and rad"""
+_IN_LANE = 1.0
+"""m"""
 _SLOWING, _CREEPS = 0.5, 1.0
 """m/s2 and m/s"""
 _QUEUE_GAP = 2.0
@@ -27,7 +27,7 @@ def vehicles_ahead(frame: Frame, last: float) -> list[Obstacle]:
         for each in frame.between(frame.nose, last + _FAR_AHEAD)
         if abs(each.left + each.right) < 2 * _IN_LANE
         and each.kind <= CYCLIST
-        and abs(each.heading) < _OUR_WAY
+        and abs(each.heading) < 2 * IN_LINE
         and clearance_of(frame, each) < 0.0
     ]
 
@@ -54,7 +54,8 @@ def leaves_no_room(frame: Frame, first: float, last: float) -> Obstacle | None:
 
 def _is_a_stray(frame: Frame, vehicle: Obstacle) -> bool:
     """Whether it is parked, or was never seen to move and has stood a while. It may go once the car is close."""
-    return frame.is_parked(vehicle) or (not vehicle.has_moved and frame.status(vehicle).idle > _FOR_A_STRAY)
+    unexplained = not vehicle.has_moved and frame.status(vehicle).wait < math.inf
+    return frame.is_parked(vehicle) or (unexplained and vehicle.still_for > _FOR_A_STRAY)
 
 
 def can_stop_before(frame: Frame, s: float, braking: float) -> bool:
