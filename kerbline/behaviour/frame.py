@@ -36,6 +36,10 @@ class Blockage(NamedTuple):
     reason: str
 
     @property
+    def speed(self) -> float:
+        return max(self.obstacle.along, 0.0) if self.obstacle and not self.obstacle.still else 0.0
+
+    @property
     def front(self) -> float:
         return self.obstacle.front if self.obstacle else self.back
 
