@@ -4,6 +4,7 @@ import argparse
 import random
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from kerbline.agent.driver import Driver
 from kerbline.carla_scenarios.search.cases import Drawer
@@ -45,11 +46,11 @@ def main() -> None:
     rng = random.Random(options.seed)
     print("| map | turn | stream | m/s | witness, s | driver, s | more, s |\n|---|---|---|---|---|---|---|")
     for name in options.maps:
-        drawer, kinds = Drawer((load_map(name),), (name,), load_settings()), {}
+        drawer, kinds = Drawer((load_map(name),), (name,), load_settings()), dict[Any, Any]()
         sites = list(even_stream.sites(drawer.maps[0]))
         for kind, site in rng.sample(sites, len(sites)):
             kinds.setdefault((kind, stream.side_of(*site)), site)
-        for ((turn, joins, lit), side), site in sorted(kinds.items()):  # type: ignore[has-type, misc]
+        for ((turn, joins, lit), side), site in sorted(kinds.items()):
             speed = min(rng.uniform(8.0, 14.0), stream.limit_of(*site))
             try:
                 floor, ours = (shortest(partial(each, drawer, site, speed)) for each in (witness_passes, driver_passes))

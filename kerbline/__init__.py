@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from kerbline.agent.driver import Driver, Mission
     from kerbline.agent.step import Advice, Step
+    from kerbline.carla_scenarios.route_files import read_route_file
     from kerbline.carla_scenarios.trip import Trip, run_trip
     from kerbline.carla_scenarios.worlds import open_world
     from kerbline.config.errors import InputError, KerblineError, NoPathError, ServerError
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from kerbline.planners.road.problem import RoadPlan, RoadProblem
     from kerbline.planners.road.registry import register_planner
     from kerbline.roads.car_park_file import load_car_park
-    from kerbline.roads.loading import load_map
+    from kerbline.roads.loading import load_map, map_from_text
     from kerbline.roads.routing import Waypoint, plan_route
     from kerbline.scene.frames import from_carla, to_carla
     from kerbline.scene.geometry import Pose
@@ -31,13 +32,14 @@ __version__ = "0.1.0"
 __all__ = [
     "Advice", "BuiltinWorld", "DatasetView", "Driver", "InputError", "KerblineError", "Mission", "NoPathError", "Path",
     "PolicyAgent", "Pose", "RoadPlan", "RoadProblem", "ServerError", "Step", "Trip", "Waypoint", "from_carla",
-    "load_car_park", "load_map", "load_settings", "open_view", "open_world", "plan_path", "plan_route", "read_frames",
-    "register_planner", "run_trip", "to_carla",
+    "load_car_park", "load_map", "load_settings", "map_from_text", "open_view", "open_world", "plan_path", "plan_route",
+    "read_frames", "read_route_file", "register_planner", "run_trip", "to_carla",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
     "agent.driver": ("Driver", "Mission"),
     "agent.step": ("Advice", "Step"),
+    "carla_scenarios.route_files": ("read_route_file",),
     "carla_scenarios.trip": ("Trip", "run_trip"),
     "carla_scenarios.worlds": ("open_world",),
     "config.errors": ("InputError", "KerblineError", "NoPathError", "ServerError"),
@@ -49,7 +51,7 @@ _NAMES_BY_MODULE = {
     "planners.road.problem": ("RoadPlan", "RoadProblem"),
     "planners.road.registry": ("register_planner",),
     "roads.car_park_file": ("load_car_park",),
-    "roads.loading": ("load_map",),
+    "roads.loading": ("load_map", "map_from_text"),
     "roads.routing": ("Waypoint", "plan_route"),
     "scene.frames": ("from_carla", "to_carla"),
     "scene.geometry": ("Pose",),

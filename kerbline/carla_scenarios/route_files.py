@@ -58,7 +58,9 @@ def read_route_files(paths: Iterable[Path], subset: str = "") -> list[RouteEntry
     return [replace(route, name=run_name(route.name, taken)) for route in routes]
 
 
-def read_route_file(path: Path) -> list[RouteEntry]:
+def read_route_file(path: Path | str) -> list[RouteEntry]:
+    """The routes of a Leaderboard route file. Give a route's `waypoints` to `plan_route`, on the map of its `town`."""
+    path = Path(path)
     root = read_xml(path, limit=MAX_BYTES)
     routes: dict[str, RouteEntry] = {}
     for element in _find(path, root, "route", MAX_ROUTES):
