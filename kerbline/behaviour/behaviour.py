@@ -16,8 +16,9 @@ from kerbline.behaviour.manoeuvres.change_lane import ChangeLane
 from kerbline.behaviour.manoeuvres.keep_lane import KeepLane, wait_for_crossing
 from kerbline.behaviour.manoeuvres.make_way import MakeWay
 from kerbline.behaviour.manoeuvres.off_road import OffRoadManoeuvre
-from kerbline.behaviour.manoeuvres.overtake import Overtake, restarted
+from kerbline.behaviour.manoeuvres.overtake import Overtake
 from kerbline.behaviour.manoeuvres.park import Park
+from kerbline.behaviour.manoeuvres.pass_layout import restarted
 from kerbline.behaviour.manoeuvres.passing import Passing
 from kerbline.behaviour.manoeuvres.recover import Recover
 from kerbline.behaviour.mission import Mission

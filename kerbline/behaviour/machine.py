@@ -14,8 +14,9 @@ from kerbline.behaviour.manoeuvres.base import Manoeuvre, RoadManoeuvre, Situati
 from kerbline.behaviour.manoeuvres.change_lane import ABORT, CHANGE, ChangeLane
 from kerbline.behaviour.manoeuvres.keep_lane import KeepLane
 from kerbline.behaviour.manoeuvres.make_way import MAKE_WAY, MakeWay
-from kerbline.behaviour.manoeuvres.overtake import OVERTAKE, SWING_WIDE, Overtake
+from kerbline.behaviour.manoeuvres.overtake import Overtake
 from kerbline.behaviour.manoeuvres.park import Park
+from kerbline.behaviour.manoeuvres.pass_layout import OVERTAKE, SWING_WIDE
 from kerbline.behaviour.manoeuvres.passing import PASS, Passing
 from kerbline.behaviour.manoeuvres.recover import Recover
 from kerbline.behaviour.manoeuvres.sidestep import SWERVE

@@ -37,7 +37,7 @@ _SEEK_AHEAD, _BEGIN_AHEAD = 4.0, 0.5
 """s before a change is due at which the search for a gap begins, and m before it at which the move may."""
 _TRAFFIC_WITHIN, _WHOLE_LANE = 70.0, 2.6
 """m"""
-_GENTLE, _BRISK, _SLOWEST_BLEND = 1.4, 3.0, 6.0
+_GENTLE, _BRISK, SLOWEST_BLEND = 1.4, 3.0, 6.0
 """m/s2 sideways, and the least speed in m/s that a blend is laid out for."""
 _OVERRUN = 8.0
 """m past the end of its stretch by which a change is over."""
@@ -71,7 +71,7 @@ def move_to(
 ) -> Proposal:
     """A proposal to be in the lane at offset `target`, in at most `within` metres if the speed allows."""
     shift = target - frame.offset
-    length = min(blend_length(shift, max(frame.speed + 1.0, _SLOWEST_BLEND), lateral), within)
+    length = min(blend_length(shift, max(frame.speed + 1.0, SLOWEST_BLEND), lateral), within)
     return along_blend(
         name,
         reason,

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from kerbline.behaviour.candidates import Candidate, Verdict, Wish
 from kerbline.behaviour.carriageway import Carriageway, Ground
@@ -13,8 +12,9 @@ from kerbline.behaviour.frame import Blockage, Frame
 from kerbline.behaviour.gates import outside_of
 from kerbline.behaviour.hazards import meeting
 from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Situation
-from kerbline.behaviour.manoeuvres.change_lane import ABORT, move_to, stopping_at
-from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap, urgency_before
+from kerbline.behaviour.manoeuvres.change_lane import ABORT, SLOWEST_BLEND, move_to, stopping_at
+from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap
+from kerbline.behaviour.manoeuvres.pass_layout import OVERTAKE, ROUND_A_BEND, SWING_WIDE, WANTED, Pass, lay_out, passes
 from kerbline.behaviour.manoeuvres.passing_room import (
     CHAIN_GAP,
     IN_SIGHT,
@@ -25,35 +25,23 @@ from kerbline.behaviour.manoeuvres.passing_room import (
     crawls_in_lane,
     far_end,
     has_road_for,
-    room_to_return,
-    shortest_pocket,
     sides_with_a_lane,
     way_back,
     widths_beside,
 )
 from kerbline.behaviour.manoeuvres.way_round import sketch_way_round
-from kerbline.behaviour.patience import URGENT_AFTER, Hold
+from kerbline.behaviour.patience import Hold
 from kerbline.behaviour.proposal import (
     RUN_UP,
     Blend,
     Edges,
-    Pace,
     Proposal,
     blend_length,
-    braking_for,
-    lane_edges,
-    short_of_blockage,
-    window,
 )
 from kerbline.behaviour.rules import keep_clear
 from kerbline.behaviour.rules.sight import seen_until
-from kerbline.perception.tracking import SIGHT
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 
-OVERTAKE, SWING_WIDE = "overtake", "swing wide"
-_WANTED = 60.0
-_ROUND_A_BEND = 20.0
-"""m of borrowed road beyond the place where a bend gets too tight, and m that are planned beyond any move."""
 _LOOKING_SPEED, _LOOKING_PLACE, _LOOKING_TIME = 2.5, 3.0, 1.5
 """The oncoming lane is taken only after slowing to this (m/s), this close (m, and s) behind the run-up, to look."""
 _LOOKING_FOR = 1.0
@@ -64,37 +52,10 @@ _CATCH_UP_TIME = 5.0
 """s behind twice the run-up from which a slow vehicle is overtaken."""
 _IN_LANE, _ASTRAY = 0.3, 0.05
 """m of offset, and of the body outside the lane."""
-_COURTESY = 2.0
-"""m/s2 with which a driver going our way is expected to let in a car that has waited; doubled as the wait doubles."""
-_SIDEWAYS, _SLOWEST_BLEND = 1.8, 6.0
-"""m/s2, and the least speed in m/s that the move into the next lane is laid out for."""
 _SHARPLY = 3.5
 """m/s2 sideways, to get out of the way of oncoming traffic."""
 _STAYS_OUT = 2.0
 """s by which a return that is refused is put off."""
-
-
-class Pass(NamedTuple):
-    """One way round. Places are on the reference line."""
-
-    name: str
-    width: Width
-    first: float
-    front: float
-    """Where what is passed begins and ends."""
-    until: float
-    """Where the borrowed road ends."""
-    overtakes: tuple[int, ...] = ()
-    """Those of the actors to pass that move."""
-    blend: Blend | None = None
-    urgency: float = 0.0
-    """From how little road was left for `blend`."""
-    pocket_s: float = math.inf
-    """Where the car stops short of the end of the row: in a pocket, or to back out of it."""
-    pressing: bool = False
-    """Going on as planned was refused: the car asks its own traffic for room, or passes the limit before oncoming."""
-    evades: int | None = None
-    """The actor that it swerves round."""
 
 
 class Overtake(RoadManoeuvre[Pass]):
@@ -127,7 +88,7 @@ class Overtake(RoadManoeuvre[Pass]):
             if changing and width == Width(Ground.SAME_WAY):
                 ways = [*((width._replace(side=side), ready) for side in changing), (width, ready and near)]
             for way, is_ready in ways:
-                for number, each in enumerate(_passes(frame, blockage, name, way, last_s)):
+                for number, each in enumerate(passes(frame, blockage, name, way, last_s)):
                     key = (name, way, number, blockage.obstacle and blockage.obstacle.id)
                     candidates.append(Candidate(key, partial(self._offer, frame, blockage, each), resort, is_ready))
         speeds = (speed_to_reach_gap(frame, 2 * side * frame.half_lane, last_s) for side in sides if not move)
@@ -150,8 +111,8 @@ class Overtake(RoadManoeuvre[Pass]):
             lay_out(frame, self._road, move),
             reason=f"passing actor {obstacle.id}" if obstacle else blockage.reason,
             optional=True,
-            preference=_WANTED * (2.0 if move.pocket_s == math.inf else 1.5),
-            must_pass=blockage.front + (frame.vehicle.length if obstacle else _ROUND_A_BEND / 2),
+            preference=WANTED * (2.0 if move.pocket_s == math.inf else 1.5),
+            must_pass=blockage.front + (frame.vehicle.length if obstacle else ROUND_A_BEND / 2),
             stop_s=move.pocket_s,
         )
 
@@ -194,15 +155,15 @@ class Overtake(RoadManoeuvre[Pass]):
         elif not same_way and not moving:
             out = math.copysign(frame.half_lane + frame.half_width, frame.offset)
             blend = Blend(
-                move.front - frame.vehicle.front, blend_length(out, max(frame.speed, _SLOWEST_BLEND), _SHARPLY), out
+                move.front - frame.vehicle.front, blend_length(out, max(frame.speed, SLOWEST_BLEND), _SHARPLY), out
             )
             sharply = lay_out(frame, self._road, move._replace(pressing=True))
-            yield replace(sharply, blend=blend, way_back=None, preference=-2 * _WANTED)
+            yield replace(sharply, blend=blend, way_back=None, preference=-2 * WANTED)
             if move.pocket_s == math.inf:
                 halt = move._replace(pocket_s=frame.stopping_place(frame.s, FIRM_BRAKING))
-                yield replace(lay_out(frame, self._road, halt), preference=-2 * _WANTED)
+                yield replace(lay_out(frame, self._road, halt), preference=-2 * WANTED)
         if not move.pressing and not verdict.impassable:
-            yield replace(lay_out(frame, self._road, move._replace(pressing=True)), preference=-_WANTED)
+            yield replace(lay_out(frame, self._road, move._replace(pressing=True)), preference=-WANTED)
 
     def _dropping_back(self, frame: Frame, move: Pass, behind: float) -> Proposal:
         gap = RUN_UP if abs(frame.offset) < _IN_LANE else TOO_CLOSE - 1.0
@@ -231,77 +192,6 @@ class Overtake(RoadManoeuvre[Pass]):
         return "" if passing or ahead else "back in lane"
 
 
-def lay_out(frame: Frame, road: Carriageway, move: Pass) -> Proposal:
-    width, blend, until = move.width, move.blend, min(move.until, frame.end_s - frame.vehicle.front)
-    rows = window(frame, min(until + _ROUND_A_BEND, frame.s + SIGHT))
-    s, lane = frame.line.path.s[rows], lane_edges(frame, rows)
-    left, right = road.edges(frame.line, rows, width.ground)
-    wide = Edges(left if width.side >= 0 else lane.left, right if width.side <= 0 else lane.right)
-    resting = lane.widened(Edges(*road.edges(frame.line, rows, Ground.SAME_WAY)), s, math.inf)
-    return Proposal(
-        move.name,
-        "passing",
-        frame,
-        rows,
-        corridor=lane.widened(wide, s, until),
-        lane=lane,
-        resting=resting if move.name == OVERTAKE else None,
-        blend=blend,
-        way_back=Blend(move.front, max(until - move.front, TUCK_IN), blend.target) if blend else None,
-        stop_s=_stop_of(frame, move),
-        preference=_WANTED,
-        overtakes=move.overtakes,
-        borrows=True,
-        squeeze=width.squeeze,
-        pace=_pace(frame, move),
-        move=move,
-    )
-
-
-def restarted(frame: Frame, move: Pass) -> Pass:
-    """The route has new lines, on which the places that were noted mean nothing."""
-    front = frame.s + CHAIN_GAP
-    return Pass(move.name, move.width, -math.inf, front, front + way_back(frame), move.overtakes)
-
-
-def _stop_of(frame: Frame, move: Pass) -> float:
-    if threat := frame.find(move.evades):
-        return math.inf if threat.still else braking_for(frame, threat)
-    return short_of_blockage(frame) if move.pocket_s == math.inf else move.pocket_s
-
-
-def _pace(frame: Frame, move: Pass) -> Pace:
-    if move.evades is not None:
-        return Pace(urgency=1.0, evasive=True)
-    waits, same_way = frame.waits[Hold.BLOCKAGE] // URGENT_AFTER, move.width.ground == Ground.SAME_WAY
-    urgency, asks = max(frame.waits.urgency(Hold.BLOCKAGE), move.urgency), same_way and move.pressing
-    in_their_way = frame.s < move.front or abs(frame.offset) > frame.half_lane - frame.half_width
-    oncoming = not same_way and any(each.along < 0.0 and not each.still for each in frame.between(frame.s, math.inf))
-    hurry = oncoming and in_their_way and move.name == OVERTAKE
-    return Pace(urgency, _COURTESY * min(max(waits, asks), 2.0), hurry or asks, hurry and (move.pressing or waits > 0))
-
-
-def _passes(frame: Frame, blockage: Blockage, name: str, width: Width, last_s: float) -> Iterator[Pass]:
-    """Past the whole row that the blockage begins, and where the row has a pocket, also as far as that."""
-    first = blockage.obstacle
-    if not first:
-        yield Pass(name, width, blockage.back, blockage.back, blockage.back + _ROUND_A_BEND)
-        return
-    row = chain(frame, first, 2 * CHAIN_GAP if first.still else CHAIN_GAP)
-    front, overtakes = far_end(frame, row), tuple(each.id for each in row if not each.still)
-    whole = Pass(name, width, first.back, front, front + room_to_return(frame, front), overtakes)
-    if width.side:
-        whole = whole._replace(
-            blend=_blend_out(frame, blockage, width.side), urgency=urgency_before(frame, last_s - RUN_UP)
-        )
-    yield whole
-    group = chain(frame, first, shortest_pocket(frame))
-    if first.still and width.ground != Ground.SAME_WAY and len(group) < len(row):
-        front, beyond = far_end(frame, group), min(each.back for each in row if each not in group)
-        pocket_s = max(beyond - frame.vehicle.front - RUN_UP, front + TUCK_IN + frame.vehicle.rear_overhang)
-        yield whole._replace(front=front, until=pocket_s - frame.vehicle.front, pocket_s=pocket_s)
-
-
 def _has_looked(frame: Frame, blockage: Blockage, near: bool) -> bool:
     """Whether the car has seen down the oncoming lane: over the blockage, or by slowing behind it."""
     row = chain(frame, blockage.obstacle, CHAIN_GAP) if blockage.obstacle else []
@@ -319,15 +209,6 @@ def _has_company(frame: Frame, until: float) -> bool:
     """Whether traffic goes our way in the next lanes."""
     near = frame.between(frame.s - IN_SIGHT / 2, until)
     return any(not each.still and each.along > 0.0 and abs(each.offset) > frame.half_lane for each in near)
-
-
-def _blend_out(frame: Frame, blockage: Blockage, side: int) -> Blend | None:
-    """Into the lane on that side, from here, and by the blockage at the latest."""
-    if not side:
-        return None
-    target = 2 * side * frame.half_lane
-    length = blend_length(target - frame.offset, max(frame.speed + 1.0, _SLOWEST_BLEND), _SIDEWAYS)
-    return Blend(frame.s, min(length, max(blockage.back - frame.s, TUCK_IN)), frame.offset, target)
 
 
 def _is_in_the_way(frame: Frame, constraints: Constraints, blockage: Blockage) -> bool:

@@ -10,7 +10,7 @@ from kerbline.behaviour.carriageway import Carriageway, Ground
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.gates import EMERGENCY
 from kerbline.behaviour.manoeuvres.change_lane import along_blend, as_offer
-from kerbline.behaviour.manoeuvres.overtake import OVERTAKE, Pass, lay_out
+from kerbline.behaviour.manoeuvres.pass_layout import OVERTAKE, Pass, lay_out
 from kerbline.behaviour.manoeuvres.passing_room import Width, sides_with_a_lane, way_back
 from kerbline.behaviour.manoeuvres.sidestep import SWERVE, evasive
 from kerbline.behaviour.obstacles import CYCLIST, OUR_WAY, Obstacle
