@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kerbline.perception.lane_rollout import Network, roll_out_actors
+from kerbline.perception.lane_rollout import PLAUSIBLE, Network, roll_out_actors
+from kerbline.perception.sources import Sources
 from kerbline.perception.tracking import STILL, Tracks
 from kerbline.roads.model import LaneKind, RoadMap, SignalKind, StopLine
 from kerbline.scene.actors import ID, KIND, VX, VY, YAW, ActorKind, X, Y, Z
@@ -50,6 +51,7 @@ class Predictor:
                 halt[line.lane] = line.s
         columns = (getattr(table, name) for name in Network._fields[: Network._fields.index("halt")])
         self._network = Network._make([*columns, halt, *np.full((3, len(halt)), -np.inf)])
+        self._sources = Sources()
         self._red: set[str] = set()
         self._lights: dict[str, LightState] = {}
 
@@ -61,12 +63,15 @@ class Predictor:
         x, y = (path.x, path.y) if path else (np.full(1, float(ego.x)), np.full(1, float(ego.y)))
         rows, places = _within_reach(table, tracks.speed, x, y, float(ego.z), 10.0 if path else 80.0)
         if not len(rows):
+            self._sources.next_vehicles(scene, tracks, _NOTHING.prediction.boxes, rows, _NOTHING.weights)
             return _NOTHING
         matches = self._map.match_lanes(places, _DRIVEN, margin=0.1)
         actors, acceleration = table.take(rows, 0), tracks.acceleration[rows]
         streams = _expect(actors, acceleration, *map(float, ego.pose), float(ego.speed))
         boxes, owners, weights = roll_out_actors(self._network, actors, acceleration, streams, matches, float(scene.t))
         rows = rows[owners]
+        for row, way in self._sources.next_vehicles(scene, tracks, boxes, rows, weights):
+            boxes, rows, weights = np.concatenate([boxes, [way]]), np.append(rows, row), np.append(weights, PLAUSIBLE)
         return Forecast(Prediction(TIMES, boxes, table[rows, ID].astype(np.int64)), rows, weights)
 
     def _note_lights(self, scene: Scene) -> None:
