@@ -32,7 +32,7 @@ _NAMED = re.compile(r"\b(actor|light|stop sign) ([^\s,;:]+)|\b(planning)\b")
 
 class Waiting(Measure):
     def __init__(self, road_map: RoadMap) -> None:
-        self._signals = road_map.signals
+        self._map, self._signals = road_map, road_map.signals
         self._moved = self._explained = self._checked = math.nan
         self._named, self._plausible = "", False
         self._rows: list[int] = []
@@ -56,6 +56,17 @@ class Waiting(Measure):
     def read(self, trace: Trace) -> Iterator[Reading]:
         yield total("stand_without_cause", trace.mark(np.array(self._rows, int)) * trace.dt, trace)
 
+    def _way_ahead(self, tick: Tick) -> float:
+        """Metres. A car that waits before a long junction may do so for what stands just beyond it."""
+        way = tick.standpoint.way[: round(2 * WAY_AHEAD)]
+        matches = self._map.match_lanes(way).astype(int)
+        inside = np.zeros(len(way) + 1, dtype=bool)
+        inside[matches[self._map.table.junction[matches[:, 1]] >= 0, 0]] = True
+        entry = int(np.argmax(inside))
+        if not inside[entry] or entry > SIGN_WITHIN:
+            return WAY_AHEAD
+        return max(WAY_AHEAD, entry + int(np.argmin(inside[entry:])) + MANOEUVRING_ROOM)
+
     def _possible_causes(self, tick: Tick) -> Iterator[tuple[str, str, str]]:
         """For a user's policy, any cause that it could have named will do."""
         signals = (name for name, signal in self._signals.items() if signal.kind in (SignalKind.LIGHT, SignalKind.STOP))
@@ -67,7 +78,7 @@ class Waiting(Measure):
         if planning:
             return tick.standpoint.manoeuvring and stood < PLANNING_SECONDS
         if kind == "actor":
-            return name.isdecimal() and _actor_holds_up(tick, float(name), stood)
+            return name.isdecimal() and _actor_holds_up(tick, float(name), stood, self._way_ahead(tick))
         state = tick.scene.lights.get(name)
         if signal and state in (LightState.RED, LightState.YELLOW, LightState.UNKNOWN):
             return governs(signal, tick, LIGHT_WITHIN)
@@ -87,7 +98,7 @@ def _named(tick: Tick, actors: Actors, actor_id: float) -> Actors:
     return Actors.of([actor for actor in actors.where(nearest) if box_gap(*track.box, *actor.box) <= 0.0][:1])
 
 
-def _actor_holds_up(tick: Tick, actor_id: float, stood: float) -> bool:
+def _actor_holds_up(tick: Tick, actor_id: float, stood: float, way_ahead: float) -> bool:
     actors = on_this_level(tick)
     named = _named(tick, actors, actor_id)
     if not len(named):
@@ -98,7 +109,7 @@ def _actor_holds_up(tick: Tick, actor_id: float, stood: float) -> bool:
         return True
     if follows(tick, named)[0] and not actor.siren:
         return False
-    ground = ground_ahead(tick, WAY_AHEAD)
+    ground = ground_ahead(tick, way_ahead)
     if reaches(named.table, ground, 0.0):
         return True
     if actor.speed <= MOVING:
