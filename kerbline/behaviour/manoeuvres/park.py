@@ -75,6 +75,8 @@ class Park(OffRoadManoeuvre):
             goal = self._bay.pose if self._bay else self._search.next_leg(scene)
         self.move = FreeSpaceMove(self._map, self._vehicle, goal, self._settings, bool(self._bay)) if goal else None
         self._ends_in_bay = bool(self._bay)
+        if self.move:
+            self.move.has_alternatives = self._mission.park == "auto"
         self.failure = "" if goal else f"no free parking bay {'in the car park' if self._search else 'nearby'}"
 
     def drive(self, seen: Surroundings) -> Trajectory | None:

@@ -80,6 +80,8 @@ class FreeSpaceMove:
         self.causes: tuple[Cause, ...] = ()
         """What the car slows or waits for."""
         self.waiting_for = ""
+        self.has_alternatives = False
+        """Another goal would do, so the car does not wait long for a person who closes the way to this one."""
         self._exact, self.cut_short = exact, False
         self._map, self._vehicle, self._settings = road_map, vehicle, settings
         self._pacer = Pacer(vehicle, settings.driving)
@@ -165,7 +167,8 @@ class FreeSpaceMove:
         frame = self._frame
         if not frame or not (obstacle := frame.find(actor_id)) or obstacle.kind == PROP:
             return False
-        return not frame.is_parked(obstacle) or frame.waits.rung(obstacle.kind != VEHICLE) < Rung.GIVE_UP
+        worth_a_long_wait = obstacle.kind != VEHICLE and not self.has_alternatives
+        return not frame.is_parked(obstacle) or frame.waits.rung(worth_a_long_wait) < Rung.GIVE_UP
 
     def _plan(self, scene: Scene) -> None:
         planning, self._planning = self._planning, None  # One that raises cannot go on.

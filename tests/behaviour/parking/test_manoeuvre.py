@@ -199,31 +199,28 @@ def test_pushes_into_an_endless_stream_that_can_brake(town, speed):
     assert 8 < stage.leave((185, 108.25, 0.0), (222, 108.25, 0.0), script=flow).t < 25
 
 
-def test_joining_a_lane_does_not_run_its_red_light(town):
+@pytest.mark.parametrize(("start", "furthest"), [((-7.0, -0.8), -CAR.front), ((-2.5, -0.5), -2.0)])
+def test_joining_a_lane_waits_out_its_red_light_even_astride_the_line(town, start, furthest):
     line = next(line for line in town.stop_lines if line.kind == SignalKind.LIGHT)
     at_line = town.lanes[line.lane].pose_at(line.s)
-    stage = Stage(town, KERBSIDE, start=lambda _: at_line.moved(-7.0, -0.8))
+    stage = Stage(town, KERBSIDE, start=lambda _: at_line.moved(*start))
     beyond = town.lanes[town.lanes[line.lane].successors[0]]
 
     def switch(scene, _):
         stage.world.set_light(line.signal_id, LightState.RED if scene.t < 10 else LightState.GREEN)
-        assert scene.t >= 10 or at_line.to_local(*scene.ego[:2])[0] + CAR.front < 0
+        assert scene.t >= 10 or at_line.to_local(*scene.ego[:2])[0] < furthest
 
-    stage.leave(at_line.moved(-7.0), beyond.pose_at(beyond.length - 1), script=switch)
+    stage.leave(at_line.moved(start[0]), beyond.pose_at(beyond.length - 1), script=switch)
     assert stage.said("is red")
 
 
-def test_a_car_that_stands_astride_the_line_waits_out_the_red(town):
-    line = next(line for line in town.stop_lines if line.kind == SignalKind.LIGHT)
-    at_line = town.lanes[line.lane].pose_at(line.s)
-    stage = Stage(town, KERBSIDE, start=lambda _: at_line.moved(-2.5, -0.5))
-    beyond = town.lanes[town.lanes[line.lane].successors[0]]
-
-    def switch(scene, _):
-        stage.world.set_light(line.signal_id, LightState.RED if scene.t < 6 else LightState.GREEN)
-        assert scene.t >= 6 or at_line.to_local(*scene.ego[:2])[0] < -2.0
-
-    stage.leave(at_line.moved(-2.5), beyond.pose_at(beyond.length - 1), script=switch)
+def test_a_person_who_stands_in_the_bay_is_not_waited_for_long_if_another_bay_would_do(town):
+    stage = Stage(town, KERBSIDE)
+    move = FreeSpaceMove(town, CAR, stage.goal, SETTINGS)
+    stage.world.spawn(WALKER, Pose(*KERBSIDE, 0.0), 0.0)
+    move.has_alternatives = True
+    assert "a walker stands" in stage.run(move).failure
+    assert 10 < stage.world.observe().t < 20
 
 
 def test_parks_and_leaves_through_the_real_client():
