@@ -26,6 +26,8 @@ _SETTING_OFF = 20.0
 """m that each leg of the search costs on top of its length."""
 _SHIFTS = (0.0, -3.0, -6.0, -9.0)
 """m by which a leg's end is moved, until nothing stands on it."""
+_LAPS = 3
+"""Times that the car looks at every bay, since a car or a person may have left one meanwhile."""
 _MOST_TRIED = 40
 """Bays whose ways are compared."""
 
@@ -34,7 +36,8 @@ class BaySearch:
     def __init__(self, car_park: CarPark, vehicle: VehicleSpec, tail_in: bool) -> None:
         self._car_park, self._vehicle = car_park, vehicle
         bays = ((space, standing_in(space, vehicle, tail_in)) for space in car_park.bays)
-        self._open = {space.id: (space, bay) for space, bay in bays if bay}
+        self._all = {space.id: (space, bay) for space, bay in bays if bay}
+        self._open, self._laps = dict(self._all), 1
         """The bays that are not known to be taken."""
         self._to_see: list[str] = []
 
@@ -68,6 +71,13 @@ class BaySearch:
     def next_leg(self, scene: Scene) -> Pose | None:
         """Where to drive so as to pass the most bays for each metre; None if no bay is left to look at."""
         self._strike_off_the_taken(scene, math.inf)
+        goal = self._best_leg(scene)
+        if goal is None and self._laps < _LAPS:
+            self._open, self._laps = dict(self._all), self._laps + 1
+            return self.next_leg(scene)
+        return goal
+
+    def _best_leg(self, scene: Scene) -> Pose | None:
         standing = standing_near(scene, scene.ego.pose, math.inf)
         aisles = Aisles(
             self._car_park, self._vehicle, outlines(standing, self._vehicle.body(scene.ego.pose)), scene.ego.pose

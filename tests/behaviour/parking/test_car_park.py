@@ -83,3 +83,9 @@ def test_an_errand_into_a_users_car_park_takes_another_bay_and_comes_back(town, 
     back = drive(world, driver, Mission(plan_route(town, street[1:])))
     assert back.done and back.ego.y < 43.0 and there.contacts == back.contacts == 0
     assert nearest > CAR.width / 2 + 0.25
+
+
+def test_a_bay_that_was_seen_taken_is_looked_at_again_when_no_other_is_left(town):
+    search = BaySearch(town.car_parks[0], CAR, False)
+    assert search.next_leg(Scene(0.0, CarState(*GATE), full_but(town, "E-4")))
+    assert search.next_leg(Scene(0.0, CarState(*GATE), full_but(town, "A-6"))).y > 80.0
