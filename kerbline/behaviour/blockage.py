@@ -1,13 +1,11 @@
 """What blocks the way. That it is blocked is the planners' finding; whether that will last is the actor's status."""
 
 from kerbline.behaviour.frame import Blockage, Frame
-from kerbline.behaviour.obstacles import CYCLIST, IN_LINE, WALKER, Obstacle
+from kerbline.behaviour.obstacles import CYCLIST, DRIFTING, IN_LINE, WALKER, Obstacle
 from kerbline.behaviour.status import CRAWL, Motion
 
 _SLOW_VEHICLE, _SLOW_CYCLIST = (0.45, 6.0), (0.75, CRAWL)
 """Under this share of the cruising speed, and this speed in m/s, an actor is worth borrowing a lane for."""
-DRIFTING = 0.4
-"""m/s sideways"""
 _STEADY, PULLING_AWAY = 0.6, 0.2
 """m/s2"""
 

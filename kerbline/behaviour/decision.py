@@ -5,15 +5,13 @@ from dataclasses import dataclass, field
 
 from kerbline.behaviour.candidates import Verdict, Wish
 from kerbline.behaviour.constraints import Constraints
-from kerbline.behaviour.frame import Frame
+from kerbline.behaviour.frame import HELD_UP, Frame
 from kerbline.behaviour.plan import Plan
 from kerbline.behaviour.proposal import RUN_UP
 from kerbline.behaviour.scorer import Ruling
 from kerbline.scene.explanation import Assessment, Cause, Explanation, StGraph, VehicleLights
 from kerbline.scene.plan import Path, Trajectory
 
-_SLOW = 1.0
-"""m/s under which the car counts as held up."""
 _AT_A_STOP = 3.0
 """m"""
 _SURGE = 0.3
@@ -44,20 +42,20 @@ def causes_of_slowing(frame: Frame, constraints: Constraints, ruling: Ruling) ->
     near = frame.stopping_place(frame.s, 0.75 * driving.braking) - frame.s + _AT_A_STOP + frame.speed * driving.headway
     near += plan.short_by
     actors = [plan.speed.yields_to]
-    if frame.speed <= _SLOW:
+    if frame.speed <= HELD_UP:
         actors += [each.refusal.actor for each in ruling.verdicts if each.refusal and each.proposal.optional]
     if plan.speed.leader_gap < near + RUN_UP and (leader := frame.find(plan.speed.leader)):
-        actors += [leader.id] if leader.along < frame.cruise - _SLOW else []
+        actors += [leader.id] if leader.along < frame.cruise - HELD_UP else []
     actors += [plan.blocker] if plan.blocked_s < frame.nose + near + RUN_UP else []
     ruled = [constraints.stop.cause] if constraints.stop.s < frame.s + near else []
-    if frame.speed > _SLOW:
-        binding = (cap for cap in constraints.caps if cap.speed < min(frame.cruise, frame.speed + _SLOW))
+    if frame.speed > HELD_UP:
+        binding = (cap for cap in constraints.caps if cap.speed < min(frame.cruise, frame.speed + HELD_UP))
         ruled += [cap.cause for cap in binding if cap.first < frame.s + near and cap.last > frame.s]
     return tuple(dict.fromkeys([*filter(None, ruled), *(Cause.actor(each) for each in actors if each is not None)]))
 
 
 def waiting_for(frame: Frame, causes: tuple[Cause, ...]) -> str:
-    return "; ".join(map(str, causes)) if frame.speed <= _SLOW else ""
+    return "; ".join(map(str, causes)) if frame.speed <= HELD_UP else ""
 
 
 def intent(ruling: Ruling, wishes: list[Wish]) -> Path | None:

@@ -17,6 +17,10 @@ from kerbline.scene.geometry import wrap_angle
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
 
+HELD_UP = 1.0
+"""m/s under which the car, or a vehicle ahead of it, no longer gets on."""
+OVER_THE_EDGE = 0.25
+"""m by which the body may overhang a lane and still be in it."""
 _LINE_SEARCH = 30.0
 """m around the expected place in which the car is looked for on another line."""
 _RUN_OUT = 2.0
@@ -126,6 +130,11 @@ class Frame:
     @property
     def left_to_drive(self) -> float:
         return self.line.end_s - self.s + sum(line.end_s - line.start_s for line in self.lines[self.leg + 1 :])
+
+    @property
+    def is_astray(self) -> bool:
+        """Whether the body reaches out of the lane."""
+        return abs(self.offset) + self.half_width > self.half_lane + OVER_THE_EDGE
 
     def between(self, first: float, last: float) -> list[Obstacle]:
         return [obstacle for obstacle in self.obstacles if obstacle.front > first and obstacle.back < last]

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kerbline.behaviour.frame import HELD_UP, OVER_THE_EDGE
 from kerbline.behaviour.obstacles import Obstacle
 from kerbline.behaviour.plan import Plan
 from kerbline.behaviour.proposal import Edges, Proposal
 from kerbline.behaviour.status import QUEUE_GAP
+from kerbline.perception.tracking import STILL
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.planners.speed.search import CLOSE_CALL
 from kerbline.scene.geometry import Array
@@ -18,8 +20,6 @@ _TO_BEGIN, _TO_GO_ON = 0.1 * CLOSE_CALL, 0.5 * CLOSE_CALL
 """The risk that a plan may hold. The first keeps two thirds of the wanted time gap, the second a third."""
 _DANGER, _HEAD_ON, _IN_THE_WAY = 100 * CLOSE_CALL, 2 * CLOSE_CALL, 0.3 * CLOSE_CALL
 """The risk of a plan that fails the safety check, meets oncoming traffic, or stands where it should not."""
-_OVER_THE_EDGE = 0.25
-"""m by which the body may overhang a lane and still be in it."""
 _ONCOMING_ROOM = 0.4
 """m kept beside oncoming traffic."""
 _TIGHTEST_GAP = 0.4
@@ -30,14 +30,12 @@ _TO_BACK_OUT = 15.0
 """s"""
 _MERE_TIMING = 0.8
 """s. Easing off for no longer is timing a move, not waiting."""
-_TO_GET_GOING, _STALLED, _LAST_METRES = 1.5, 1.0, 6.0
-"""s, m/s, and m before a stop in which a crawl is in order."""
+_TO_GET_GOING, _LAST_METRES = 1.5, 6.0
+"""s, and m before a stop in which a crawl is in order."""
 EMERGENCY, _BRAKES_BITE = 5.5, 0.1
 """m/s2, and the seconds by which such braking comes later than planned."""
 _SKID = 6.5
 """m/s2 sideways"""
-_CRAWL = 0.3
-"""m/s"""
 
 
 class Refusal(NamedTuple):
@@ -129,7 +127,7 @@ def _rests_in_lane(proposal: Proposal, plan: Plan, outside: Array) -> Refusal | 
     path = plan.trajectory.path
     if not proposal.resting or plan.stops_briefly or plan.stop_s >= path.s[outside[-1]]:
         return None
-    astride = outside_of(proposal, plan, proposal.resting, _OVER_THE_EDGE * (2 if proposal.optional else 3))
+    astride = outside_of(proposal, plan, proposal.resting, OVER_THE_EDGE * (2 if proposal.optional else 3))
     if not astride[min(int(path.s.searchsorted(plan.stop_s)), len(path) - 1)]:
         return None
     for_good = _stays(proposal, plan.blocked_s) if plan.blocked else plan.goal.stop_s >= proposal.frame.end_s
@@ -172,10 +170,10 @@ def _stalls(plan: Plan, over_s: float) -> bool:
     """Whether traffic holds the car at a crawl before the move is over."""
     profile = plan.trajectory.profile
     moving_over = (profile.t > _TO_GET_GOING) & (profile.s < min(over_s, plan.stop_s - _LAST_METRES))
-    return bool(len(plan.speed.st_graph.ids) and (profile.speed[moving_over] < _STALLED).any())
+    return bool(len(plan.speed.st_graph.ids) and (profile.speed[moving_over] < HELD_UP).any())
 
 
-def outside_of(proposal: Proposal, plan: Plan, edges: Edges, over: float = _OVER_THE_EDGE) -> Array:
+def outside_of(proposal: Proposal, plan: Plan, edges: Edges, over: float = OVER_THE_EDGE) -> Array:
     """For each point of the path, whether the body is outside these edges."""
     sweep, s = plan.sweep, proposal.s
     return (sweep.left > np.interp(sweep.s, s, edges.left) + over) | (
@@ -208,5 +206,5 @@ def _lateness(proposal: Proposal, plan: Plan, obstacle: Obstacle, outside: Array
 def _time_at(plan: Plan, s: float) -> float:
     """When the car gets to `s` on its path, going on past the profile's end at its last speed."""
     profile = plan.trajectory.profile
-    beyond = max(s - float(profile.s[-1]), 0.0) / max(float(profile.speed[-1]), _CRAWL)
+    beyond = max(s - float(profile.s[-1]), 0.0) / max(float(profile.speed[-1]), STILL)
     return plan.launch_wait + float(profile.t[min(int(profile.s.searchsorted(s)), len(profile.t) - 1)]) + beyond

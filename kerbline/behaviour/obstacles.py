@@ -19,6 +19,8 @@ VEHICLE, CYCLIST, WALKER, PROP = (kind.value for kind in ActorKind if kind != Ac
 IN_LINE, OUR_WAY, AGAINST_US = 0.35, 0.9, 2.6
 """rad from the line's heading: within the first an actor follows the lane, within the second it goes the car's way, and
 beyond the third it faces the car."""
+DRIFTING, CROSSING = 0.4, 0.6
+"""m/s sideways from which an actor is leaving its line, and from which it is crossing the car's."""
 _BEHIND, _ASIDE = 100.0, 12.0
 """m; how far obstacles are looked for."""
 _CLEARANCE = 2.3

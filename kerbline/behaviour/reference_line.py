@@ -45,7 +45,7 @@ _FACING_AWAY = 2.0
 """m that it counts against a pass of the line to run across the car, and twice that to run against it."""
 _CROSSWALK_REACH = 25.0
 """m; no crosswalk is longer."""
-_OTHER_DECK = 3.0
+OTHER_DECK = 4.0
 """m of height"""
 _LIGHT_APPROACH = 18.0
 """m/s. Any faster, and there is a stretch from which a 3 s yellow can be neither cleared nor stopped for in comfort."""
@@ -225,7 +225,7 @@ def crosswalks_on(road_map: RoadMap, path: Path, z: Array) -> tuple[tuple[float,
     for index in np.flatnonzero(apart.min(axis=1) < 2 * _CROSSWALK_REACH).tolist():
         walk = road_map.crosswalks[index]
         (x0, y0), (x1, y1) = walk.outline.T[:, :, None], np.roll(walk.outline, 1, axis=0).T[:, :, None]
-        rows = np.flatnonzero((path.x > x0.min()) & (path.x < x0.max()) & (np.abs(z - walk.z) < _OTHER_DECK))
+        rows = np.flatnonzero((path.x > x0.min()) & (path.x < x0.max()) & (np.abs(z - walk.z) < OTHER_DECK))
         x, y = path.x[rows], path.y[rows]
         # A point is inside if a ray from it crosses the outline an odd number of times.
         crossings = ((y0 > y) != (y1 > y)) & (((x - x0) * (y1 - y0) < (y - y0) * (x1 - x0)) == (y1 > y0))

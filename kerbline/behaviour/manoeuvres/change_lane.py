@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from kerbline.behaviour.candidates import Candidate, Verdict, Wish
 from kerbline.behaviour.constraints import Constraints
-from kerbline.behaviour.frame import Frame
+from kerbline.behaviour.frame import HELD_UP, Frame
 from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Situation
 from kerbline.behaviour.manoeuvres.gap_seeking import in_lane, speed_to_reach_gap, urgency_before
 from kerbline.behaviour.patience import Hold
@@ -115,7 +115,7 @@ class ChangeLane(RoadManoeuvre[Shift]):
         junction = frame.line.junction_after(frame.tail)
         if junction and junction.entry < change.opens - 1.0 and frame.s < change.opens:
             return wish
-        offset, held = _next_lane_offset(frame, change), frame.speed < 1.0
+        offset, held = _next_lane_offset(frame, change), frame.speed < HELD_UP
         in_traffic = held or any(abs(each.back - frame.s) < _TRAFFIC_WITHIN for each in in_lane(frame, offset))
         if not in_traffic and not ready:
             return wish._replace(side=change.side)

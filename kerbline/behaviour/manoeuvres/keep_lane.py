@@ -28,8 +28,6 @@ from kerbline.scene.actors import KIND
 
 _FREE = 3.0
 """m/s from which a wait for a gap is over."""
-_ASTRAY = 0.2
-"""m of body outside the lane from which the corridor takes in where the car is."""
 _CLOSING, _BRAKES = 1.5, 0.4
 """m/s and m/s2"""
 _REACHES_US = 3.5
@@ -48,7 +46,7 @@ class KeepLane(RoadManoeuvre[None]):
         until = frame.blockage.back + frame.vehicle.length if frame.blockage and frame.blockage.lasting else -math.inf
         rows, junction = window(frame, until), frame.junction
         corridor = lane_edges(frame, rows)
-        if abs(frame.offset) + frame.half_width > frame.half_lane + _ASTRAY:
+        if frame.is_astray:
             way_back = Blend(frame.s, blend_length(frame.offset, frame.speed, 1.0), frame.offset)
             corridor = blended_corridor(frame, rows, way_back)[0]
         return Proposal(

@@ -10,7 +10,7 @@ from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.manoeuvres.change_lane import as_offer, move_to
 from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap
 from kerbline.behaviour.manoeuvres.sidestep import Sidestep, has_road_left
-from kerbline.behaviour.obstacles import AGAINST_US, CYCLIST, Obstacle
+from kerbline.behaviour.obstacles import AGAINST_US, CROSSING, CYCLIST, Obstacle
 from kerbline.behaviour.proposal import Blend, Proposal, room_in_lane
 
 MAKE_WAY = "make way"
@@ -18,8 +18,6 @@ _SIREN_WITHIN, _SIREN_TIME, _SIREN_MOVES = 40.0, 5.0, 2.0
 """m, s and m/s"""
 _HEAD_ON_WITHIN, _HEAD_ON_TIME = 20.0, 6.0
 """m and s"""
-_TURNING = 0.7
-"""m/s sideways"""
 _PASSING_ROOM = 0.3
 """m"""
 _A_LANE, _A_STRIP = 2.5, 1.2
@@ -127,7 +125,7 @@ def _comes_head_on(frame: Frame, actor: Obstacle) -> bool:
         or actor.still
         or actor.kind > CYCLIST
         or abs(actor.heading) < AGAINST_US
-        or abs(actor.across) > _TURNING
+        or abs(actor.across) > CROSSING
     ):
         return False
     gap, junction = actor.back - frame.nose, frame.line.junction_after(frame.nose)

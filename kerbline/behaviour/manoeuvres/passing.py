@@ -3,13 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
-from kerbline.behaviour.blockage import DRIFTING, PULLING_AWAY
+from kerbline.behaviour.blockage import PULLING_AWAY
 from kerbline.behaviour.candidates import Candidate, Wish
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.manoeuvres.change_lane import as_offer, move_to
 from kerbline.behaviour.manoeuvres.gap_seeking import in_lane
 from kerbline.behaviour.manoeuvres.sidestep import Sidestep, has_road_left, last_place_aside
-from kerbline.behaviour.obstacles import IN_LINE, Obstacle
+from kerbline.behaviour.obstacles import DRIFTING, IN_LINE, Obstacle
 from kerbline.behaviour.proposal import Blend, Proposal
 from kerbline.behaviour.status import Motion
 from kerbline.roads.reference import Beside

@@ -16,8 +16,8 @@ _BETWEEN_TRIES = 4.0
 """s"""
 _FACING_AWAY, _ASKEW = 2.1, 0.9
 """rad"""
-_ASTRAY, _OFF_THE_LANE = 0.3, 0.6
-"""m beyond the lane's edge: of the body, and of the rear axle."""
+_OFF_THE_LANE = 0.6
+"""m of the rear axle beyond the lane's edge."""
 _SLOW = 0.5
 """m/s"""
 _NO_PATH_AFTER = 3.0
@@ -74,9 +74,8 @@ class Recover(OffRoadManoeuvre):
                 return f"letting actor {driver.id} by"
         if not frame or not frame.blockage or not frame.blockage.obstacle or not self._is_stuck(situation, frame):
             return ""
-        astray = abs(frame.offset) > frame.half_lane - frame.half_width + _ASTRAY
         close = frame.blockage.back - frame.nose < TOO_CLOSE
-        if self._backed_out >= _TRIES or not (astray or close) or not _may_reverse(frame):
+        if self._backed_out >= _TRIES or not (frame.is_astray or close) or not _may_reverse(frame):
             return ""
         self._goal_s = _place_to_back_to(frame)
         return (
@@ -159,7 +158,7 @@ class Recover(OffRoadManoeuvre):
 
 def _nose_to_nose(frame: Frame) -> Obstacle | None:
     """The oncoming driver whose way the car bars, standing beside what is parked in its own lane."""
-    if abs(frame.offset) < frame.half_lane - frame.half_width + _ASTRAY:
+    if not frame.is_astray:
         return None
     beside = frame.between(frame.tail, frame.nose + TUCK_IN)
     if not any(frame.is_parked(each) and each.overlaps(0.0, frame.half_width) for each in beside):
@@ -167,7 +166,9 @@ def _nose_to_nose(frame: Frame) -> Obstacle | None:
     facing = (
         each for each in frame.between(frame.nose, math.inf) if each.is_traffic and abs(each.heading) > AGAINST_US
     )
-    return next((each for each in facing if each.overlaps(frame.offset, frame.half_width + _ASTRAY)), None)
+    return next(
+        (each for each in facing if each.overlaps(frame.offset, frame.half_width + frame.driving.side_margin)), None
+    )
 
 
 def _has_company(frame: Frame) -> bool:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from kerbline.behaviour.blockage import DRIFTING
 from kerbline.behaviour.candidates import Verdict
 from kerbline.behaviour.carriageway import Carriageway, Ground
 from kerbline.behaviour.frame import Frame
@@ -13,7 +12,7 @@ from kerbline.behaviour.manoeuvres.change_lane import along_blend, as_offer
 from kerbline.behaviour.manoeuvres.pass_layout import OVERTAKE, Pass, lay_out
 from kerbline.behaviour.manoeuvres.passing_room import Width, sides_with_a_lane, way_back
 from kerbline.behaviour.manoeuvres.sidestep import SWERVE, evasive
-from kerbline.behaviour.obstacles import CYCLIST, OUR_WAY, Obstacle
+from kerbline.behaviour.obstacles import CYCLIST, DRIFTING, OUR_WAY, Obstacle
 from kerbline.behaviour.proposal import Blend, Proposal, blend_length
 from kerbline.planners.speed.search import CLOSE_CALL
 

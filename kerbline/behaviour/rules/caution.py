@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from kerbline.behaviour.constraints import Constraint, SpeedCap
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.obstacles import IN_LINE, VEHICLE, WALKER, Obstacle
-from kerbline.behaviour.rules.places import NEAR_THE_LINE, clearance_of, reach_of
+from kerbline.behaviour.rules.places import LEAD_IN, NEAR_THE_LINE, clearance_of, reach_of
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.scene.explanation import Cause
 
@@ -16,8 +16,6 @@ _IN_THE_LANE = (1.8, 4.0, 10.0)
 _NEXT_LANE = (3.0, 13.0, 0.0)
 """Within this many metres, the cap is this speed in m/s plus this much for each metre of clearance. A vehicle that
 stands in the lane is not lingered beside. The last is for traffic, on top of its own speed."""
-_LEAD_IN = 8.0
-"""m before the nose draws level."""
 _VEHICLE_LENGTH = 2.0
 """m. A longer prop may be a parked car that is part of the map."""
 
@@ -36,7 +34,7 @@ def speed_past_a_vehicle(clearance: float) -> float:
 
 def _cap_beside(frame: Frame, obstacle: Obstacle) -> SpeedCap | None:
     front, braking, pace = frame.vehicle.front, frame.driving.braking, 0.0
-    first, last = obstacle.back - front - _LEAD_IN, obstacle.front - front + 1.0
+    first, last = obstacle.back - front - LEAD_IN, obstacle.front - front + 1.0
     if obstacle.kind == WALKER:
         kind, last, braking = _WALKER, obstacle.front + frame.vehicle.rear_overhang, FIRM_BRAKING
     elif obstacle.still and obstacle.front - obstacle.back > _VEHICLE_LENGTH:

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 
 from kerbline.behaviour.constraints import Bound, Constraint
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.obstacles import AGAINST_US, CYCLIST, PROP, VEHICLE, WALKER, Obstacle
+from kerbline.behaviour.obstacles import AGAINST_US, CROSSING, CYCLIST, PROP, VEHICLE, WALKER, Obstacle
 from kerbline.behaviour.rules.places import reach_of
 from kerbline.roads.reference import Beside
 
 RULE = "give room"
 _FOR_A_RIDER, _FOR_A_VEHICLE = 1.5, 0.75
 """m. Someone who rides or walks may wobble."""
-_CROSSING = 0.6
-"""m/s"""
 _MEETING_TIME = 6.0
 """s. Later meetings are left for later."""
 _LANE_FOR_A_CAR, _CLOSED = 2.9, 0.5
@@ -39,7 +37,7 @@ class GiveRoom:
 def _for_a_mover(frame: Frame, obstacle: Obstacle, side: int, near_side: float) -> Iterator[Bound]:
     room = _FOR_A_RIDER if obstacle.kind in (CYCLIST, WALKER) else _FOR_A_VEHICLE
     leads = obstacle.along > 0.0 and near_side < frame.half_width and obstacle.back > frame.nose
-    if near_side > frame.half_width + room or near_side < 0.0 or abs(obstacle.across) > _CROSSING or leads:
+    if near_side > frame.half_width + room or near_side < 0.0 or abs(obstacle.across) > CROSSING or leads:
         return
     # In a turn, and until the car has straightened after it, the body needs the whole lane.
     junction = frame.line.junction_after(max(obstacle.back - 2 * frame.vehicle.length, frame.s))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from kerbline.behaviour.constraints import Constraint, SpeedCap
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.rules.places import NEAR_THE_LINE, clearance_of, reach_of
+from kerbline.behaviour.rules.places import LEAD_IN, NEAR_THE_LINE, clearance_of, reach_of
 from kerbline.perception.grid import is_static
 from kerbline.scene.explanation import Cause
 
@@ -19,8 +19,6 @@ _REACTION, _BRAKING = 0.2, 6.0
 """s and m/s2"""
 _SLOWEST = 5.0
 """m/s"""
-_LEAD_IN = 8.0
-"""m"""
 
 
 class Occlusion:
@@ -37,7 +35,7 @@ class Occlusion:
                 speed = max(_BRAKING * ((clearance + _HIDDEN_DEPTH) / _WALKING - _REACTION), _SLOWEST)
                 last = obstacle.front - frame.vehicle.front
                 yield SpeedCap(
-                    last - _LEAD_IN,
+                    last - LEAD_IN,
                     last + 1.0,
                     speed,
                     frame.driving.braking,

@@ -7,6 +7,8 @@ from kerbline.scene.lookup import value_at
 
 BEFORE_THE_LINE = 0.4
 """m between the nose and a line."""
+LEAD_IN = 8.0
+"""m before the nose draws level with something at which the speed for passing it is reached."""
 NEAR_THE_LINE = 8.0
 """m. No path passes close to what is further out."""
 _LOOK_AHEAD, _LOOK_BACK = 40.0, 30.0

@@ -2,14 +2,14 @@
 
 import math
 
-from kerbline.behaviour.frame import Frame
+from kerbline.behaviour.frame import HELD_UP, Frame
 from kerbline.behaviour.obstacles import CYCLIST, IN_LINE, Obstacle
 from kerbline.behaviour.rules.places import clearance_of
 
 _IN_LANE = 1.0
 """m"""
-_SLOWING, _CREEPS = 0.5, 1.0
-"""m/s2 and m/s"""
+_SLOWING = 0.5
+"""m/s2"""
 _QUEUE_GAP = 2.0
 """m that each vehicle will leave to the one ahead."""
 _CLOSING_UP = 1.5
@@ -40,7 +40,7 @@ def leaves_no_room(frame: Frame, first: float, last: float) -> Obstacle | None:
     queued = 0.0
     for obstacle in vehicles_ahead(frame, last):
         slowing = -obstacle.acceleration
-        stopping = slowing > _SLOWING or (obstacle.along < _CREEPS and slowing > -_SLOWING)
+        stopping = slowing > _SLOWING or (obstacle.along < HELD_UP and slowing > -_SLOWING)
         if stopping:
             rests = obstacle.back + (obstacle.along**2 / (2 * slowing) if slowing > _SLOWING else 0.0)
             nose = rests - queued - frame.driving.standstill_gap

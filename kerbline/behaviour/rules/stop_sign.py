@@ -8,7 +8,7 @@ import numpy as np
 
 from kerbline.behaviour.constraints import Constraint, Stop
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.reference_line import ReferenceLine
+from kerbline.behaviour.reference_line import OTHER_DECK, ReferenceLine
 from kerbline.behaviour.rules.places import BEFORE_THE_LINE, controls_near, reach_of, waiting_place
 from kerbline.planners.speed.rollout import FIRM_BRAKING
 from kerbline.roads.model import SignalKind
@@ -25,8 +25,8 @@ _OVERRUN, _AT_THE_SIGN, _NEXT_SIGN, _LEFT_BEHIND = 3.0, 1.0, 2.5, 15.0
 third distance, until the car has gone the fourth."""
 _FULL_STOP_TIME, _FULL_STOP_SPEED = 0.3, 0.05
 """s and m/s"""
-_TRIGGER_SCALE, _TRIGGER_PAD, _OTHER_DECK = 1.2, 0.25, 4.0
-"""How a trigger volume is grown: by this factor, and by these metres along the road and in height."""
+_TRIGGER_SCALE, _TRIGGER_PAD = 1.2, 0.25
+"""How a trigger volume is grown: by this factor, and by these metres along the road."""
 
 
 class StopSigns:
@@ -91,7 +91,7 @@ class StopSigns:
             dx, dy, cos, sin = path.x - box.x, path.y - box.y, math.cos(box.yaw), math.sin(box.yaw)
             inside = np.abs(dx * cos + dy * sin) < _TRIGGER_SCALE * box.half_length + _TRIGGER_PAD
             inside &= np.abs(dy * cos - dx * sin) < _TRIGGER_SCALE * box.half_width + _TRIGGER_PAD
-            rows = np.flatnonzero(inside & (np.abs(line.z - sign.z) < _OTHER_DECK))
+            rows = np.flatnonzero(inside & (np.abs(line.z - sign.z) < OTHER_DECK))
             passes = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []
             known[sign.id] = [line.project(box.x, box.y, float(path.s[run].mean()))[0] for run in passes]
         return known[sign.id]
