@@ -43,7 +43,8 @@ def read(tmp_path_factory):
 
 def test_plants_loader(read):
     sample = read("plant")
-    assert np.array(sample["route"])[:, 0] == pytest.approx(2.5 + np.arange(20), abs=0.5)
+    assert np.array(sample["route_original"])[:, 0] == pytest.approx(2.5 + np.arange(20), abs=0.5)
+    assert np.array(sample["route"])[:, 0] == pytest.approx(np.arange(20), abs=0.5)  # it resamples this from the car
     assert 3 < sample["waypoints"][-1][0] < 20 and sample["speed_limit"] in range(4)
 
 
