@@ -121,7 +121,7 @@ def test_a_state_outlasts_its_cause_for_a_moment(machine):
 @pytest.mark.parametrize("stood_behind", [False, True])
 def test_the_car_hurries_ahead_of_a_fast_follower_unless_that_one_has_queued_behind_it(stood_behind):
     road, keep = street("two-way"), KeepLane(Carriageway(street("two-way").map))
-    keep.go_on(road.frame(car(-12.0, speed=0.0 if stood_behind else 6.0)), None, [])
+    keep.go_on(road.frame(car(-12.0, still_for=5.0) if stood_behind else car(-12.0, speed=6.0)), None, [])
     frame = planned(road.frame(car(-12.0, speed=6.0), speed=2.0))
     profile = frame.last.trajectory.profile
     profile.acceleration[:] = frame.driving.acceleration

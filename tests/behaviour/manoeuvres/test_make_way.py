@@ -60,7 +60,8 @@ def test_it_hands_over_to_lane_keeping_when_the_way_back_stays_blocked():
     make_way, frame, wish = wishing(car(-35.0, speed=16.0, siren=True))
     move = offers(wish)[0].move
     aside = street("avenue").frame(car(-2.0), nose=frame.nose + 30.0, offset=LANE, still_for=1.0)
-    assert make_way.wish(aside, Constraints(), move)[-2:] == (Hold.NEXT_LANE, True)
+    back = make_way.wish(aside, Constraints(), move)
+    assert back.hold is Hold.NEXT_LANE and back.waiting
     assert [bool(make_way.stranded(situation(waited(aside, Hold.NEXT_LANE, t)))) for t in (5.0, 30.0)] == [False, True]
 
 
