@@ -130,7 +130,9 @@ def _turning_heads(road_map: RoadMap, x: float, y: float, radius: float, z: floa
         if lane.kind == LaneKind.DRIVING and abs(lane.z[0] - z) < LEVEL_GAP and is_hairpin(road_map, lane):
             before, after = road_map.lanes[lane.predecessors[0]], road_map.lanes[lane.successors[0]]
             leave, enter = before.pose_at(before.length), after.pose_at(0.0)
-            ends = np.array([leave.moved(-_TURNING_HEAD), leave, enter, enter.moved(_TURNING_HEAD)])[:, :2]
+            # At a junction there is room beyond the street's end, and the gap before it is a traffic island.
+            depth = _TURNING_HEAD if len(before.successors) == 1 else 0.0
+            ends = np.array([leave.moved(-depth), leave, enter, enter.moved(depth)])[:, :2]
             points = np.concatenate([ends, np.column_stack([lane.x, lane.y])]) - (x, y)
             heads.append(cv2.convexHull(points.astype(np.float32))[:, 0].astype(float) + np.array([x, y]))
     return heads
