@@ -109,11 +109,12 @@ class StatusWatch:
                 continue
             kind, clock = _kind_of_pause(each, line, queued), clocks.get(each.id, _Clock())
             clock = clock if clock.stood <= each.still_for else _Clock()
-            motion, pace = Motion.PAUSED, float(each.back < view or kind == "abandoned askew")
+            motion = Motion.QUEUED if kind == "in a queue" else Motion.PAUSED
+            pace = float(each.back < view or kind == "abandoned askew")
             if queue and kind == "in a queue":
                 red = _has_red(scene, line, each.back, queue.head.front + 2 * QUEUE_GAP)
                 busy = _has_red(scene, line, s, each.back) or _is_busy_ahead(line, obstacles, queue.head)
-                motion, pace = Motion.QUEUED, 0.0 if red or queue.held else pace * (_HELD_UP if busy else 1.0)
+                pace *= 0.0 if red or queue.held else _HELD_UP if busy else 1.0
                 clock = clock._replace(had_red=clock.had_red or red)
                 kind = "in a queue that has had a red light" if clock.had_red and not red else kind
             idle = clock.idle + (each.still_for - clock.stood) * pace
@@ -153,7 +154,8 @@ def _kind_of_pause(each: Obstacle, line: ReferenceLine, queued: bool) -> str:
     if askew and not each.has_moved:
         return "abandoned askew"
     if abs(each.heading) > AGAINST_US:
-        return "a cyclist, or facing the car" if each.overlaps(0.0, half_lane) else "seen to stop"
+        # What an oncoming driver waits for in its own lane is behind the car.
+        return "a cyclist, or facing the car" if each.overlaps(0.0, half_lane) else "in a queue"
     if abs(each.heading) > 2 * IN_LINE:
         return "across the lane"
     if queued and not (each.kind == CYCLIST and askew):

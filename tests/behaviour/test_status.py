@@ -87,3 +87,8 @@ def test_a_slow_vehicle_lasts_unless_it_is_pulling_away():
     assert after(4.0, car(12.0, speed=3.0), speed=3.0).lasting
     assert not after(4.0, car(12.0, speed=3.0, acceleration=1.5), speed=3.0).lasting
     assert not after(0.5, car(12.0, speed=3.0), speed=3.0).lasting
+
+
+def test_oncoming_traffic_that_stops_in_its_own_lane_is_a_queue():
+    statuses = watched(StatusWatch(), 30.0, oncoming(15.0, 0.0, has_moved=True)).statuses
+    assert statuses[1].motion is Motion.QUEUED
