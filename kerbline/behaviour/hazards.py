@@ -151,7 +151,7 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
             table, forecast.prediction.boxes, forecast.rows, forecast.weights,
             _heeded(frame, constraints.give_way, proposal.pace.urgency),
             np.array(followers, dtype=np.int64), np.array(still, dtype=np.int64),
-            path.x[rows], path.y[rows], left, right,
+            np.ascontiguousarray(path.x[rows]), np.ascontiguousarray(path.y[rows]), left, right,
             abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
         )
     )  # fmt: skip

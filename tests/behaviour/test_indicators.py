@@ -15,7 +15,7 @@ LEFT, RIGHT, NONE = VehicleLights.LEFT, VehicleLights.RIGHT, VehicleLights.NONE
 
 @pytest.mark.parametrize(("name", "side"), [("left turn", LEFT), ("right turn", RIGHT), ("lights", NONE)])
 def test_a_turn_is_shown_from_before_the_junction_to_its_exit(name, side):
-    entry, exit_, _ = street(name).junction
+    entry, exit_, *_ = street(name).junction
     noses = entry - 100.0, entry - 20.0, entry + 6.0, exit_ + 10.0
     shown = [on_the_road(street(name).frame(nose=nose, speed=8.0), None, []) for nose in noses]
     assert shown == [NONE, side, side, NONE]

@@ -14,7 +14,16 @@ from kerbline.behaviour.hazards import meeting
 from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Situation
 from kerbline.behaviour.manoeuvres.change_lane import ABORT, SLOWEST_BLEND, move_to, stopping_at
 from kerbline.behaviour.manoeuvres.gap_seeking import speed_to_reach_gap
-from kerbline.behaviour.manoeuvres.pass_layout import OVERTAKE, ROUND_A_BEND, SWING_WIDE, WANTED, Pass, lay_out, passes
+from kerbline.behaviour.manoeuvres.pass_layout import (
+    OVERTAKE,
+    ROUND_A_BEND,
+    SWING_WIDE,
+    WANTED,
+    Pass,
+    into_pocket,
+    lay_out,
+    passes,
+)
 from kerbline.behaviour.manoeuvres.passing_room import (
     CHAIN_GAP,
     IN_SIGHT,
@@ -40,7 +49,7 @@ from kerbline.behaviour.proposal import (
 )
 from kerbline.behaviour.rules import keep_clear
 from kerbline.behaviour.rules.sight import seen_until
-from kerbline.planners.speed.rollout import FIRM_BRAKING
+from kerbline.planners.speed.rollout import FIRM_BRAKING, HARD_BRAKING
 
 _LOOKING_SPEED, _LOOKING_PLACE, _LOOKING_TIME = 2.5, 3.0, 1.5
 """The oncoming lane is taken only after slowing to this (m/s), this close (m, and s) behind the run-up, to look."""
@@ -150,7 +159,16 @@ class Overtake(RoadManoeuvre[Pass]):
             later = {"front": max(move.front, front), "until": max(move.until, front + way_back(frame))}
             yield lay_out(frame, self._road, move._replace(blend=Blend(frame.s, 1.0, middle, middle), **later))
         moving = [each.back for each in map(frame.find, move.overtakes) if each]
-        if min(moving, default=move.first) >= frame.nose:
+        nose_at_rest = frame.stopping_place(frame.s, HARD_BRAKING) + frame.vehicle.front
+        row = [
+            each
+            for each in frame.between(frame.tail, move.first - TUCK_IN)
+            if each.still and each.overlaps(0.0, frame.half_width)
+        ]
+        if row and not same_way:  # The move was drawn out to a further row while the car was beside this one.
+            back_in = into_pocket(frame, move, far_end(frame, row), move.first)
+            yield lay_out(frame, self._road, back_in._replace(first=row[0].back, pressing=False))
+        elif (min(moving) >= frame.nose) if moving else (move.first >= nose_at_rest):
             yield self._dropping_back(frame, move, math.inf if moving else move.first)
         elif not same_way and not moving:
             out = math.copysign(frame.half_lane + frame.half_width, frame.offset)

@@ -132,9 +132,13 @@ def passes(frame: Frame, blockage: Blockage, name: str, width: Width, last_s: fl
     yield whole
     group = chain(frame, first, shortest_pocket(frame))
     if first.still and width.ground != Ground.SAME_WAY and len(group) < len(row):
-        front, beyond = far_end(frame, group), min(each.back for each in row if each not in group)
-        pocket_s = max(beyond - frame.vehicle.front - RUN_UP, front + TUCK_IN + frame.vehicle.rear_overhang)
-        yield whole._replace(front=front, until=pocket_s - frame.vehicle.front, pocket_s=pocket_s)
+        yield into_pocket(frame, whole, far_end(frame, group), min(each.back for each in row if each not in group))
+
+
+def into_pocket(frame: Frame, move: Pass, front: float, beyond: float) -> Pass:
+    """The same move, but only as far as the free lane from `front` to `beyond`."""
+    pocket_s = max(beyond - frame.vehicle.front - RUN_UP, front + TUCK_IN + frame.vehicle.rear_overhang)
+    return move._replace(front=front, until=pocket_s - frame.vehicle.front, pocket_s=pocket_s)
 
 
 def _blend_out(frame: Frame, blockage: Blockage, side: int) -> Blend | None:

@@ -29,10 +29,13 @@ def draw(bench, family, seed=0):
 def test_each_family_gives_a_case_with_a_hazard_and_the_witnesss_time(bench, family):
     if family in ("dead-end", "lane-drop"):
         bench = replace(bench, maps=(choose_map("Kerbend", None),))
+    elif family == "slow-traffic":
+        bench = replace(bench, maps=(choose_map("Kerbway", None),))
     case = draw(bench, family)
     scenario = Scenario.model_validate(case.values)
     assert scenario.actors or scenario.flows
-    assert case.witness_seconds + 10 < scenario.expect.within <= 1.5 * case.witness_seconds + 21
+    spare = 0 if family == "slow-traffic" else 10  # its limit is what forces the car to overtake
+    assert case.witness_seconds + spare < scenario.expect.within <= 1.5 * case.witness_seconds + 21
     assert scenario.expect.model_fields_set >= set(NEVER_TRADED)
     assert f"`{family}`" in MANUAL
 

@@ -34,8 +34,9 @@ def test_a_driver_shown_no_actors_is_caught_and_its_case_is_shrunk_and_fails_aga
     assert again["kerbline"]["failures"] == group.records[0]["kerbline"]["failures"]
 
 
-def test_our_driver_set_to_no_headway_or_margins_is_caught(bench):
+def test_our_driver_set_to_no_headway_or_margins_is_caught(bench, monkeypatch):
     """It often leaves room unasked, so cases are driven until one catches it."""
+    monkeypatch.setattr("kerbline.behaviour.hazards._room_for", lambda proposal, obstacle: 0.0)
     none = [f"driving.{name}=0.01" for name in ("headway", "standstill_gap", "time_gap", "side_margin")]
     careless = replace(bench, settings=load_settings(overrides=none))
     drawer = Drawer(bench.road_maps(), ("Kerbton",), bench.settings)

@@ -113,7 +113,7 @@ def test_a_removed_car_is_replaced_out_of_sight(kerbton):
 
 
 def test_on_a_huge_map_traffic_stays_around_the_ego(monkeypatch):
-    monkeypatch.setattr(background, "_HUGE_MAP", 0)
+    monkeypatch.setattr(background, "HUGE_MAP", 0)
     world = BuiltinWorld(load_map("Kerbway"))
     world.spawn_ego(Pose(100.0, -30.0, 0.0), 0.0)
     world.add_traffic(20, 0, 0)

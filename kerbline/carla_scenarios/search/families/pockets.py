@@ -51,7 +51,7 @@ def draw(street: Street, dials: Dials, vehicle: VehicleSpec) -> Draft:
         actors,
         {"oncoming": flow | {"reach": distance + end, "filled": True}},
         expect={"may_use_oncoming_lane": True},
-        spare_seconds=headway,
+        spare_seconds=10.0,
     )
 
 
