@@ -1,3 +1,5 @@
+import random
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +14,8 @@ from kerbline.carla_scenarios.search.families import DRAWN, connectors
 from kerbline.carla_scenarios.search.sites import Unfit, streets
 from kerbline.carla_scenarios.search.sites import connectors as connectors_of
 from kerbline.carla_scenarios.worlds import choose_map
+from kerbline.config.errors import KerblineError
+from kerbline.roads.loading import load_map
 from kerbline.roads.model import LaneKind
 from kerbline.scene.geometry import Box
 from kerbline.scene.vehicle import VehicleSpec
@@ -80,3 +84,17 @@ def test_a_connectors_flaws_are_named(bench):
     assert narrow.startswith("it narrows to 3.5 m") and tight.startswith("its radius is")
     dead_end = replace(turn, lanes=(replace(turn.lanes[0], successors=()),))
     assert connectors.flaws(dead_end, VehicleSpec()) == ["no lane leads out of it"]
+
+
+@pytest.mark.parametrize("family", DRAWN)
+def test_a_family_always_reads_the_same_number_of_dials(family):
+    """The sampler keeps a family's cases as one table."""
+    used, maps = set(), map(load_map, ("Kerbton", "Kerbway", "Kerbend"))
+    sites = next(filter(None, ([site for _, site in DRAWN[family].sites(town)] for town in maps)))
+    for seed in range(24):
+        rng = random.Random(seed)
+        dials = Dials([rng.random() for _ in range(DIALS)], seed)
+        with suppress(Unfit, KerblineError):
+            DRAWN[family].draw(rng.choice(sites), dials, VehicleSpec())
+            used.add(dials.used)
+    assert len(used) == 1

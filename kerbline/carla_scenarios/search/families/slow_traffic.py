@@ -32,6 +32,7 @@ def draw(site: tuple[Street, float], dials: Dials, vehicle: VehicleSpec) -> Draf
     limit, length = street.layout.limit, street.length
     speed, start, number = limit * dials.between(0.3, 0.5), dials.between(25.0, 60.0), dials.one_of((1, 1, 2, 3))
     model, has_company = dials.one_of((*drafts.CARS[:2], drafts.VAN, drafts.TRUCK)), dials.one_of((False, True))
+    its_speed = limit * dials.between(0.9, 1.0)
     getting_going = limit / (2 * USUAL_ACCELERATION)
     within = SLOWER * (length / limit + getting_going) + SPARE_SECONDS
     passed = limit * (start + number * SPACING + speed * getting_going) / (limit - speed)
@@ -42,7 +43,7 @@ def draw(site: tuple[Street, float], dials: Dials, vehicle: VehicleSpec) -> Draf
     if has_company:
         actors["faster"] = {
             "at": on_route(start / 2, lane),
-            "speed": limit * dials.between(0.9, 1.0),
+            "speed": its_speed,
             "reach": 2 * length,
         }
     offsets = (
