@@ -164,11 +164,11 @@ def hazards_along(frame: Frame, path: Path) -> tuple[Hazards, int]:
     """For a free-space path, which has priority over nobody; and how many of the rows, which come first, move."""
     still = np.array([each.row for each in frame.obstacles if each.still], dtype=np.int64)
     forecast, reach = frame.forecast, np.zeros(len(path))
-    least_weight = PLAUSIBLE if frame.waits.urgency(Hold.CROSSING) > 0.3 else 0.0
+    heeded = _heeded(frame, [GiveWay()], frame.waits.urgency(Hold.CROSSING))
     hazards = Hazards(
         *_gather(
             frame.tracks.actors.table, forecast.prediction.boxes, forecast.rows, forecast.weights,
-            forecast.weights >= least_weight, still[:0], still, path.x, path.y, reach, reach,
+            heeded, still[:0], still, path.x, path.y, reach, reach,
             float(frame.vehicle.length), float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
         )
     )  # fmt: skip

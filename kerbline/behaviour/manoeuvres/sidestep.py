@@ -54,9 +54,10 @@ class Sidestep(RoadManoeuvre[Shift]):
         if self.stays_aside(frame, move.blend) and not blocked:
             return None
         last_s = last_place_aside(frame, move.blend.target)
-        urgency = max(move.urgency, frame.waits.urgency(Hold.NEXT_LANE), urgency_before(frame, last_s))
+        running_out = urgency_before(frame, last_s)
+        urgency = max(move.urgency, frame.waits.urgency(Hold.NEXT_LANE), running_out)
         back = Candidate(CHANGE, partial(_back, frame, last_s, urgency))
-        speed = speed_to_reach_gap(frame, 0.0, last_s) if urgency_before(frame, last_s) else math.inf
+        speed = speed_to_reach_gap(frame, 0.0, last_s) if running_out else math.inf
         side = -1 if frame.offset > 0.0 else 1
         return Wish("the lane is free again", (back,), side, speed, hold=Hold.NEXT_LANE, waiting=frame.still_for > 0.0)
 

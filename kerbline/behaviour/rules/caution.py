@@ -27,11 +27,6 @@ class Caution:
                 yield cap
 
 
-def speed_past_a_vehicle(clearance: float) -> float:
-    """The cap beside one that stands in the lane."""
-    return _IN_THE_LANE[1] + _IN_THE_LANE[2] * clearance
-
-
 def _cap_beside(frame: Frame, obstacle: Obstacle) -> SpeedCap | None:
     front, braking, pace = frame.vehicle.front, frame.driving.braking, 0.0
     first, last = obstacle.back - front - LEAD_IN, obstacle.front - front + 1.0

@@ -47,7 +47,8 @@ class Waiting(Measure):
         if tick.step.waiting_for != self._named or not t - self._checked < CHECK_EVERY:
             self._named, self._checked = tick.step.waiting_for, t
             causes = _NAMED.findall(self._named) if tick.step.names_causes else self._possible_causes(tick)
-            self._plausible = any(self._holds_up(tick, *named) for named in causes)
+            way_ahead = self._way_ahead(tick)
+            self._plausible = any(self._holds_up(tick, way_ahead, *named) for named in causes)
         if self._plausible:
             self._explained = t
         elif t - self._explained > GRACE:
@@ -73,12 +74,12 @@ class Waiting(Measure):
         yield from (("signal", name, "") for name in (*signals, *(sign.id for sign in tick.scene.stop_signs)))
         yield from (("actor", str(actor), "") for actor in tick.scene.actors.ids.tolist())
 
-    def _holds_up(self, tick: Tick, kind: str, name: str, planning: str) -> bool:
+    def _holds_up(self, tick: Tick, way_ahead: float, kind: str, name: str, planning: str) -> bool:
         stood, signal = tick.scene.t - self._moved, self._signals.get(name)
         if planning:
             return tick.standpoint.manoeuvring and stood < PLANNING_SECONDS
         if kind == "actor":
-            return name.isdecimal() and _actor_holds_up(tick, float(name), stood, self._way_ahead(tick))
+            return name.isdecimal() and _actor_holds_up(tick, float(name), stood, way_ahead)
         state = tick.scene.lights.get(name)
         if signal and state in (LightState.RED, LightState.YELLOW, LightState.UNKNOWN):
             return governs(signal, tick, LIGHT_WITHIN)
