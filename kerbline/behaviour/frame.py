@@ -91,6 +91,8 @@ class Frame:
 
     # Read dozens of times a tick, and so worked out once.
     line: ReferenceLine = field(init=False)
+    row: int = field(init=False)
+    """Of the line's arrays, at the rear axle."""
     speed: float = field(init=False)
     nose: float = field(init=False)
     tail: float = field(init=False)
@@ -102,6 +104,7 @@ class Frame:
         line, vehicle = self.lines[self.leg], self.vehicle
         vars(self).update(
             line=line,
+            row=line.index(self.s),
             speed=max(self.scene.ego.speed, 0.0),
             nose=self.s + vehicle.front,
             tail=self.s - vehicle.rear_overhang,
@@ -111,20 +114,20 @@ class Frame:
 
     @property
     def half_lane(self) -> float:
-        return float(self.line.half_width[self.line.index(self.s)])
+        return self.line.half_width.item(self.row)
 
     @property
     def speed_limit(self) -> float:
-        return float(self.line.speed_limit[self.line.index(self.s)])
+        return self.line.speed_limit.item(self.row)
 
     @property
     def cruise(self) -> float:
-        return min(float(self.line.cruise[self.line.index(self.s)]), self.max_speed)
+        return min(self.line.cruise.item(self.row), self.max_speed)
 
     @property
     def end_s(self) -> float:
         """Where the rear axle must stop on this line at the latest."""
-        end = float(self.line.path.s[-1]) - self.vehicle.front - _RUN_OUT
+        end = self.line.path.s.item(-1) - self.vehicle.front - _RUN_OUT
         return end if self.line.change else min(end, self.goal_s)
 
     @property
@@ -140,6 +143,8 @@ class Frame:
         return [obstacle for obstacle in self.obstacles if obstacle.front > first and obstacle.back < last]
 
     def find(self, actor_id: int | None) -> Obstacle | None:
+        if actor_id is None:
+            return None
         return next((obstacle for obstacle in self.obstacles if obstacle.id == actor_id), None)
 
     def status(self, obstacle: Obstacle) -> Status:
@@ -152,6 +157,12 @@ class Frame:
         """`s`, or the nearest place beyond it at which the car can stop with this braking."""
         nearest = self.s + self.speed**2 / (2 * (braking if braking < self.grip else self.grip))
         return s if s > nearest else nearest
+
+    def blocked_by(self, blockage: Blockage) -> "Frame":
+        """As `dataclasses.replace`, in a tenth of its time."""
+        blocked = object.__new__(Frame)
+        vars(blocked).update(vars(self), blockage=blockage)
+        return blocked
 
     def on_leg(self, leg: int) -> "Frame":
         """The same moment, seen from the next line or the one before."""

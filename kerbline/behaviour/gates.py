@@ -53,9 +53,9 @@ def refusals(proposal: Proposal, plan: Plan) -> list[Refusal]:
         outside = np.flatnonzero(outside_of(proposal, plan, proposal.lane))
         if not proposal.borrows:  # A change of lanes is over once the body is in. A later turn may swing it out again.
             outside = outside[outside - outside[:1] == np.arange(len(outside))]
-        if proposal.pace.evasive and proposal.optional and not len(outside) and proposal.must_pass == -math.inf:
-            found.append(Refusal("the planner keeps to the lane", impassable=True))
-        found += [gate(proposal, plan, outside) for gate in _WHILE_OUT_OF_LANE if len(outside)]
+        found += (
+            [gate(proposal, plan, outside) for gate in _WHILE_OUT_OF_LANE] if len(outside) else [_is_a_move(proposal)]
+        )
     return [refusal for refusal in found if refusal]
 
 
@@ -96,6 +96,12 @@ def _gets_past(proposal: Proposal, plan: Plan) -> Refusal | None:
     if leader and leader.still and leader.back < proposal.must_pass:
         return Refusal(f"actor {leader.id} is in the way", leader.id, impassable=_stays(proposal, leader.back))
     return None
+
+
+def _is_a_move(proposal: Proposal) -> Refusal | None:
+    """For a path that never leaves its lane, which as a swerve is worth nothing unless it gets past what stands."""
+    idle = proposal.pace.evasive and proposal.optional and proposal.must_pass == -math.inf
+    return Refusal("the planner keeps to the lane", impassable=True) if idle else None
 
 
 def _stays(proposal: Proposal, s: float) -> bool:

@@ -9,6 +9,7 @@ from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.obstacles import CYCLIST, OUR_WAY, VEHICLE, WALKER, Obstacle
 from kerbline.behaviour.patience import Hold
 from kerbline.behaviour.proposal import Proposal
+from kerbline.perception.kinds import has_doors
 from kerbline.perception.lane_rollout import EXPECTED, PLAUSIBLE
 from kerbline.planners.speed.planner import Hazards
 from kerbline.roads.conflicts import TURN
@@ -74,7 +75,7 @@ def extra_room(frame: Frame, obstacle: Obstacle) -> float:
 
 def may_open_a_door(frame: Frame, obstacle: Obstacle) -> bool:
     parked = not obstacle.has_moved or (frame.is_parked(obstacle) and abs(obstacle.offset) > 1.0)
-    return parked and obstacle.id in frame.scene.doors
+    return parked and has_doors(frame.tracks.actors, obstacle.row)
 
 
 def path_obstacles(proposal: Proposal, standing: list[Obstacle], margin: float) -> Array:
@@ -146,18 +147,17 @@ def speed_hazards(proposal: Proposal, standing: list[Obstacle], constraints: Con
     ]
     still = [each.row for each in standing]
     path, (left, right), rows = frame.line.path, proposal.corridor, proposal.rows
-    hazards = Hazards(
+    given_up = _LONG_WAIT * max(proposal.pace.urgency - 1.0, 0.0)
+    return Hazards(
         *_gather(
             table, forecast.prediction.boxes, forecast.rows, forecast.weights,
             _heeded(frame, constraints.give_way, proposal.pace.urgency),
             np.array(followers, dtype=np.int64), np.array(still, dtype=np.int64),
             np.ascontiguousarray(path.x[rows]), np.ascontiguousarray(path.y[rows]), left, right,
             abs(frame.offset) + frame.vehicle.length, float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
+            given_up,
         )
     )  # fmt: skip
-    if proposal.pace.urgency > 1.0:
-        hazards.margin[hazards.margin == _MOVING_MARGINS[VEHICLE]] -= _LONG_WAIT * (proposal.pace.urgency - 1.0)
-    return hazards
 
 
 def hazards_along(frame: Frame, path: Path) -> tuple[Hazards, int]:
@@ -169,7 +169,7 @@ def hazards_along(frame: Frame, path: Path) -> tuple[Hazards, int]:
         *_gather(
             frame.tracks.actors.table, forecast.prediction.boxes, forecast.rows, forecast.weights,
             heeded, still[:0], still, path.x, path.y, reach, reach,
-            float(frame.vehicle.length), float(frame.driving.standstill_gap), float(frame.scene.ego.yaw),
+            float(frame.vehicle.length), float(frame.driving.standstill_gap), float(frame.scene.ego.yaw), 0.0,
         )
     )  # fmt: skip
     return hazards, len(hazards.ids) - len(still)
@@ -192,9 +192,12 @@ def _comes_near(way: Array, x: Array, y: Array, left: Array, right: Array, slack
 @kernel
 def _gather(
     table: Array, ways: Array, owners: Array, weights: Array, counts: Array, followers: Array, standing: Array,
-    x: Array, y: Array, left: Array, right: Array, slack: float, standstill_gap: float, yaw: float,
+    x: Array, y: Array, left: Array, right: Array, slack: float, standstill_gap: float, yaw: float, given_up: float,
 ) -> tuple[Array, Array, Array, Array, Array]:  # fmt: skip
-    """The fields of `Hazards`: the ways that count and come near the corridor, and then the `standing` actors."""
+    """The fields of `Hazards`: the ways that count and come near the corridor, and then the `standing` actors.
+
+    `given_up` is taken from the margin of each vehicle that is under way.
+    """
     kept, moving = np.empty(len(ways), dtype=np.int64), 0
     for way in range(len(ways)):
         heeded = counts[way]
@@ -217,6 +220,7 @@ def _gather(
         if moves and kind == VEHICLE and math.cos(actor[YAW] - yaw) < math.cos(OUR_WAY):
             pace = min(math.hypot(actor[VX], actor[VY]) / _UNDER_WAY, 1.0)
         ids[row], margin[row] = actor[ID], (1.0 - pace) * _STANDING_MARGINS[kind] + pace * _MOVING_MARGINS[kind]
+        margin[row] -= given_up if kind == VEHICLE and pace == 1.0 else 0.0
         standoff[row] = _BEHIND_A_WALKER if kind == WALKER else standstill_gap
         weight[row] = _WALKER_WEIGHT if kind == WALKER else weights[kept[row]] if moves else 1.0
     return boxes, ids, margin, standoff, weight
@@ -229,9 +233,9 @@ def _heeded(frame: Frame, give_way: list[GiveWay], urgency: float) -> Array:
     """
     weights = frame.forecast.weights
     heeded = weights >= EXPECTED
-    for places in (each.to for each in give_way if not heeded.all()):
+    for (places,) in give_way:
         possible = weights >= (PLAUSIBLE if urgency > 0.3 else 0.0)
-        if places:
+        if places and not heeded.all():
             apart = frame.forecast.prediction.boxes[:, :, None, :3] - np.array(places)
             there = (np.hypot(apart[..., 0], apart[..., 1]) < _THROUGH) & (np.cos(apart[..., 2]) > math.cos(TURN))
             possible &= there.any(axis=(1, 2))

@@ -67,6 +67,8 @@ class Obstacle(NamedTuple):
 
 _BY_BACK = itemgetter(Obstacle._fields.index("back"))
 _as_obstacle = partial(tuple.__new__, Obstacle)
+_FIELDS = np.dtype(list(Obstacle.__annotations__.items()))
+_FLOATS = np.dtype([(name, float) for name in Obstacle._fields])
 
 
 def survey(line: ReferenceLine, s: float, tracks: Tracks) -> list[Obstacle]:
@@ -78,13 +80,7 @@ def survey(line: ReferenceLine, s: float, tracks: Tracks) -> list[Obstacle]:
         path.x, path.y, path.yaw, line.z, rows.start, rows.stop, line.index(s),
         tracks.actors.table, tracks.acceleration, tracks.still_for, tracks.has_moved,
     )  # fmt: skip
-    obstacles = [
-        _as_obstacle(
-            (int(row), int(actor), int(kind), *place, still > 0.0, siren > 0.0, height, gain, rest, moved > 0.0)
-        )
-        for row, actor, kind, *place, still, siren, height, gain, rest, moved in table.tolist()
-    ]
-    return sorted(obstacles, key=_BY_BACK)
+    return sorted(map(_as_obstacle, table.view(_FLOATS)[:, 0].astype(_FIELDS).tolist()), key=_BY_BACK)
 
 
 class Sweep(NamedTuple):
@@ -100,7 +96,7 @@ class Sweep(NamedTuple):
 
 def sweep_of(line: ReferenceLine, s: float, path: Path, front: float, half_width: float) -> Sweep:
     """`path` starts abreast of `s`."""
-    points = (np.ascontiguousarray(values) for values in (path.x, path.y, path.yaw))
+    points = map(np.ascontiguousarray, (path.x, path.y, path.yaw))
     return Sweep(*_sweep(line.path.x, line.path.y, line.path.yaw, line.index(s), *points, float(front), half_width))
 
 

@@ -1,7 +1,6 @@
 """Where the car is on its route, from which each tick's frame is made."""
 
 import math
-from dataclasses import replace
 
 from kerbline.behaviour.blockage import find_blockage
 from kerbline.behaviour.frame import Frame, locate
@@ -61,7 +60,7 @@ class Progress:
             self.grip,
         )  # fmt: skip
         blockage = find_blockage(frame)
-        self.frame = replace(frame, blockage=blockage) if blockage else frame
+        self.frame = frame.blocked_by(blockage) if blockage else frame
         return self.frame
 
 

@@ -1,10 +1,9 @@
 """A reference line: a leg of the route, smoothed once and annotated with what the behaviour needs along it."""
 
 import math
-from bisect import bisect_right
-from dataclasses import dataclass
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, field
 from itertools import pairwise
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from kerbline.roads.reference import SPACING, Leg, Side, route_legs
 from kerbline.roads.routing import Route
 from kerbline.roads.traffic_side import kerb_side
 from kerbline.scene.geometry import Array, Pose, runs
-from kerbline.scene.plan import Path
+from kerbline.scene.plan import Path, project_on
 from kerbline.scene.vehicle import VehicleSpec
 
 MOTORWAY = 20.0
@@ -49,7 +48,6 @@ OTHER_DECK = 4.0
 """m of height"""
 _LIGHT_APPROACH = 18.0
 """m/s. Any faster, and there is a stretch from which a 3 s yellow can be neither cleared nor stopped for in comfort."""
-_EXIT = attrgetter("exit")
 
 
 class Junction(NamedTuple):
@@ -115,6 +113,14 @@ class ReferenceLine:
     shared: tuple[tuple[float, float], ...] = ()
     """The stretches of lane that both directions use."""
 
+    # A long route has hundreds of junctions and controls, and a tick looks them up dozens of times.
+    _exits: list[float] = field(init=False, repr=False)
+    _stop_lines: list[float] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self._exits = [junction.exit for junction in self.junctions]
+        self._stop_lines = [control.line for control in self.controls]
+
     def index(self, s: float) -> int:
         row, last = int(s / SPACING + 0.5), len(self.z) - 1
         return 0 if row < 0 else last if row > last else row
@@ -127,8 +133,10 @@ class ReferenceLine:
 
     def project(self, x: float, y: float, near: float, reach: float = 15.0) -> tuple[float, float]:
         """Like `Path.project`, looking only around `near`, since a route may cross itself."""
-        near = min(max(near, 0.0), float(self.path.s[-1]))
-        return self.path[self.rows(near - reach, near + reach)].project(x, y)
+        path = self.path
+        near = min(max(near, 0.0), path.s.item(-1))
+        rows = self.rows(near - reach, near + reach)
+        return project_on(path.s[rows], path.x[rows], path.y[rows], x, y)
 
     def nearest_pass(self, pose: Pose, near: float, reach: float) -> float:
         """The place around `near` that best fits a pose. Its heading tells apart two passes that run side by side."""
@@ -145,8 +153,12 @@ class ReferenceLine:
 
     def junction_after(self, s: float) -> Junction | None:
         """The junction that `s` is in, or the next one."""
-        after = bisect_right(self.junctions, s, key=_EXIT)
+        after = bisect_right(self._exits, s)
         return self.junctions[after] if after < len(self.junctions) else None
+
+    def controls_between(self, first: float, last: float) -> tuple[Control, ...]:
+        """Those whose stop line lies strictly between two places."""
+        return self.controls[bisect_right(self._stop_lines, first) : bisect_left(self._stop_lines, last)]
 
 
 def build_reference_lines(
@@ -195,10 +207,10 @@ def _smoothed(road_map: RoadMap, leg: Leg, settings: Settings) -> ReferenceLine:
 def junctions_and_controls(
     road_map: RoadMap, path: Path, lanes: Array, in_junction: Array, stops: list[tuple[float, StopLine]]
 ) -> tuple[tuple[Junction, ...], list[Control]]:
-    """The arrays have a value for each point of `path`. `stops` has the lines that it crosses, in order, and where."""
+    """The arrays have a value for each point of `path`. `stops` has the lines that it crosses, and where."""
     s, edges = path.s, runs(in_junction)
     controls = []
-    for at, stop in stops:
+    for at, stop in sorted(stops, key=lambda crossed: crossed[0]):
         trigger = road_map.signals[stop.signal_id].trigger
         if not 0.0 < at < s[-1]:
             continue

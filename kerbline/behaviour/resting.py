@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from kerbline.behaviour.constraints import StopLine
 from kerbline.behaviour.frame import Frame
 from kerbline.planners.speed.planner import SpeedPlan, SpeedProblem, plan_speed
@@ -33,8 +31,11 @@ def plan_off_the_line(
 
 def _rest_of(profile: SpeedProfile) -> float | None:
     """Where a profile next comes to rest, after driving there; None if it does not."""
+    if profile.s.item(-1) <= _SLACK / 2:
+        return None
     resting = (profile.speed < _AT_REST) & (profile.acceleration <= 0.0) & (profile.s > _SLACK / 2)
-    return float(profile.s[np.argmax(resting)]) if resting.any() else None
+    first = resting.argmax()
+    return profile.s.item(first) if resting[first] else None
 
 
 def _earlier_stop(lines: list[StopLine], rest: float, here: float, speed: float) -> float | None:

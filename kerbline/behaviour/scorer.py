@@ -97,7 +97,8 @@ class Scorer:
         return [verdict for verdict in heard if verdict]
 
     def _is_impassable(self, candidate: Candidate) -> bool:
-        return any(verdict.impassable for verdict in self._latest([candidate]))
+        _, verdict = self._heard.get(candidate.key, (0.0, None))
+        return bool(verdict and verdict.impassable)
 
     def _due_at(self, candidate: Candidate) -> float:
         if candidate.key not in self._heard:

@@ -61,6 +61,7 @@ CRAWL = 8.0
 """m/s. Nothing faster is in a queue."""
 _IN_CONVOY = 0.5
 """m/s by which vehicles that drive on together may differ."""
+_LETS_THROUGH = LightState.GREEN, LightState.OFF
 
 
 class _Queue(NamedTuple):
@@ -78,6 +79,9 @@ class _Clock(NamedTuple):
     idle: float = 0.0
     """How much of that nothing explained."""
     had_red: bool = False
+
+
+_UNSTARTED = _Clock()
 
 
 class StatusWatch:
@@ -107,18 +111,19 @@ class StatusWatch:
                     Motion.QUEUED if queued else Motion.MOVING, max(since + _SETTLES - scene.t, 0.0)
                 )
                 continue
-            kind, clock = _kind_of_pause(each, line, queued), clocks.get(each.id, _Clock())
-            clock = clock if clock.stood <= each.still_for else _Clock()
+            kind, clock = _kind_of_pause(each, line, queued), clocks.get(each.id, _UNSTARTED)
+            stood, idle, had_red = clock if clock.stood <= each.still_for else _UNSTARTED
             motion = Motion.QUEUED if kind == "in a queue" else Motion.PAUSED
             pace = float(each.back < view or kind == "abandoned askew")
             if queue and kind == "in a queue":
                 red = _has_red(scene, line, each.back, queue.head.front + 2 * QUEUE_GAP)
-                busy = _has_red(scene, line, s, each.back) or _is_busy_ahead(line, obstacles, queue.head)
-                pace *= 0.0 if red or queue.held else _HELD_UP if busy else 1.0
-                clock = clock._replace(had_red=clock.had_red or red)
-                kind = "in a queue that has had a red light" if clock.had_red and not red else kind
-            idle = clock.idle + (each.still_for - clock.stood) * pace
-            self._clocks[each.id], left = _Clock(each.still_for, idle, clock.had_red), PAUSES[kind] - idle
+                if red or queue.held:
+                    pace = 0.0
+                elif pace and (_has_red(scene, line, s, each.back) or _is_busy_ahead(line, obstacles, queue.head)):
+                    pace *= _HELD_UP
+                kind, had_red = "in a queue that has had a red light" if had_red and not red else kind, had_red or red
+            idle += (each.still_for - stood) * pace
+            self._clocks[each.id], left = _Clock(each.still_for, idle, had_red), PAUSES[kind] - idle
             statuses[each.id] = Status(motion, left / pace if pace else math.inf) if left > 0.0 else PARKED
         return statuses
 
@@ -142,13 +147,13 @@ def _at_a_junction(line: ReferenceLine, each: Obstacle, head: Obstacle) -> bool:
     """Whether the row that it stands in reaches to a junction or a stop line, or has only just left one."""
     junction = line.junction_after(each.back - QUEUE_GAP)
     reach = head.front + QUEUE_GAP * (2 if each.has_moved else 1)
-    return bool(junction and junction.entry < reach) or any(each.back < at.line < reach for at in line.controls)
+    return bool(junction and junction.entry < reach) or bool(line.controls_between(each.back, reach))
 
 
 def _kind_of_pause(each: Obstacle, line: ReferenceLine, queued: bool) -> str:
     if each.kind == WALKER:
         return "a walker"
-    half_lane = float(line.half_width[line.index(each.back)])
+    half_lane = line.half_width.item(line.index(each.back))
     off_the_middle = math.remainder(each.offset, 2 * half_lane) if half_lane > _ASKEW_OFFSET else each.offset
     askew = abs(off_the_middle) > _ASKEW_OFFSET or abs(each.heading) > _ASKEW_HEADING
     if askew and not each.has_moved:
@@ -166,8 +171,8 @@ def _kind_of_pause(each: Obstacle, line: ReferenceLine, queued: bool) -> str:
 
 
 def _has_red(scene: Scene, line: ReferenceLine, first: float, last: float) -> bool:
-    lights = (at for at in line.controls if at.kind == SignalKind.LIGHT and first < at.line < last)
-    return any(scene.light(at.signal_id) not in (LightState.GREEN, LightState.OFF) for at in lights)
+    controls = line.controls_between(first, last)
+    return any(at.kind == SignalKind.LIGHT and scene.light(at.signal_id) not in _LETS_THROUGH for at in controls)
 
 
 def _is_busy_ahead(line: ReferenceLine, obstacles: list[Obstacle], head: Obstacle) -> bool:

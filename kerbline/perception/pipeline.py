@@ -8,7 +8,6 @@ import numpy as np
 from kerbline.config.settings import Perception
 from kerbline.perception.faults import FaultInjector
 from kerbline.perception.grid import StaticGrid
-from kerbline.perception.kinds import with_doors
 from kerbline.perception.tracking import Tracker, Tracks
 from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import Actor, ActorKind, Actors
@@ -48,8 +47,7 @@ class Perceiver:
         self.grid.update(statics, scene.ego)
         if len(shapes := self.grid.shapes):
             tracks = _with_props(tracks, shapes)
-        doors = with_doors(tracks.actors)
-        return Scene(scene.t, scene.ego, tracks.actors, scene.lights, scene.stop_signs, doors), tracks
+        return Scene(scene.t, scene.ego, tracks.actors, scene.lights, scene.stop_signs), tracks
 
 
 def _with_props(tracks: Tracks, props: Actors) -> Tracks:

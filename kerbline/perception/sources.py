@@ -34,7 +34,7 @@ class Source(NamedTuple):
 
 class Sources:
     def __init__(self) -> None:
-        self._known: frozenset[float] | None = None
+        self._known: list[float] | None = None
         self._sources: list[Source] = []
 
     def next_vehicles(
@@ -43,14 +43,16 @@ class Sources:
         """Given this tick's predicted ways: each vehicle yet to come, with the row in `tracks` of the one before it."""
         table, t = tracks.actors.table, scene.t
         ids = table[:, ID].tolist()
-        known, self._known = self._known, frozenset(ids)
-        for actor in self._known - known if known is not None else ():
+        known, self._known = self._known, ids
+        for actor in set(ids).difference(known) if known is not None and known != ids else ():
             row = ids.index(actor)
             own = np.flatnonzero((rows == row) & (weights >= EXPECTED))
             if len(own) and math.dist(table[row, [X, Y]], scene.ego[:2]) < _NOTICE * tracks.speed[row]:
                 self._note(Source(int(actor), ways[own[0]].copy(), t))
+        if not self._sources:
+            return []
         self._sources = [each for each in self._sources if 0.0 <= t - each.came_at < _DRIED_UP]
-        repeating = (each for each in self._sources if each.interval < math.inf and each.actor in self._known)
+        repeating = (each for each in self._sources if each.interval < math.inf and each.actor in ids)
         return [(ids.index(each.actor), _later(each.way, each.came_at + each.interval - t)) for each in repeating]
 
     def _note(self, new: Source) -> None:

@@ -22,9 +22,8 @@ def reach_of(frame: Frame) -> float:
     return frame.s + _LOOK_AHEAD + frame.speed**2 / frame.driving.braking
 
 
-def controls_near(frame: Frame) -> list[Control]:
-    first, last = frame.s - _LOOK_BACK, reach_of(frame)
-    return [control for control in frame.line.controls if first < control.line < last]
+def controls_near(frame: Frame) -> tuple[Control, ...]:
+    return frame.line.controls_between(frame.s - _LOOK_BACK, reach_of(frame))
 
 
 def waiting_place(frame: Frame, line: float) -> float:
@@ -35,6 +34,7 @@ def waiting_place(frame: Frame, line: float) -> float:
 
 def clearance_of(frame: Frame, obstacle: Obstacle) -> float:
     """The gap that the last plan leaves beside an obstacle; negative if that is on the path."""
-    sweep = frame.last.sweep if frame.last else None
-    offset = value_at(obstacle.back, sweep.s, sweep.offset) if sweep and obstacle.back <= sweep.s[-1] else 0.0
+    offset = 0.0
+    if frame.last and obstacle.back <= (sweep := frame.last.sweep).s.item(-1):
+        offset = value_at(obstacle.back, sweep.s, sweep.offset)
     return max(obstacle.right - offset, offset - obstacle.left) - frame.half_width
