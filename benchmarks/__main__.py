@@ -35,6 +35,7 @@ LONG = (
     "routes",
     "map_crop",
     "official_step",
+    "route_cpu",
     "long_routes",
     "scenario_runner",
 )

@@ -16,10 +16,12 @@ from kerbline.carla_scenarios.trip import Trip, run_trip
 from kerbline.carla_scenarios.worlds import open_world
 from kerbline.config.settings import load_settings
 
-SEEDS = range(3)
+SEEDS = range(7000, 7003)
 SCENARIOS = {
     "standing clutter": ("cone-chicane", "crash-scene", "barrel-slalom", "spilled-load", "barrier-gates"),
+    "swerves": ("cut-in-at-speed",),
     "dense streams": ("right-turn-into-flow", "unprotected-left", "merge-on-ramp"),
+    "parking": ("park-parallel", "park-tail-in", "park-angled", "park-bay-taken"),
 }
 FIRST_TICK = """
 from kerbline.agent.driver import Driver, Mission
@@ -44,10 +46,10 @@ def drive(town: str, seed: int, cars: int, walkers: int, park: bool = False, sec
         return run_trip(place, trip, load_settings())
 
 
-def play(name: str) -> Record:
+def play(name: str, seed: int = 0) -> Record:
     file = load_scenario(name)
     with open_world(file.map) as place:
-        return play_scenario(file, place, load_settings())
+        return play_scenario(file, place, load_settings(), seed=seed)
 
 
 def _latency_row(name: str, records: list[Record]) -> list[object]:
@@ -69,7 +71,7 @@ def main() -> None:
     busy = [drive("Town10HD", seed, 100, 50) for seed in SEEDS]
     parking = [drive("Kerbton", seed, 30, 20, park=True, seconds=300.0) for seed in SEEDS]
     runs = {"Town10HD, 100 cars, 50 walkers": busy, "Kerbton, 30 cars, then parking": parking}
-    runs |= {kind: list(map(play, names)) for kind, names in SCENARIOS.items()}
+    runs |= {kind: [play(name, seed) for name in names for seed in SEEDS] for kind, names in SCENARIOS.items()}
     print_table(("`latency_ms`, wall time", "p50", "p99", "worst tick"), starmap(_latency_row, runs.items()))
     stages = busy[0][OURS]["measures"]["stage_ms"]
     print_table(("mean ms in Town10HD", *stages), [("", *stages.values())])

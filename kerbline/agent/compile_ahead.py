@@ -11,6 +11,8 @@ import numpy as np
 
 from kerbline.behaviour.solver import spare_of
 from kerbline.config.settings import load_settings
+from kerbline.perception.grid import StaticGrid
+from kerbline.perception.tracking import SIGHT
 from kerbline.planners.parking import planner as parking
 from kerbline.planners.road.arrays import plan_path
 from kerbline.planners.speed.planner import Hazards, SpeedProblem, plan_speed
@@ -19,6 +21,8 @@ from kerbline.scene import kernel_cache
 from kerbline.scene.horizon import STEPS
 from kerbline.scene.kernels import is_cached
 from kerbline.scene.plan import Path as Line
+from kerbline.scene.scene import CarState
+from kerbline.scene.statics import Statics
 from kerbline.scene.vehicle import VehicleSpec
 
 _helpers: list[subprocess.Popen[bytes]] = []
@@ -27,7 +31,7 @@ _helpers: list[subprocess.Popen[bytes]] = []
 
 @contextmanager
 def compiling_ahead(planner: str) -> Iterator[None]:
-    """While the block runs, compile the speed planner, the spare of `planner` and parking; then wait for that.
+    """While the block runs, compile the speed planner, the spare of `planner`, parking and the grid; then wait.
 
     Blocks that are nested share one process, so a command can start it before it reads its map.
     Whatever goes wrong in the second process, this one compiles what it finds missing.
@@ -64,6 +68,7 @@ def compile_planners(spare: str) -> None:
     plan_speed(SpeedProblem(path, 5.0, 0.0, np.full(61, 10.0), hazards=hazards), VehicleSpec(), load_settings().driving)
     plan_path(spare, ends, (0.0, 0.0, 0.0), speed=5.0, obstacles=[box], smoothing=0.0)
     parking.warm_up()
+    StaticGrid(SIGHT).update(Statics([np.eye(2)], np.eye(2)), CarState(0.0, 0.0, 0.0))
 
 
 if __name__ == "__main__":

@@ -2,11 +2,10 @@
 
 import math
 
-import numpy as np
-
 from kerbline.roads.matching import _STRIDE, CELL, LaneGrid
 from kerbline.roads.model import RoadMap
 from kerbline.scene.kernels import inner, kernel
+from kerbline.scene.lookup import lower_bound
 
 _STEP_UP = 1.2  # m: a surface further above a body than this is a bridge over it
 _BURIED = 20.0  # m under the nearest lane
@@ -17,7 +16,7 @@ def _best_surface(grid: LaneGrid, x: float, y: float, z: float, radius: float) -
     """The misfit, height and first point of the segment that best carries a body, and the lowest height seen."""
     best, height, segment, lowest = math.inf, z, -1, math.inf
     for column in range(math.floor((x - radius) / CELL), math.floor((x + radius) / CELL) + 1):
-        cell = np.searchsorted(grid.cells, column * _STRIDE + math.floor((y - radius) / CELL))
+        cell = lower_bound(grid.cells, 0, len(grid.cells), column * _STRIDE + math.floor((y - radius) / CELL))
         while cell < len(grid.cells) and grid.cells[cell] <= column * _STRIDE + math.floor((y + radius) / CELL):
             for item in range(grid.cell_first[cell], grid.cell_first[cell + 1]):
                 i = grid.segments[item]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from kerbline.config.arguments import check_traffic, coordinates, step_length
@@ -16,6 +17,7 @@ from kerbline.scene.statics import Solid
 from kerbline.scene.vehicle import VehicleSpec
 from kerbline.scene.world import EGO_BLUEPRINT, Collision
 from kerbline.simulator.blueprints import Blueprint, find_blueprint
+from kerbline.simulator.bodies import BODY
 from kerbline.simulator.core import Simulation
 
 if TYPE_CHECKING:
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from kerbline.simulator.traffic.background import Background
 
 _LIGHT_STATES = tuple(LightState)
+_MOTION_FIELDS = "x", "y", "z", "yaw", "pitch", "speed", "yaw_rate", "ax", "ay", "origin_ahead"
+_MOTION = itemgetter(*((BODY.names or ()).index(name) for name in _MOTION_FIELDS))
 
 
 def _origin(blueprint: Blueprint, middle: Pose, ground: float) -> tuple[Pose, float]:
@@ -81,11 +85,7 @@ class BuiltinWorld:
         self._lidar = RoofLidar(self.simulation, self.dt, self._seed)
 
     def _ego_state(self) -> CarState:
-        body = self.simulation.body(self._ego)
-        x, y, z, yaw, pitch, speed, yaw_rate, ax, ay, behind = (
-            float(body[name])
-            for name in ("x", "y", "z", "yaw", "pitch", "speed", "yaw_rate", "ax", "ay", "origin_ahead")
-        )
+        x, y, z, yaw, pitch, speed, yaw_rate, ax, ay, behind = _MOTION(self.simulation.body(self._ego).item())
         acceleration = ax * math.cos(yaw) + ay * math.sin(yaw) + yaw_rate**2 * behind
         curvature = yaw_rate / speed if abs(speed) > 0.1 else 0.0
         return CarState(

@@ -4,12 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from kerbline.agent.driver import Driver
 from kerbline.carla_scenarios.batch.jobs import Job, Site
 from kerbline.carla_scenarios.records import Record
-from kerbline.learning.policy.agent import PolicyAgent
 from kerbline.planners.road.registry import load_planner, loaded_files
+
+if TYPE_CHECKING:  # The driver takes a second to import, and a batch that starts other processes never needs it.
+    from kerbline.agent.driver import Driver
+    from kerbline.learning.policy.agent import PolicyAgent
 
 
 def with_plugins(jobs: Sequence[Job]) -> list[Job]:
@@ -26,7 +29,7 @@ def _work(plugins: dict[str, Path], work: Callable[[Site], Record], site: Site) 
     return work(site)
 
 
-def with_agent(job: Job, agent: PolicyAgent | None) -> Job:
+def with_agent(job: Job, agent: "PolicyAgent | None") -> Job:
     """The job, carrying a policy's files. Its work gets the policy from `agent_at`."""
     if agent is None:
         return job
@@ -34,6 +37,8 @@ def with_agent(job: Job, agent: PolicyAgent | None) -> Job:
     return replace(job, files=(*job.files, *agent.files), key=key, details=details)
 
 
-def agent_at(site: Site, agent: PolicyAgent | None) -> PolicyAgent | type[Driver]:
+def agent_at(site: Site, agent: "PolicyAgent | None") -> "PolicyAgent | type[Driver]":
     """Who drives a job."""
+    from kerbline.agent.driver import Driver
+
     return agent.with_copies(site.file) if agent else Driver
