@@ -1,3 +1,4 @@
+import importlib
 import re
 import subprocess
 import sys
@@ -28,3 +29,15 @@ def test_the_package_and_the_command_line_import_nothing_heavy():
     code = "import sys, kerbline.cli.app; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numpy", "numba", "pydantic", "carla", "cv2", "distributed"} & set(loaded)
+
+
+def test_every_name_in_the_manuals_list_can_be_imported():
+    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `([\w.]+)` \| (.*?) \|", page, re.MULTILINE)
+    assert len(rows) > 50
+    for module, names in rows:
+        if "carla_adapter" in module or module == "agent.basic_agent":
+            pytest.importorskip("carla")
+        imported = importlib.import_module(f"kerbline.{module}")
+        for name in re.findall(r"`(\w+)`", re.sub(r"\(.*?\)", "", names)):
+            assert hasattr(imported, name), f"{module}.{name}"
