@@ -17,6 +17,11 @@ _ANY_PLACE = 2  # moveToXY's keepRoute
 _SEARCH = 8.0  # m within which SUMO looks for the lane
 
 
+def actor_of(name: str) -> int:
+    """The id of the actor that a stand-in is for."""
+    return int(name.removeprefix(PREFIX).split("-")[0])
+
+
 class Guests:
     """A vehicle of SUMO's is on one lane and faces its way. So an actor has a stand-in on each lane that it takes."""
 

@@ -17,9 +17,10 @@ from kerbline.scene.scene import LightState
 from kerbline.simulator.sumo.demand import Demand
 from kerbline.simulator.sumo.files import SumoFiles, network_of
 from kerbline.simulator.sumo.fleet import Fleet
-from kerbline.simulator.sumo.guests import Guests
+from kerbline.simulator.sumo.guests import Guests, actor_of
 from kerbline.simulator.sumo.network import Network
 from kerbline.simulator.sumo.signals import Signals
+from kerbline.simulator.sumo.waits import chain_of_waits
 from kerbline.simulator.world import BuiltinWorld
 
 _UPKEEP_EVERY = 1.0  # s
@@ -84,6 +85,23 @@ class SumoWorld(BuiltinWorld):
 
     def traffic_ids(self) -> list[int]:
         return list(self._fleet.actors.values())
+
+    def account_of(self, actor_id: int) -> list[str]:
+        """What one of SUMO's cars waits for, and what that waits for in turn. It is empty for any other actor."""
+        actors = self._fleet.actors
+
+        def called(name: str) -> str:
+            actor = actors.get(name) or actor_of(name)
+            return "the ego" if actor == self.ego_id else f"actor {actor}"
+
+        name = next((name for name, actor in actors.items() if actor == actor_id), "")
+        return [
+            f"{called(wait.vehicle)}, on SUMO's lane {wait.lane}, "
+            + (f"has stood for {wait.stood:.0f} s" if wait.stood else f"moves at {wait.speed:.1f} m/s")
+            + (f" and {wait.cause}" if wait.cause else "")
+            + (f" {called(wait.other)}" if wait.other else "")
+            for wait in chain_of_waits(self._sumo, name)
+        ]
 
     def remove(self, actor_id: int) -> None:
         self._fleet.dismiss(actor_id)
