@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from kerbline.scene.geometry import Pose
+from kerbline.roads.matching import LaneGrid
+from kerbline.scene.geometry import Array, Pose
+from kerbline.scene.kernels import kernel
 from kerbline.simulator.blueprints import Blueprint, catalogue
 from kerbline.simulator.core import Simulation
+from kerbline.simulator.ground import surface_under
 from kerbline.simulator.sumo import guests
 from kerbline.simulator.sumo.network import Network
 
@@ -17,6 +20,7 @@ class Fleet:
         self._vehicles, self._network, self._simulation = sumo.vehicle, network, simulation
         self.actors: dict[str, int] = {}
         """Our ids, by SUMO's."""
+        self._listed: tuple[str, ...] = ()
 
     def dismiss(self, actor_id: int) -> None:
         for name in [name for name, actor in self.actors.items() if actor == actor_id]:
@@ -26,30 +30,24 @@ class Fleet:
     def follow(self, dt: float) -> None:
         """Put each body where SUMO's last step has left its vehicle."""
         vehicles, simulation = self._vehicles, self._simulation
-        names = [name for name in vehicles.getIDList() if not name.startswith(guests.PREFIX)]
+        if (listed := vehicles.getIDList()) != self._listed:
+            self._listed = listed
+            self._admit([name for name in listed if not name.startswith(guests.PREFIX)])
+        if self.actors:
+            place, angle, speed = vehicles.getPosition3D, vehicles.getAngle, vehicles.getSpeed
+            states = np.array([(*place(name), angle(name), speed(name)) for name in self.actors])
+            rows = np.array([simulation.row(actor) for actor in self.actors.values()], dtype=np.int64)
+            _put(simulation.bodies, rows, states, simulation.ground.grid, *self._network.offset, dt)
+
+    def _admit(self, names: list[str]) -> None:
+        simulation = self._simulation
         for name in sorted(self.actors.keys() - names):
             simulation.destroy(self.actors.pop(name))
-        if not names:
-            return
-        states = [(*vehicles.getPosition3D(name), vehicles.getAngle(name), vehicles.getSpeed(name)) for name in names]
-        x, y, z, angle, speed = np.array(states).T
-        yaw = np.radians((270.0 - angle) % 360.0 - 180.0)
-        for row, name in enumerate(names):
-            if name not in self.actors:
-                actor = simulation.spawn(self._model_of(name), Pose(0.0, 0.0, yaw[row]), z[row], force=True)
-                assert actor is not None
-                self.actors[name], simulation.body(actor)["guided"] = actor, True
-        bodies, rows = simulation.bodies, [simulation.row(self.actors[name]) for name in names]
-        # SUMO's place is the middle of the front bumper.
-        ahead, left = bodies["half_length"][rows] + bodies["centre_ahead"][rows], bodies["centre_left"][rows]
-        cos, sin = np.cos(yaw), np.sin(yaw)
-        x -= self._network.offset[0] + ahead * cos - left * sin
-        y -= self._network.offset[1] + ahead * sin + left * cos
-        turn = (yaw - bodies["yaw"][rows] + math.pi) % math.tau - math.pi
-        ground = [simulation.ground.height(*place) for place in zip(x.tolist(), y.tolist(), z.tolist(), strict=True)]
-        motion = {"speed": speed, "vx": speed * cos, "vy": speed * sin, "yaw_rate": turn / dt}
-        for field, values in ({"x": x, "y": y, "z": ground, "yaw": yaw} | motion).items():
-            bodies[field][rows] = values
+        for name in (name for name in names if name not in self.actors):
+            yaw = math.radians(90.0 - self._vehicles.getAngle(name))
+            actor = simulation.spawn(self._model_of(name), Pose(0.0, 0.0, yaw), 0.0, force=True)
+            assert actor is not None
+            self.actors[name], simulation.body(actor)["guided"] = actor, True
 
     def _model_of(self, name: str) -> Blueprint:
         """The blueprint that its type is named after, or else the one nearest to it in size."""
@@ -57,3 +55,17 @@ class Fleet:
         size = self._vehicles.getLength(name) / 2, self._vehicles.getWidth(name) / 2
         plain = (model for model in models.values() if model.wheels and not model.special_type)
         return models.get(self._vehicles.getTypeID(name)) or min(plain, key=lambda one: math.dist(one.extent[:2], size))
+
+
+@kernel
+def _put(bodies: Array, rows: Array, states: Array, grid: LaneGrid, east: float, north: float, dt: float) -> None:
+    """`states` has SUMO's x, y, z, angle and speed for each of `rows`. Its place is the middle of the front bumper."""
+    for i in range(len(rows)):
+        body, yaw, speed = bodies[rows[i]], math.radians((270.0 - states[i, 3]) % 360.0 - 180.0), states[i, 4]
+        ahead, left, cos, sin = body.half_length + body.centre_ahead, body.centre_left, math.cos(yaw), math.sin(yaw)
+        body.x = states[i, 0] - (east + ahead * cos - left * sin)
+        body.y = states[i, 1] - (north + ahead * sin + left * cos)
+        ground = surface_under(grid, body.x, body.y, states[i, 2])[0]
+        body.z = ground if math.isfinite(ground) else states[i, 2]
+        body.yaw_rate = ((yaw - body.yaw + math.pi) % math.tau - math.pi) / dt
+        body.yaw, body.speed, body.vx, body.vy = yaw, speed, speed * cos, speed * sin

@@ -1,13 +1,15 @@
 """SUMO is shown what it does not drive: the ego, a scenario's actors, and walkers who are on the road."""
 
 import math
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from kerbline.roads.model import RoadMap
-from kerbline.scene.actors import Actor, Actors, Z
-from kerbline.scene.geometry import Pose, box_corners
+from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, YAW, Actor, Actors, X, Y, Z
+from kerbline.scene.geometry import Array, Pose
+from kerbline.scene.kernels import kernel
 from kerbline.simulator.sumo.network import Network, to_angle
 
 PREFIX = "kerbline-guest-"
@@ -32,16 +34,10 @@ class Guests:
         sumo.route.add(PREFIX, [sumo.lane.getEdgeID(street)])
 
     def show(self, actors: Actors) -> None:
-        boxes = actors.boxes.copy()
-        boxes[:, 3:] = np.maximum(boxes[:, 3:] - _INTRUSION, 0.0)
-        points = np.empty((len(boxes), 5, 4))
-        points[:, 0, :2], points[:, 1:, :2] = boxes[:, :2], box_corners(boxes)
-        points[:, :, 2], points[:, :, 3] = actors.table[:, Z, None], boxes[:, 2:3]
-        matches = self._map.match_lanes(points)
-        owners, shown = matches[:, 0] // 5, set()
-        for row in np.unique(owners).astype(int).tolist():
-            actor = actors[row]
-            for number, (front, speed) in enumerate(self._stand_ins(actor, matches[owners == row].tolist())):
+        shown = set()
+        for row, matches in groupby(self._map.match_lanes(_probes(actors.table)).tolist(), lambda match: match[0] // 5):
+            actor = actors[int(row)]
+            for number, (front, speed) in enumerate(self._stand_ins(actor, list(matches))):
                 shown.add(name := f"{PREFIX}{actor.id}-{number}")
                 self._place(name, actor, front, speed)
         for name in sorted(self._shown - shown):
@@ -78,3 +74,18 @@ class Guests:
         x, y = self._network.to_sumo(front.x, front.y)
         vehicles.moveToXY(name, "", -1, x, y, to_angle(front.yaw), _ANY_PLACE, _SEARCH)
         vehicles.setSpeed(name, speed)
+
+
+@kernel
+def _probes(actors: Array) -> Array:
+    """x, y, z and yaw of each actor's middle, and of four points a little inside its corners."""
+    points = np.empty((len(actors), 5, 4))
+    for row in range(len(actors)):
+        actor = actors[row]
+        length, width = max(actor[HALF_LENGTH] - _INTRUSION, 0.0), max(actor[HALF_WIDTH] - _INTRUSION, 0.0)
+        cos, sin = math.cos(actor[YAW]), math.sin(actor[YAW])
+        for i, (ahead, left) in enumerate(((0, 0), (1, 1), (-1, 1), (-1, -1), (1, -1))):
+            points[row, i, 0] = actor[X] + ahead * length * cos - left * width * sin
+            points[row, i, 1] = actor[Y] + ahead * length * sin + left * width * cos
+            points[row, i, 2], points[row, i, 3] = actor[Z], actor[YAW]
+    return points

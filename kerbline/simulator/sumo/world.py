@@ -116,9 +116,9 @@ class SumoWorld(BuiltinWorld):
             self._held[light] = state
 
     def tick(self) -> None:
-        actors = self.simulation.actors()
+        actors, cars = self.simulation.actors(), set(self._fleet.actors.values())
         with self._talking():
-            self._guests.show(actors.where(~np.isin(actors.ids, self.traffic_ids())))
+            self._guests.show(actors.where(np.array([each not in cars for each in actors.ids.tolist()], bool)))
             if (self.simulation.frame + 1) % round(_UPKEEP_EVERY / self.dt) == 0:
                 self._demand.keep_up(self._ego_pose(), actors.table)
             self._sumo.simulationStep()
