@@ -16,6 +16,7 @@ _PREFIX = "kerbline-car-"
 _EDGES, _FEWEST_EDGES_LEFT = 40, 12
 _TRIES = 20
 _STUCK = 180.0  # s of standing, after which a car that is out of the ego's sight is replaced
+_GIVES_UP_A_CHANGE = 15.0  # s of standing
 _ON_ITS_LANE = 1.0  # m
 
 
@@ -46,9 +47,20 @@ class Demand:
                 continue
             cars += 1
             rest = vehicles.getRoute(name)[vehicles.getRouteIndex(name) :]
+            if vehicles.getWaitingTime(name) > _GIVES_UP_A_CHANGE and vehicles.getRoadID(name) == rest[0]:
+                rest = self._without_a_change(name, rest)
             if len(rest) < _FEWEST_EDGES_LEFT and vehicles.getRoadID(name) == rest[0] and self._network.exits(rest[-1]):
                 vehicles.setRoute(name, self._walk(list(rest)))
         self._fill(self._wanted - cars, ego, OUT_OF_SIGHT if self._range == math.inf else 0.6 * self._range, actors)
+
+    def _without_a_change(self, name: str, rest: list[str]) -> list[str]:
+        """A car that cannot get to its route's lane goes where its own leads. Two that would swap wait for ever."""
+        vehicles = self._sumo.vehicle
+        onward = list(self._network.links_from(vehicles.getLaneID(name)))
+        if len(rest) > 1 and onward and rest[1] not in onward:
+            rest = self._walk([rest[0], onward[self._random.integers(len(onward))]])
+            vehicles.setRoute(name, rest)
+        return rest
 
     def _fill(self, cars: int, ego: Pose | None, nearest: float, actors: Array) -> None:
         places = around_ego(self._places, ego, nearest, self._range) if ego and cars > 0 else self._places

@@ -15,6 +15,8 @@ from kerbline.simulator.sumo.network import Network, to_angle
 PREFIX = "kerbline-guest-"
 _ALIGNED = math.radians(50.0)
 _INTRUSION = 0.2  # m by which a body must reach into a lane to take it
+_IN_THE_WAY = 1.3  # m from a lane's middle, within which its cars would touch the body
+_SLOW = 3.0  # m/s
 _ANY_PLACE = 2  # moveToXY's keepRoute
 _SEARCH = 8.0  # m within which SUMO looks for the lane
 
@@ -50,6 +52,8 @@ class Guests:
         follows_a_lane = any(point % 5 == 0 and abs(error) < _ALIGNED for point, *_, error in matches)
         stand_ins = [(bumper, actor.speed * (actor.vx * math.cos(actor.yaw) + actor.vy * math.sin(actor.yaw) > 0))]
         stand_ins *= follows_a_lane
+        # SUMO works out for itself whose way a vehicle crosses in a junction, but only for one that keeps to a link.
+        barred = {lane for _, lane, _, offset, _ in matches if abs(offset) < _IN_THE_WAY and actor.speed < _SLOW}
         for index, s in {int(lane): s for _, lane, s, _, _ in sorted(matches, key=lambda match: match[2])}.items():
             lane = self._map.lanes[index]
             front = lane.pose_at(s)
@@ -58,7 +62,7 @@ class Guests:
             is_own = (
                 along > math.cos(_ALIGNED) and abs(front.to_local(*bumper[:2])[1]) < lane.width_at(s) / 2 - _INTRUSION
             )
-            if not (follows_a_lane and (is_own or lane.junction >= 0)):
+            if not (follows_a_lane and (is_own or (lane.junction >= 0 and index not in barred))):
                 stand_ins.append((front, max(actor.vx * math.cos(front.yaw) + actor.vy * math.sin(front.yaw), 0.0)))
         return stand_ins
 

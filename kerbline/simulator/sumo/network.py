@@ -70,12 +70,14 @@ class Network:
     def exits(self, edge: str) -> list[str]:
         """The edges that a car can take after this one. It turns round only where there is no other."""
         if edge not in self._exits:
-            sumo = self._sumo
-            lanes = (f"{edge}_{index}" for index in range(sumo.edge.getLaneNumber(edge)))
-            links = [link for lane in lanes if self.takes_cars(lane) for link in sumo.lane.getLinks(lane)]
-            onward = {sumo.lane.getEdgeID(link[0]): link[6].lower() for link in links if self.takes_cars(link[0])}
+            onward = self.links_from(*(f"{edge}_{index}" for index in range(self._sumo.edge.getLaneNumber(edge))))
             self._exits[edge] = [name for name, direction in onward.items() if direction != "t"] or list(onward)
         return self._exits[edge]
+
+    def links_from(self, *lanes: str) -> dict[str, str]:
+        """The edges that these lanes lead a car to, each with SUMO's letter for its direction."""
+        links = (link for lane in lanes if self.takes_cars(lane) for link in self._sumo.lane.getLinks(lane))
+        return {self._sumo.lane.getEdgeID(link[0]): link[6].lower() for link in links if self.takes_cars(link[0])}
 
     def takes_cars(self, lane: str) -> bool:
         return "passenger" not in self._sumo.lane.getDisallowed(lane)

@@ -43,5 +43,6 @@ def _cause(sumo: Any, name: str) -> tuple[str, str]:
         return "gives way to", min(foes, key=lambda foe: abs(foe[2]))[0]
     if leader:
         return "keeps clear of", leader
-    stays = any(lane == vehicles.getLaneID(name) and not shift for lane, _, _, shift, *_ in vehicles.getBestLanes(name))
-    return "" if stays else "needs another lane", ""
+    lane, onward = vehicles.getLaneID(name), vehicles.getRoute(name)[vehicles.getRouteIndex(name) + 1 :][:1]
+    leads_on = any(sumo.lane.getEdgeID(link[0]) in onward for link in sumo.lane.getLinks(lane))
+    return "" if leads_on else "needs another lane", ""
