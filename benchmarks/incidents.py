@@ -93,12 +93,16 @@ class Incidents(Director):
         for cause in step.causes:
             light = scene.lights.get(str(cause.id)) if cause.kind == CauseKind.LIGHT else None
             yield f"held by {cause}" + (f", which is {light.name.lower()}" if light is not None else "")
-        yield from (f"refused '{each.proposal}': {each.refusal}" for each in step.explanation.assessments if each.refusal)
+        yield from (
+            f"refused '{each.proposal}': {each.refusal}" for each in step.explanation.assessments if each.refusal
+        )
 
     def _doing(self, scene: Scene, actor_id: int) -> str:
         actor, world = scene.actors.find(actor_id), self._place.world
         if actor is None:
             return f"{actor_id} is no actor"
         ahead, left = self.vehicle.body(scene.ego.pose).pose.to_local(actor.x, actor.y)
-        seen = f"{actor.kind.name.lower()} {actor_id} is {ahead:.1f} m ahead, {left:.1f} m left, at {actor.speed:.1f} m/s"
+        seen = (
+            f"{actor.kind.name.lower()} {actor_id} is {ahead:.1f} m ahead, {left:.1f} m left, at {actor.speed:.1f} m/s"
+        )
         return "; ".join([seen, *(world.account_of(actor_id) if isinstance(world, SumoWorld) else ())])

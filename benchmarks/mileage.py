@@ -1,4 +1,4 @@
-"""A long way in traffic through CARLA's towns or other maps, in the built-in world: contacts, infractions, stalls and faults."""
+"""A long way in traffic in the built-in world, on any of the maps: contacts, infractions, stalls and faults."""
 
 import argparse
 import sys
@@ -61,7 +61,9 @@ def drive_tour(town: str, seed: int, folder: Path | None = None, sumo: SumoFiles
         trip = Trip(f"{town}_seed{seed}", mission, cars=CARS, walkers=WALKERS, seed=seed)
         record = run_trip(place, trip, settings, director=watch)
         incidents = watch.of(record)
-    cost = f"{_km(record):.2f} km in {record['meta']['duration_game']:.0f} s, {time.process_time() - began:.0f} s of CPU"
+    cost = (
+        f"{_km(record):.2f} km in {record['meta']['duration_game']:.0f} s, {time.process_time() - began:.0f} s of CPU"
+    )
     print(f"- {town}, seed {seed}: {cost}; {'; '.join(problems(record)) or 'clean'}")
     for number, incident in enumerate(incidents, 1):
         picture = [watch.draw(incident, mission.route, settings, folder / f"{trip.name}_{number}")] if folder else []

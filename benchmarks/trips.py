@@ -17,8 +17,9 @@ from kerbline.cli.batches import option_words, settings_from
 TRIPS = {f"Town0{number}": 10 for number in range(1, 8)} | {"Town10HD": 10, "Town12": 2}
 MAX_DEVIATION, MIN_OWN_SHARE, MIN_SPEED_SHARE = 0.15, 0.95, 0.95
 HEADER = (
-    "town", "arrived", "km", "infractions", "deviation p95, worst trip (m)", "top speed / limit there (km/h)",
-    "peak share of the limit, least to most", "own ticks", "comfort", "latency p50 (ms)",
+    "town", "arrived", "with no infraction", "km", "infractions", "deviation p95, worst trip (m)",
+    "top speed / limit there (km/h)", "peak share of the limit, least to most", "own ticks", "comfort",
+    "latency p50 (ms)",
 )  # fmt: skip
 
 
@@ -32,11 +33,11 @@ def main(arguments: Sequence[str] = ()) -> None:
         for seed in range(options.seed, options.seed + (options.count or TRIPS.get(town, 10))):
             repeat = shlex.join(["kerbline", "drive", "--map", name, "--seed", str(seed), *words, "--maps", str(maps)])
             with open_world(name, maps, seed=seed) as place:
-                mission = Mission(route=seeded_route(place.road_map, seed))
+                mission = Mission(route=(route := seeded_route(place.road_map, seed)))
                 trip = Trip(town, mission, cars=options.traffic, walkers=options.walkers, seed=seed, repeat=repeat)
                 record = run_trip(place, trip, settings)
             towns.setdefault(town, []).append(record)
-            if misses := _misses(record, empty_roads=not (options.traffic or options.walkers)):
+            if misses := _misses(record, not (options.traffic or options.walkers), bool(route.turns)):
                 print(f"- `{repeat}`: {'; '.join(misses)}", flush=True)
     towns["all"] = [record for records in towns.values() for record in records]
     print(f"\nBuilt-in world, {settings.planner}, {options.traffic} cars, {options.walkers} walkers\n")
@@ -55,13 +56,14 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(arguments)
 
 
-def _misses(record: Record, empty_roads: bool) -> list[str]:
+def _misses(record: Record, empty_roads: bool, turns_round: bool) -> list[str]:
+    """Turning round is not the road planner's work, so such a trip is not held to a share of the ticks."""
     misses, measures = problems(record), record[OURS]["measures"]
     if not measures:
         return misses
     if (deviation := measures["deviation_m"]["p95"]) > MAX_DEVIATION:
         misses.append(f"deviation p95 {deviation:.3f} m")
-    if (share := measures["planner_share"].get(record[OURS]["planner"], 0.0)) < MIN_OWN_SHARE:
+    if (share := measures["planner_share"].get(record[OURS]["planner"], 0.0)) < MIN_OWN_SHARE and not turns_round:
         misses.append(f"planned {share:.1%} of its ticks")
     if empty_roads and measures["top_speed_share"] < MIN_SPEED_SHARE:
         misses.append(f"reached {measures['top_speed_share']:.0%} of the limit")
@@ -78,6 +80,7 @@ def _row(town: str, records: list[Record], planner: str) -> list[object]:
     return [
         town,
         arrived,
+        sum(record[OURS]["success"] for record in records),
         sum(record["meta"]["route_length"] for record in records) / 1000,
         sum(count for kind, count in summary["infractions"].items() if kind != "min_speed_infractions"),
         f"{summary['deviation_m']['p95']:.3f}",

@@ -137,7 +137,8 @@ class Driver:
         detour = self._itinerary.reroute(frame, behaviour.wants_detour) if frame and behaviour.on_road else None
         if detour:
             behaviour.progress.patience = Patience()
-        if detour or (behaviour.done and self._itinerary.advance(frame)):
+        stage_is_over = behaviour.done or self._itinerary.turns_early(frame)
+        if detour or (stage_is_over and self._itinerary.advance(frame)):
             behaviour.follow(self._itinerary.stage)
             decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
         watch.lap("behaviour")

@@ -12,7 +12,7 @@ from kerbline.behaviour.decision import Decision, causes_of_slowing, explain, in
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.machine import StateMachine
 from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Situation
-from kerbline.behaviour.manoeuvres.change_lane import ChangeLane
+from kerbline.behaviour.manoeuvres.change_lane import ChangeLane, has_missed_its_change
 from kerbline.behaviour.manoeuvres.keep_lane import KeepLane, wait_for_crossing
 from kerbline.behaviour.manoeuvres.make_way import MakeWay
 from kerbline.behaviour.manoeuvres.off_road import OffRoadManoeuvre
@@ -166,7 +166,8 @@ class Behaviour:
             holds = {hold: 0.0 for hold in frame.waits.seconds if hold is not Hold.NO_WAY} | holds
         elif ruling.chosen.plan:
             holds |= wait_for_crossing(frame, ruling.chosen.plan)
-        if self._recover.stranded or (ruling.no_way_round and frame.still_for > 0.0):
+        no_way = (ruling.no_way_round and frame.still_for > 0.0) or has_missed_its_change(frame, ruling.verdicts)
+        if self._recover.stranded or no_way:
             holds[Hold.NO_WAY] = frame.dt
         return holds
 

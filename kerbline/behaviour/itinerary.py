@@ -5,12 +5,15 @@ from dataclasses import replace
 
 from kerbline.behaviour.detour import Detour, Detours
 from kerbline.behaviour.frame import Frame
+from kerbline.behaviour.manoeuvres.change_lane import LAST_CHANGE, is_at_last_place
 from kerbline.behaviour.mission import Mission
+from kerbline.behaviour.patience import Rung
 from kerbline.roads.model import RoadMap
 from kerbline.scene.geometry import Pose
 from kerbline.scene.vehicle import VehicleSpec
 
 _SHORT_OF_A_TURN = 2.0  # m from the nose, which leaves it behind a stop line at the lane's end
+_TURNS_WITHIN = LAST_CHANGE + 2.0  # m of a stage's end
 _SHORTEST_STAGE = 2.0  # m
 _ROOM_TO_REJOIN = 20.0  # m. A goal that is nearer after a turn is where that move ends.
 _STRAIGHT = math.radians(4.0)
@@ -42,6 +45,12 @@ class Itinerary:
             self._stages = backing_out + _stages(self.mission, self._vehicle)
             self.stage = self._take_stage()
         return detour
+
+    def turns_early(self, frame: Frame | None) -> bool:
+        """Whether the next stage begins here. A car that cannot get to the lane for its turn turns from its own."""
+        if not frame or not self._stages or not is_at_last_place(frame):
+            return False
+        return frame.left_to_drive < _TURNS_WITHIN and frame.waits.rung(may_clear=True) >= Rung.BACK_OUT
 
     def advance(self, frame: Frame | None) -> bool:
         """Call it when the stage is done. False if the mission is, too."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from kerbline.roads.model import LanePosition, RoadMap
 from kerbline.roads.route_search import Piece
+from kerbline.roads.seams import leading_on
 from kerbline.roads.turning import is_hairpin
 from kerbline.scene.geometry import Array, wrap_angle
 
@@ -146,6 +147,9 @@ def _unbroken(road_map: RoadMap, pieces: list[Piece], start: LanePosition, goal:
     points[:, 0] -= offsets * np.sin(points[:, 3])
     points[:, 1] += offsets * np.cos(points[:, 3])
     points[:, 3] += np.arctan(slopes)
+    # Where one lane begins behind the end of the last, no car drives the way back to its start.
+    kept = leading_on(points[:, :2], points[:, 3])
+    points, along, owner, point_s = points[kept], along[kept], owner[kept], point_s[kept]
     s = np.concatenate([[0.0], np.cumsum(np.maximum(np.hypot(*np.diff(points[:, :2], axis=0).T), 1e-6))])
     marked = tuple(LaneChange(*np.interp([low, high], along, s).tolist(), left) for low, high, left in spans)  # type: ignore[call-arg]
     return Route(tuple(lanes.tolist()), start, goal, points, s, lanes[owner], point_s, marked)

@@ -27,7 +27,7 @@ def joined(points: Array, yaw: Array, spacing: float) -> tuple[Array, Array]:
     if np.hypot(along - spacing, across).max(initial=0.0) < _FLAW:
         return points, rows
     progress = np.concatenate([[0.0], np.cumsum(along)])
-    onward = progress > np.concatenate([[-math.inf], np.maximum.accumulate(progress)[:-1] + spacing / 4])
+    onward = _gains(progress, spacing / 4)
     points, yaw, rows, progress = points[onward], yaw[onward], rows[onward], progress[onward]
     across, shift = _steps(points, yaw)[1], np.zeros(len(points))
     for step in np.flatnonzero(np.abs(across) > _FLAW).tolist():
@@ -38,6 +38,17 @@ def joined(points: Array, yaw: Array, spacing: float) -> tuple[Array, Array]:
     s = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
     even = np.arange(0.0, s[-1], spacing)
     return np.column_stack([np.interp(even, s, values) for values in points.T]), np.interp(even, s, rows)
+
+
+def leading_on(points: Array, yaw: Array) -> Array:
+    """Which of a line's (n, 2) points get further along it than any before them. Its last point counts as one."""
+    onward = _gains(np.concatenate([[0.0], np.cumsum(_steps(points, yaw)[0])]), 0.0)
+    onward[-1] = True
+    return onward
+
+
+def _gains(progress: Array, least: float) -> Array:
+    return progress > np.concatenate([[-math.inf], np.maximum.accumulate(progress)[:-1] + least])
 
 
 def _steps(points: Array, yaw: Array) -> tuple[Array, Array]:

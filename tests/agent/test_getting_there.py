@@ -50,6 +50,25 @@ def test_a_goal_just_after_a_turn_is_not_overshot():
     assert not problems(record) and seen.track[-1, 0] - 1.39 == pytest.approx(97, abs=0.3)
 
 
+def test_a_car_with_no_road_left_to_get_to_the_lane_for_a_hairpin_turns_from_its_own():
+    town = xodr.make_map(*xodr.wide_street_with_hairpin())
+    route = plan_route(town, [(91.5, -5.25, 0.0), (75, 1.75, math.pi)], turn_round=False)
+    record = run_trip(Place(BuiltinWorld(town), town), Trip("trip", Mission(route), time_limit=40.0), load_settings())
+    assert len(route.changes) == 1 and not problems(record)
+
+
+def test_a_route_does_not_double_back_where_a_street_begins_behind_the_end_of_the_last():
+    one_way = xodr.section(xodr.lane(-1))
+    ends = xodr.link("predecessor", 1, "end") + xodr.link("successor", 3, "start")
+    town = xodr.make_map(
+        xodr.road(1, one_way, links=xodr.link("successor", 9)),
+        xodr.road(2, one_way, x=100, heading=math.pi, length=7, links=ends, extra='junction="9"'),
+        xodr.road(3, one_way, x=93, links=xodr.link("predecessor", 9)),
+    )
+    places = [(80, -1.75, 0.0), (140, -1.75, 0.0)]
+    assert (np.diff(plan_route(town, places).points[:, 0]) > 0.0).all() and not problems(drive(town, places)[0])
+
+
 NEXT_LANE = [(20, -5.25, 0.0), (29, -1.75, 0.0)]
 
 

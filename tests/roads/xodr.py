@@ -79,6 +79,12 @@ def street_with_hairpin(width=3.2):
     )
 
 
+def wide_street_with_hairpin():
+    """Two lanes each way, of which only the inner one leads to the hairpin."""
+    lanes = section(lane(2), lane(1), lane(-1), lane(-2))
+    return road(1, lanes, links=link("successor", 9)), street_with_hairpin(3.5)[1]
+
+
 def single_track():
     """A two-way road whose middle, from 60 to 100 m, is one lane for both directions."""
     shared = lane(-1, kind="bidirectional").replace("<link>", '<link><predecessor id="1"/><successor id="1"/>')

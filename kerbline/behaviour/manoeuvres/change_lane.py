@@ -32,6 +32,8 @@ from kerbline.roads.model import SignalKind
 CHANGE, ABORT = "change lane", "abort"
 LAST_CHANGE = 12.0
 """m before its lane change closes at which a car that has found no gap waits."""
+_STOPS_SHORT = 1.0
+"""m"""
 _WANTED = 100.0
 _SEEK_AHEAD, _BEGIN_AHEAD = 4.0, 0.5
 """s before a change is due at which the search for a gap begins, and m before it at which the move may."""
@@ -151,6 +153,17 @@ class ChangeLane(RoadManoeuvre[Shift]):
         if frame.still_for > _STALLED and (move.name == ABORT or abs(frame.offset) < _IN_LANE):
             return "stopped in lane"
         return "back in lane" if is_over(frame, move.blend) else ""
+
+
+def is_at_last_place(frame: Frame) -> bool:
+    """Whether the car stands where it can drive no further without the route's next lane change."""
+    change = frame.line.change
+    return bool(change and frame.still_for > 0.0 and frame.s > _last_place(change) - _STOPS_SHORT)
+
+
+def has_missed_its_change(frame: Frame, verdicts: Sequence[Verdict]) -> bool:
+    """Whether no gap would help, since the road that is left is too short or is taken by what is parked."""
+    return is_at_last_place(frame) and any(each.impassable and each.proposal.name == CHANGE for each in verdicts)
 
 
 def is_over(frame: Frame, blend: Blend) -> bool:

@@ -4,6 +4,7 @@ import math
 
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.manoeuvres.base import Situation
+from kerbline.behaviour.manoeuvres.change_lane import is_at_last_place
 from kerbline.behaviour.manoeuvres.off_road import OffRoadManoeuvre
 from kerbline.behaviour.manoeuvres.passing_room import TOO_CLOSE, TUCK_IN
 from kerbline.behaviour.obstacles import AGAINST_US, CYCLIST, PROP, Obstacle
@@ -93,6 +94,8 @@ class Recover(OffRoadManoeuvre):
         blockage = frame.blockage
         if frame.speed > _SLOW:
             self.stranded, self.wants_detour, self.failure = False, False, ""
+        if not blockage and is_at_last_place(frame) and self._has_waited(situation, frame):
+            return "too little road is left to change lanes"
         if not blockage or not self._is_stuck(situation, frame):
             return ""
         obstacle = blockage.obstacle
@@ -120,6 +123,9 @@ class Recover(OffRoadManoeuvre):
         place = frame.line.path.pose_at(frame.blockage.back)[:2]
         if math.dist(place, self._place) > _SAME_PLACE:
             self._place, self._backed_out, self._threaded = place, 0, 0
+        return self._has_waited(situation, frame)
+
+    def _has_waited(self, situation: Situation, frame: Frame) -> bool:
         return (
             frame.waits.rung(may_clear=True) >= Rung.BACK_OUT and frame.still_for > 0.0 and self._may_begin(situation)
         )

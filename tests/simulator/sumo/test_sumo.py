@@ -75,6 +75,14 @@ def test_a_users_vehicle_waits_for_the_ego_however_that_stands_in_its_lane(stree
     assert lorry.speed < 0.1 and lorry.half_length > 3 and 70 < lorry.x + lorry.half_length < 78.5
 
 
+def test_the_account_of_a_waiting_car_leads_to_what_holds_it(street):
+    with closing(SumoWorld(street[0], SumoFiles(routes=street[1]))) as world:
+        world.spawn_ego(Pose(40, -1.75, 0.0), 0.0)
+        *_, scene = run(world, 20.0)
+        lorry, ego = world.account_of(scene.actors[0].id)
+        assert lorry.endswith("is behind the ego") and ego.startswith("the ego") and not world.account_of(world.ego_id)
+
+
 def test_a_users_network_is_moved_back_by_its_offset(street, tmp_path):
     from kerbline.roads.netconvert import run_netconvert
 
