@@ -15,6 +15,7 @@ _OPTIONS = (
     "--offset.disable-normalization", "--opendrive.internal-shapes", "--opendrive.lane-shapes",
     "--keep-edges.by-vclass=passenger", "--tls.allred.time=2", "--tls.cycle.time=60", "--tls.left-green.time=0",
 )  # fmt: skip
+_JOIN_ENDS = "--junctions.join-same=8"  # m
 _NOT_FOR_DRIVING = ("parking", "stop", "bidirectional", "biking", "sidewalk", "tram", "rail", "restricted")
 """Lane types that netconvert would import, and some of which it would let cars drive on."""
 
@@ -45,7 +46,19 @@ def network_of(opendrive: str, source: str) -> Path:
         for lane in root.iter("lane"):
             if lane.get("type") in _NOT_FOR_DRIVING:
                 lane.set("type", "shoulder")
+        _drop_direct_junctions(root)
         return etree.tostring(root, encoding="utf-8")
 
     key = repr(_NOT_FOR_DRIVING).encode() + opendrive.encode(errors="replace")
-    return converted(key, for_driving, ["--opendrive-files=in.xml", "--output-file=out.xml", *_OPTIONS], source)
+    options = [*_OPTIONS, *([_JOIN_ENDS] if "linkedRoad" in opendrive else [])]
+    return converted(key, for_driving, ["--opendrive-files=in.xml", "--output-file=out.xml", *options], source)
+
+
+def _drop_direct_junctions(root: etree._Element) -> None:
+    """netconvert refuses them. It is told to join the roads by where their ends lie."""
+    for junction in root.findall("junction[@type='direct']"):
+        for links in root.findall("road/link"):
+            for link in links.findall("*[@elementType='junction']"):
+                if link.get("elementId") == junction.get("id"):
+                    links.remove(link)
+        root.remove(junction)
