@@ -93,6 +93,17 @@ def test_a_users_network_is_moved_back_by_its_offset(street, tmp_path):
     assert scene.actors[0].y == pytest.approx(-1.75, abs=0.05)
 
 
+def test_roads_that_meet_in_a_direct_junction_are_joined():
+    one_way = xodr.section(xodr.lane(-1, width='a="3.5" b="0" c="0" d="0"'))
+    joint = '<connection id="0" incomingRoad="1" linkedRoad="2" contactPoint="start"><laneLink from="-1" to="-1"/>'
+    text = xodr.document(
+        xodr.road(1, one_way, links=xodr.link("successor", 9), extra='junction="-1"'),
+        xodr.road(2, one_way, x=100, links=xodr.link("predecessor", 9), extra='junction="-1"'),
+        f'<junction id="9" type="direct">{joint}</connection></junction>',
+    ).replace("<header", '<header revMajor="1" revMinor="7"')
+    assert '<connection from="-1" to="-2"' in network_of(text, "test").read_text(encoding="utf-8")
+
+
 def test_files_that_do_not_fit_the_map_are_refused_by_name(street, capfd):
     with pytest.raises(InputError, match=r"\.xml: only \d+% of SUMO's lanes lie on those of street"):
         SumoWorld(street[0], SumoFiles(net=network_of(map_text("Kerbton"), "Kerbton")))
