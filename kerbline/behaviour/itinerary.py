@@ -8,7 +8,9 @@ from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.manoeuvres.change_lane import LAST_CHANGE, is_at_last_place
 from kerbline.behaviour.mission import Mission
 from kerbline.behaviour.patience import Rung
+from kerbline.config.errors import NoPathError
 from kerbline.roads.model import RoadMap
+from kerbline.roads.routing import Route, Waypoint, plan_route
 from kerbline.scene.geometry import Pose
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -26,6 +28,7 @@ class Itinerary:
 
     def __init__(self, mission: Mission, road_map: RoadMap, vehicle: VehicleSpec) -> None:
         self.mission, self._vehicle, self._detours = mission, vehicle, Detours(road_map)
+        self._map = road_map
         self._stages, self._start = _stages(mission, vehicle), 0.0
         self.stage = self._take_stage()
 
@@ -47,14 +50,16 @@ class Itinerary:
         return detour
 
     def turns_early(self, frame: Frame | None) -> bool:
-        """Whether the next stage begins here. A car that cannot get to the lane for its turn turns from its own."""
+        """Whether the stage ends here. A car that cannot get to the lane for its turn turns from its own."""
         if not frame or not self._stages or not is_at_last_place(frame):
             return False
         return frame.left_to_drive < _TURNS_WITHIN and frame.waits.rung(may_clear=True) >= Rung.BACK_OUT
 
     def advance(self, frame: Frame | None) -> bool:
         """Call it when the stage is done. False if the mission is, too."""
-        if self._stages:
+        if frame and self.turns_early(frame) and (rest := self._rest_in_own_lane(frame)):
+            self.stage = Mission(rest)
+        elif self._stages:
             self.stage = self._take_stage()
         elif frame and not self.stage.park and not self.stage.drive_through and not _is_lined_up(frame):
             goal = frame.line.end_s - self._vehicle.origin_ahead
@@ -62,6 +67,18 @@ class Itinerary:
         else:
             return False
         return True
+
+    def _rest_in_own_lane(self, frame: Frame) -> Route | None:
+        """Up to abreast of the stage's end, where there is room to turn forwards. None if the car is there."""
+        line, first, last = frame.line, frame.s + self._vehicle.origin_ahead, frame.s + frame.left_to_drive
+        if last < first + _SHORTEST_STAGE:
+            return None
+        ends = [Waypoint(*line.path.pose_at(s), float(line.z[line.index(s)])) for s in (first, last)]
+        try:
+            route = plan_route(self._map, ends, turn_round=False, vehicle=self._vehicle)
+        except NoPathError:
+            return None
+        return route if route.length < _TURNS_WITHIN and not route.changes else None
 
 
 def _stages(mission: Mission, vehicle: VehicleSpec) -> list[tuple[float, Mission]]:

@@ -180,7 +180,8 @@ class FreeSpaceMove:
                 if self._plans > _PLANS:
                     raise NoPathError(f"gave up after {_PLANS} plans ({self.reason})")
                 sweep = self._settings.planner == "bezier" and bool(self._lane_goals)
-                replanner = Replanner(self._map, self._vehicle, self._may_move, sweep)
+                turns = bool(self._lane_goals) and math.cos(self.goal.yaw - scene.ego.yaw) < 0.0
+                replanner = Replanner(self._map, self._vehicle, self._may_move, sweep, turns_round=turns)
                 self._planning = replanner.plan(self._lane_goals or [self.goal], scene)
                 self.reason, self.causes = next(self._planning)
         except StopIteration as finished:

@@ -24,6 +24,8 @@ from kerbline.scene.vehicle import VehicleSpec
 
 FARTHEST_GOAL = 120.0
 _OPTIONS = ParkingOptions(margins=(OVERHANG, 0.2, 0.13, 0.09), shortest_move=0.2, roomy_margins=())
+_TURNING_OPTIONS = replace(_OPTIONS, reverse_penalty=2.0)
+"""Others draw up behind a car that turns round, and take the road that it would back into."""
 _STEERING_USED = 0.7
 """The rest of the lock is left to the controller."""
 _TIGHTEST = 0.28
@@ -54,6 +56,7 @@ class Replanner:
     """A Bézier U-turn is tried first."""
     keep_off: Sequence[Array] = ()
     """Outlines of ground that is not to be used."""
+    turns_round: bool = False
 
     def plan(self, goals: Sequence[Pose], scene: Scene) -> Planning:
         """To the first of `goals` that is free and can be reached."""
@@ -133,7 +136,8 @@ class Replanner:
         if sweep and (turn := BezierPlanner().u_turn(problem, curvature, OVERHANG)):
             yield "planning a U-turn", ()
             return ParkingPlan.forwards(turn.path)
-        search = ParkingSearch(problem, replace(_OPTIONS, max_curvature=curvature))
+        options = _TURNING_OPTIONS if self.turns_round else _OPTIONS
+        search = ParkingSearch(problem, replace(options, max_curvature=curvature))
         for _ in range(slices):
             actors = (yield "planning", ()).actors
             if np.isin(actors.ids[actors.speeds >= STILL], watched).any():
