@@ -12,9 +12,10 @@ from kerbline.roads.opendrive.reader import MAX_TAGS
 
 MAX_SIZE = 200 * MEGABYTE
 _OPTIONS = (
-    "--offset.disable-normalization", "--opendrive.internal-shapes", "--opendrive.lane-shapes",
+    "--offset.disable-normalization", "--opendrive.internal-shapes", "--opendrive.curve-resolution=1",
     "--keep-edges.by-vclass=passenger", "--tls.allred.time=2", "--tls.cycle.time=60", "--tls.left-green.time=0",
 )  # fmt: skip
+"""Not `--opendrive.lane-shapes`, which shifts lanes sideways where one that is left out lies nearer the middle."""
 _JOIN_ENDS = "--junctions.join-same=8"  # m
 _NOT_FOR_DRIVING = ("parking", "stop", "bidirectional", "biking", "sidewalk", "tram", "rail", "restricted")
 """Lane types that netconvert would import, and some of which it would let cars drive on."""

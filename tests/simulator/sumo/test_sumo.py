@@ -93,6 +93,17 @@ def test_a_users_network_is_moved_back_by_its_offset(street, tmp_path):
     assert scene.actors[0].y == pytest.approx(-1.75, abs=0.05)
 
 
+def test_cars_keep_to_a_lane_that_lies_between_shoulders(street):
+    kinds = enumerate(("median", "shoulder", "driving", "shoulder"), 1)
+    lanes = (xodr.lane(-number, kind=kind, width='a="3.5" b="0" c="0" d="0"') for number, kind in kinds)
+    text = xodr.document(xodr.road(1, xodr.section(*lanes), extra='junction="-1"'))
+    street[0].write_text(text.replace("<header", '<header revMajor="1" revMinor="4"'), encoding="utf-8")
+    with closing(SumoWorld(street[0], SumoFiles(routes=street[1]))) as world:
+        world.spawn_ego(Pose(90, -8.75, 0.0), 0.0)
+        *_, scene = run(world, 1.0)
+    assert scene.actors[0].y == pytest.approx(-8.75, abs=0.05)
+
+
 def test_roads_that_meet_in_a_direct_junction_are_joined():
     one_way = xodr.section(xodr.lane(-1, width='a="3.5" b="0" c="0" d="0"'))
     joint = '<connection id="0" incomingRoad="1" linkedRoad="2" contactPoint="start"><laneLink from="-1" to="-1"/>'
