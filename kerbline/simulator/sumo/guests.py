@@ -17,6 +17,7 @@ _ALIGNED = math.radians(50.0)
 _INTRUSION = 0.2  # m by which a body must reach into a lane to take it
 _IN_THE_WAY = 1.3  # m from a lane's middle, within which its cars would touch the body
 _AT_THE_ENTRY = 1.5  # m into a junction
+_UNDER_WAY = 1.0  # m/s
 _SLOW = 3.0  # m/s
 _WIDTH = 1e-4
 """m. SUMO gives a vehicle that overhangs its lane a shadow on the next, and crashes when such a one is moved."""
@@ -35,6 +36,9 @@ class Guests:
     def __init__(self, sumo: Any, network: Network, road_map: RoadMap) -> None:
         self._vehicles, self._network, self._map = sumo.vehicle, network, road_map
         self._shown: set[str] = set()
+        self._ways: dict[str, tuple[str, str | None]] = {}
+        self.turns: dict[int, str] = {}
+        """By actor, SUMO's letter for the side that it indicates."""
         street = next(lane for lane in network.lanes if not lane.startswith(":"))
         sumo.route.add(PREFIX, [sumo.lane.getEdgeID(street)])
 
@@ -47,6 +51,7 @@ class Guests:
                 self._place(name, actor, front, speed)
         for name in sorted(self._shown - shown):
             self._vehicles.remove(name)
+            self._ways.pop(name, None)
         self._shown = shown
 
     def _stand_ins(self, actor: Actor, matches: list[list[float]]) -> list[tuple[Pose, float]]:
@@ -80,9 +85,18 @@ class Guests:
             vehicles.setMinGap(name, 0.0)
             vehicles.setSpeedMode(name, 0)
             vehicles.setLaneChangeMode(name, 0)
+        elif speed > _UNDER_WAY or name in self._ways:
+            self._announce(name, self.turns.get(actor.id, "") if speed > _UNDER_WAY else None)
         x, y = self._network.to_sumo(front.x, front.y)
         vehicles.moveToXY(name, "", -1, x, y, to_angle(front.yaw), _ANY_PLACE, _SEARCH)
         vehicles.setSpeed(name, speed)
+
+    def _announce(self, name: str, turn: str | None) -> None:
+        """SUMO's cars give way only to a vehicle whose route leads over the junction. With no `turn`, it ends here."""
+        lane = self._vehicles.getLaneID(name)
+        if lane and not lane.startswith(":") and self._ways.get(name) != (lane, turn):
+            self._ways[name] = lane, turn
+            self._vehicles.setRoute(name, self._network.way_on(lane, turn or "")[: 1 if turn is None else None])
 
 
 @kernel

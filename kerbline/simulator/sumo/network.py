@@ -12,6 +12,7 @@ from kerbline.scene.geometry import Pose
 
 _ON_OUR_LANE = 1.5  # m
 _LEAST_FIT = 0.5  # the share of SUMO's lanes that must lie on ours
+_WAY_ON = 80.0  # m
 _SAMPLES = 200
 _NET_OFFSET = re.compile(rb'netOffset="(-?[\d.]+),(-?[\d.]+)')
 
@@ -78,6 +79,18 @@ class Network:
         """The edges that these lanes lead a car to, each with SUMO's letter for its direction."""
         links = (link for lane in lanes if self.takes_cars(lane) for link in self._sumo.lane.getLinks(lane))
         return {self._sumo.lane.getEdgeID(link[0]): link[6].lower() for link in links if self.takes_cars(link[0])}
+
+    def way_on(self, lane: str, turn: str) -> list[str]:
+        """A lane's edge and the next few: by the first link with the letter `turn`, and otherwise straight on."""
+        sumo = self._sumo
+        edges, metres = [sumo.lane.getEdgeID(lane)], 0.0
+        while metres < _WAY_ON and (links := [link for link in sumo.lane.getLinks(lane) if self.takes_cars(link[0])]):
+            ranks = [(turn + "slrt").find(link[6].lower()) for link in links]
+            link = links[ranks.index(min(ranks))]
+            lane, turn = link[0], "" if link[6].lower() == turn else turn
+            edges.append(sumo.lane.getEdgeID(lane))
+            metres += sumo.lane.getLength(lane) + 1.0
+        return edges
 
     def takes_cars(self, lane: str) -> bool:
         return "passenger" not in self._sumo.lane.getDisallowed(lane)

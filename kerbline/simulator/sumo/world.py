@@ -12,6 +12,7 @@ from kerbline.config.errors import InputError
 from kerbline.roads.loading import load_map, map_text
 from kerbline.roads.model import RoadMap
 from kerbline.roads.netconvert import sumo_home
+from kerbline.scene.explanation import VehicleLights
 from kerbline.scene.geometry import Pose
 from kerbline.scene.scene import LightState
 from kerbline.simulator.sumo.demand import Demand
@@ -24,6 +25,8 @@ from kerbline.simulator.sumo.waits import chain_of_waits
 from kerbline.simulator.world import BuiltinWorld
 
 _UPKEEP_EVERY = 1.0  # s
+_TURNS = {VehicleLights.LEFT: "l", VehicleLights.RIGHT: "r"}
+_INDICATORS = VehicleLights.LEFT | VehicleLights.RIGHT
 _OPTIONS = (
     "--step-method.ballistic", "--lanechange.duration=3", "--collision.action=none", "--time-to-teleport=-1",
     "--no-warnings", "--no-step-log", "--duration-log.disable", "--xml-validation=never",
@@ -82,6 +85,10 @@ class SumoWorld(BuiltinWorld):
         super().add_traffic(min(cars, 0), walkers, seed)
         with self._talking():
             self._demand.add(cars, (self._seed, seed), self._ego_pose(), self.simulation.actors().table)
+
+    def set_vehicle_lights(self, lights: VehicleLights) -> None:
+        """SUMO's drivers read the ego's way through the next junction from its indicators."""
+        self._guests.turns[self.ego_id] = _TURNS.get(lights & _INDICATORS, "")
 
     def traffic_ids(self) -> list[int]:
         return list(self._fleet.actors.values())

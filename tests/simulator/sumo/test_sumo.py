@@ -7,6 +7,7 @@ import pytest
 
 from kerbline.config.errors import InputError
 from kerbline.roads.loading import map_text
+from kerbline.roads.netconvert import run_netconvert
 from kerbline.scene.actors import VX, VY, YAW, X, Y, Z
 from kerbline.scene.geometry import Pose
 from kerbline.scene.scene import LightState
@@ -75,6 +76,26 @@ def test_a_users_vehicle_waits_for_the_ego_however_that_stands_in_its_lane(stree
     assert lorry.speed < 0.1 and lorry.half_length > 3 and 70 < lorry.x + lorry.half_length < 78.5
 
 
+def test_a_car_on_a_minor_road_gives_way_to_an_actor_that_comes_along_the_major_one(tmp_path):
+    places = {"w": (-100, 0), "c": (0, 0), "e": (100, 0), "s": (0, -60), "n": (0, 60)}
+    nodes = "".join(f'<node id="{name}" x="{x}" y="{y}"/>' for name, (x, y) in places.items())
+    edges = "".join(
+        f'<edge id="{a}{b}" from="{a}" to="{b}" priority="{p}"/>' for a, b, p in ("wc2", "ce2", "sc1", "cn1")
+    )
+    files = {"nodes": nodes, "edges": edges, "routes": '<vehicle id="a" depart="0"><route edges="sc cn"/></vehicle>'}
+    for name, text in files.items():
+        (tmp_path / name).write_text(f"<{name}>{text}</{name}>", encoding="utf-8")
+    outputs = ["--output-file=net.xml", "--opendrive-output=map.xodr", "--offset.disable-normalization"]
+    run_netconvert(["--node-files=nodes", "--edge-files=edges", *outputs], tmp_path, "test")
+    with closing(SumoWorld(tmp_path / "map.xodr", SumoFiles(tmp_path / "net.xml", tmp_path / "routes"))) as world:
+        world.spawn_ego(Pose(90, -1.6, 0.0), 0.0)
+        major = world.spawn("vehicle.audi.a2", Pose(-72, -1.6, 0.0), 0.0)
+        for scene in run(world, 8.0):
+            world.move(major, Pose(-72 + 9.0 * scene.t, -1.6, 0.0), 0.0, 9.0)
+    (minor,) = (actor for actor in scene.actors if actor.id != major)
+    assert abs(scene.actors.find(major).x) < 1.0 and -15.0 < minor.y < -5.0
+
+
 def test_the_account_of_a_waiting_car_leads_to_what_holds_it(street):
     with closing(SumoWorld(street[0], SumoFiles(routes=street[1]))) as world:
         world.spawn_ego(Pose(40, -1.75, 0.0), 0.0)
@@ -84,8 +105,6 @@ def test_the_account_of_a_waiting_car_leads_to_what_holds_it(street):
 
 
 def test_a_users_network_is_moved_back_by_its_offset(street, tmp_path):
-    from kerbline.roads.netconvert import run_netconvert
-
     run_netconvert(["--opendrive-files=street.xodr", "--offset.y=500", "--output-file=own.net.xml"], tmp_path, "test")
     with closing(SumoWorld(street[0], SumoFiles(tmp_path / "own.net.xml", street[1]))) as world:
         world.spawn_ego(Pose(140, -1.75, 0.0), 0.0)
