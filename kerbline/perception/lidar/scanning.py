@@ -84,19 +84,22 @@ class Scanner:
         cells[:, LANE_YAW] = np.nan
         cells[rows[is_driven], LANE_YAW] = -matches[is_driven, 4]
         above = cells[rows, GROUND] + cells[rows, TOP] - table.sample(lanes, matches[:, 2])[:, 2]
-        return np.delete(cells, np.setdiff1d(rows, rows[above > LOWEST]), axis=0)
+        kept = np.ones(len(cells), dtype=bool)
+        kept[rows], kept[rows[above > LOWEST]] = False, True
+        return cells.compress(kept, axis=0)
 
 
 def _without_banks(cells: Array, sensor: Array) -> Array:
     """Off the lanes the ground may take any shape, so a cluster counts there only if it shows upright faces."""
     labels, shows = cluster(cells, sensor), (cells[:, UPRIGHT] > 0.0) | ~np.isnan(cells[:, LANE_YAW])
-    return cells[shows | (np.bincount(labels, shows)[labels] > _FACES * np.bincount(labels)[labels])]
+    return cells.compress(shows | (np.bincount(labels, shows) > _FACES * np.bincount(labels))[labels], axis=0)
 
 
 @kernel
 def _to_map(points: Array, mount: Array, body: Array, axes: Array, sensor: Array) -> Array:
     out, count = np.empty((len(points), 3)), 0
-    for point in points:
+    for row in range(len(points)):
+        point = points[row, 0], points[row, 1], points[row, 2]
         if abs(point[0] + mount[0] - body[0]) > body[1] or abs(point[1] + mount[1]) > body[2]:
             for axis in range(3):
                 out[count, axis] = (
@@ -120,13 +123,13 @@ def _carry_on(cells: Array, sensor: Array, scanned: Array, t: float, dt: float) 
 @kernel
 def _first_things(cells: Array, sensor: Array, height: float, reach: Array) -> tuple[Array, Array]:
     nearest, shadows = reach.copy(), np.zeros(SECTORS)
-    for cell in cells:
-        dx, dy = cell[CX] - sensor[0], cell[CY] - sensor[1]
-        sector, away = sector_of(dx, dy), math.hypot(dx, dy)
-        nearest[sector] = min(nearest[sector], away)
-    for cell in cells:
-        dx, dy = cell[CX] - sensor[0], cell[CY] - sensor[1]
-        sector, away = sector_of(dx, dy), math.hypot(dx, dy)
+    sectors, ranges = np.empty(len(cells), dtype=np.int64), np.empty(len(cells))
+    for row in range(len(cells)):
+        dx, dy = cells[row, CX] - sensor[0], cells[row, CY] - sensor[1]
+        sectors[row], ranges[row] = sector_of(dx, dy), math.sqrt(dx * dx + dy * dy)
+        nearest[sectors[row]] = min(nearest[sectors[row]], ranges[row])
+    for row in range(len(cells)):
+        sector, away = sectors[row], ranges[row]
         if away < nearest[sector] + 2.5:
-            shadows[sector] = max(shadows[sector], away * (height - _BODY_HEIGHT) / max(height - cell[TOP], 0.01))
+            shadows[sector] = max(shadows[sector], away * (height - _BODY_HEIGHT) / max(height - cells[row, TOP], 0.01))
     return nearest, shadows

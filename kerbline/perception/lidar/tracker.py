@@ -58,16 +58,37 @@ class LidarTracker(Tracker):
         self.structures.update(
             cells[static & (cells[:, SEEN_AT] == scene.t)], view.sensor, view.nearest, view.blind, scene.t
         )
-        absorbed = np.setdiff1d(owners[static], owners[~static])
-        rest, owners = cells[~static], owners[~static]
-        labels = cluster(rest, view.sensor) if static.any() else labels
+        rows = np.flatnonzero(~static)
+        rest, absorbed = cells.take(rows, axis=0), _holds(owners[static], len(memory))
+        owners, labels = owners[rows], _without(static, labels, rest, view.sensor)
+        absorbed &= ~_holds(owners, len(memory))
         pieces = claim_the_rest(rest, labels, owners, memory, expected, view.sensor)
         groups = np.where(owners >= 0, owners, len(memory) + labels)
-        order = np.argsort(groups, kind="stable")
-        table, tracks = _fit(rest[order], groups[order], memory, expected, view, scene.t)
-        cells[~static, CELL_VX : CELL_VY + 1] = np.vstack([memory[:, VX : VY + 1], (0.0, 0.0)])[owners]
+        order = np.argsort(groups.astype(np.min_scalar_type(len(memory) + len(rest))), kind="stable")  # a radix sort
+        table, tracks = _fit(rest.take(order, axis=0), groups[order], memory, expected, view, scene.t)
+        _note_velocities(cells, rows, owners, memory)
         covered, gone = _out_of_sight(memory, view)
-        return Matches(table, tracks, covered, np.concatenate([absorbed[absorbed >= 0], pieces, gone]))
+        return Matches(table, tracks, covered, np.concatenate([np.flatnonzero(absorbed), pieces, gone]))
+
+
+def _holds(owners: Array, tracks: int) -> Array:
+    """Whether each track is among the owners."""
+    return np.bincount(owners + 1, minlength=tracks + 1)[1:] > 0
+
+
+def _without(static: Array, labels: Array, rest: Array, sensor: Array) -> Array:
+    """The labels of the cells that are not static. Only a cluster that has lost some can have come apart."""
+    broken = np.flatnonzero(_holds(labels[static], len(labels))[labels[~static]])
+    labels = (np.cumsum(~static) - 1)[labels[~static]]
+    labels[broken] = broken[cluster(rest[broken], sensor)]
+    return labels
+
+
+@kernel
+def _note_velocities(cells: Array, rows: Array, owners: Array, tracks: Array) -> None:
+    for each in range(len(rows)):
+        velocity = (tracks[owners[each], VX], tracks[owners[each], VY]) if owners[each] >= 0 else (0.0, 0.0)
+        cells[rows[each], CELL_VX], cells[rows[each], CELL_VY] = velocity
 
 
 @kernel

@@ -59,8 +59,8 @@ class _Camera(Device):
         """(height, width, 4) bytes: blue, green, red, alpha."""
         import cv2
 
-        settings, mesh = self.settings, visible(simulation, view, FAR_PLANE, paint)
-        columns = self._pixels(mesh, cast(mesh, view, self._fans)).astype("<u4", copy=False)
+        settings, mesh = self.settings, Mesh.joined(visible(simulation, view, FAR_PLANE, paint))
+        columns = self._pixels(mesh, cast([mesh], view, self._fans)).astype("<u4", copy=False)
         # The fans run from the right, and their rays from the bottom.
         image = cv2.flip(cv2.transpose(columns.view(np.uint8).reshape(*columns.shape, 4)), -1)
         return Reading(struct.pack("<IIf", settings.image_size_x, settings.image_size_y, settings.fov), image)

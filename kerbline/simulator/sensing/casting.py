@@ -1,23 +1,30 @@
 """Casting rays from one point at triangles.
 
 Every sensor's rays come in fans, each in one upright plane of the sensor: a camera's column of pixels, or a LiDAR's
-beams at one angle. A fan's plane cuts a triangle in a segment, and the rays between its ends all hit. So each triangle
-is visited once and only rays that hit it are touched, which needs no tree to be built as the actors move.
+beams at one angle. Each edge of a triangle bounds the slopes in a fan, and the rays within all three bounds hit. So each
+triangle is visited once and only rays that hit it are touched, which needs no tree to be built as the actors move.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner, kernel_with
+from kerbline.scene.kernels import inner, inner_kernel
 from kerbline.simulator.sensing.mesh import Mesh
 
 _OVERLAP = 1e-7
-"""By which a triangle's span of slopes is widened, so that no ray slips between two neighbours."""
+"""By which a triangle is widened, so that no ray slips between two neighbours."""
 _TOUCHING = 1e-6
 """A plane that passes within this many metres of the sensor is seen edge on."""
+_STEPS = 1024
+"""To a quarter turn, in the table that finds a fan by its bearing."""
+
+_Vector = tuple[float, float, float]
+_Bound = tuple[float, float, float, bool]
+"""A slope, as so much of a fan's cosine, of its sine and of 1; and whether it is the least that hits, or the most."""
 
 
 class Viewpoint(NamedTuple):
@@ -39,92 +46,127 @@ class Hits(NamedTuple):
     nearness: Array
     """(fans, rays): one over how far out the hit is, which is measured level in the sensor's frame. 0 for none."""
     faces: Array
-    """The triangle that was hit, or -1."""
+    """The triangle that was hit, counted through all the meshes, or -1."""
 
 
-def cast(mesh: Mesh, view: Viewpoint, fans: Fans) -> Hits:
+def cast(meshes: Sequence[Mesh], view: Viewpoint, fans: Fans, reach: float = math.inf) -> Hits:
+    """What lies beyond `reach` may be missed."""
     hits = Hits(np.zeros(fans.slopes.shape, np.float32), np.full(fans.slopes.shape, -1, np.int32))
-    _cast(mesh.triangles, view.origin, view.axes, fans.azimuths, fans.slopes, *hits)
+    ways, fan_at, first = np.empty((len(fans.azimuths), 3)), np.empty(4 * _STEPS + 2, np.int64), 0
+    _index(fans.azimuths, ways, fan_at)
+    for mesh in meshes if hits.faces.size else ():
+        _cast(mesh.triangles, first, view.origin, view.axes, float(reach), ways, fan_at, fans.slopes, hits)
+        first += len(mesh.triangles)
     return hits
 
 
 @inner
-def _slopes_across(triangle: Array, cos: float, sin: float) -> tuple[float, float]:
-    """The lowest and highest slope at which a fan meets a triangle; the lowest is the greater if it does not."""
-    out_1 = up_1 = out_2 = up_2 = 0.0
-    for start in range(3):
-        end = (start + 1) % 3
-        side, other_side = (
-            triangle[start, 1] * cos - triangle[start, 0] * sin,
-            triangle[end, 1] * cos - triangle[end, 0] * sin,
-        )
-        if (side > 0) != (other_side > 0):
-            share = side / (side - other_side)
-            x = triangle[start, 0] + share * (triangle[end, 0] - triangle[start, 0])
-            y = triangle[start, 1] + share * (triangle[end, 1] - triangle[start, 1])
-            out_1, up_1 = out_2, up_2
-            out_2, up_2 = x * cos + y * sin, triangle[start, 2] + share * (triangle[end, 2] - triangle[start, 2])
-    if out_1 > out_2:
-        out_1, up_1, out_2, up_2 = out_2, up_2, out_1, up_1
-    if out_2 <= 0:
-        return 1.0, -1.0
-    # A segment that starts behind the sensor passes straight over or under it.
-    near = up_1 / out_1 if out_1 > 0 else math.copysign(math.inf, up_1 * out_2 - up_2 * out_1)
-    return min(near, up_2 / out_2) - _OVERLAP, max(near, up_2 / out_2) + _OVERLAP
+def _bearing(x: float, y: float) -> float:
+    """It rises with the azimuth, from 0 to 4, and is 2 more in the opposite direction. It is cheaper than an angle."""
+    return 2.0 + math.copysign(1.0 - x / (abs(x) + abs(y) + 1e-300), y)
+
+
+@inner_kernel
+def _index(azimuths: Array, ways: Array, fan_at: Array) -> None:
+    """Fill in each fan's cosine, sine and bearing, and for each step of bearing the first fan that is not before it."""
+    step = 0
+    for fan in range(len(azimuths)):
+        cos, sin = math.cos(azimuths[fan]), math.sin(azimuths[fan])
+        ways[fan, 0], ways[fan, 1], ways[fan, 2] = cos, sin, _bearing(cos, sin)
+        while step <= ways[fan, 2] * _STEPS:
+            fan_at[step], step = fan, step + 1
+    for rest in range(step, len(fan_at)):
+        fan_at[rest] = len(azimuths)
 
 
 @inner
-def _first_from(rising: Array, value: float) -> int:
-    low, high = 0, len(rising)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
-    return low
+def _fans_between(fan_at: Array, low: float, high: float) -> tuple[int, int]:
+    return fan_at[int(max(low - _OVERLAP, 0.0) * _STEPS)], fan_at[int((high + _OVERLAP) * _STEPS) + 1]
 
 
 @inner
-def _bring_into_view(triangles: Array, face: int, origin: Array, axes: Array, into: Array) -> None:
-    for corner in range(3):
-        x, y = triangles[face, corner, 0] - origin[0], triangles[face, corner, 1] - origin[1]
-        z = triangles[face, corner, 2] - origin[2]
-        for axis in range(3):
-            into[corner, axis] = x * axes[0, axis] + y * axes[1, axis] + z * axes[2, axis]
+def _in_view(triangles: Array, face: int, corner: int, origin: Array, axes: Array) -> _Vector:
+    x, y = triangles[face, corner, 0] - origin[0], triangles[face, corner, 1] - origin[1]
+    z = triangles[face, corner, 2] - origin[2]
+    return (
+        x * axes[0, 0] + y * axes[1, 0] + z * axes[2, 0],
+        x * axes[0, 1] + y * axes[1, 1] + z * axes[2, 1],
+        x * axes[0, 2] + y * axes[1, 2] + z * axes[2, 2],
+    )
 
 
-@kernel_with(error_model="numpy")
+@inner
+def _cross(a: _Vector, b: _Vector) -> _Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@inner
+def _bound(normal: _Vector, side: float) -> _Bound:
+    """For the plane through the sensor and an edge, whose normal times `side` points into the triangle."""
+    run = 1.0 / (side * normal[2] if abs(normal[2]) > 1e-30 else 1e-30)
+    return -side * normal[0] * run, -side * normal[1] * run, -_OVERLAP * run, run > 0.0
+
+
+@inner
+def _narrowed(lowest: float, highest: float, bound: _Bound, cos: float, sin: float) -> tuple[float, float]:
+    slope = bound[0] * cos + bound[1] * sin + bound[2]
+    return (max(lowest, slope), highest) if bound[3] else (lowest, min(highest, slope))
+
+
+@inner_kernel
 def _cast(
-    triangles: Array, origin: Array, axes: Array, azimuths: Array, slopes: Array, nearness: Array, faces: Array
-) -> None:
-    t, cos, sin = np.empty((3, 3)), np.cos(azimuths), np.sin(azimuths)
-    looks_ahead, looks_left, looks_right = (cos > 0).all(), (sin > -_OVERLAP).all(), (sin < _OVERLAP).all()
+    triangles: Array, first_face: int, origin: Array, axes: Array, reach: float, ways: Array, fan_at: Array,
+    slopes: Array, hits: Hits,
+) -> None:  # fmt: skip
+    nearness, faces, rays, ray = hits.nearness, hits.faces, slopes.shape[1], 0
+    looks_ahead = ways[0, 2] > 1.0 and ways[-1, 2] < 3.0
+    looks_left, looks_right = ways[0, 2] > 2.0 - _OVERLAP, ways[-1, 2] < 2.0 + _OVERLAP
     for face in range(len(triangles)):
-        _bring_into_view(triangles, face, origin, axes, t)
-        if looks_ahead and max(t[0, 0], t[1, 0], t[2, 0]) <= 0:
+        a, b = _in_view(triangles, face, 0, origin, axes), _in_view(triangles, face, 1, origin, axes)
+        c = _in_view(triangles, face, 2, origin, axes)
+        back, front, right, left = (
+            min(a[0], b[0], c[0]),
+            max(a[0], b[0], c[0]),
+            min(a[1], b[1], c[1]),
+            max(a[1], b[1], c[1]),
+        )
+        if (looks_ahead and front <= 0) or (looks_left and left < -0.01) or (looks_right and right > 0.01):
             continue
-        if (looks_left and max(t[0, 1], t[1, 1], t[2, 1]) < -0.01) or (
-            looks_right and min(t[0, 1], t[1, 1], t[2, 1]) > 0.01
-        ):
+        if max(back, -front, 0.0) ** 2 + max(right, -left, 0.0) ** 2 > reach**2:
             continue
-        a, b, c = math.atan2(t[0, 1], t[0, 0]), math.atan2(t[1, 1], t[1, 0]), math.atan2(t[2, 1], t[2, 0])
-        first, last = 0, len(azimuths)
-        if max(a, b, c) - min(a, b, c) < 3.0:  # or else it may lie round the sensor, or across the seam behind it
-            first, last = _first_from(azimuths, min(a, b, c) - _OVERLAP), _first_from(azimuths, max(a, b, c) + _OVERLAP)
-        if first == last:
+        ab, bc, ca = _cross(a, b), _cross(b, c), _cross(c, a)
+        nx, ny, nz = ab[0] + bc[0] + ca[0], ab[1] + bc[1] + ca[1], ab[2] + bc[2] + ca[2]
+        offset = a[0] * bc[0] + a[1] * bc[1] + a[2] * bc[2]
+        if not offset**2 > max(_TOUCHING**2 * (nx**2 + ny**2 + nz**2), _TOUCHING**3):
             continue
-        ux, uy, uz = t[1, 0] - t[0, 0], t[1, 1] - t[0, 1], t[1, 2] - t[0, 2]
-        vx, vy, vz = t[2, 0] - t[0, 0], t[2, 1] - t[0, 1], t[2, 2] - t[0, 2]
-        nx, ny, nz = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
-        offset = nx * t[0, 0] + ny * t[0, 1] + nz * t[0, 2]
-        if not offset**2 > _TOUCHING**2 * (nx**2 + ny**2 + nz**2):
-            continue
-        for fan in range(first, last):
-            lowest, highest = _slopes_across(t, cos[fan], sin[fan])
+        bearings = _bearing(a[0], a[1]), _bearing(b[0], b[1]), _bearing(c[0], c[1])
+        low, high = min(bearings[0], bearings[1], bearings[2]), max(bearings[0], bearings[1], bearings[2])
+        first, last = _fans_between(fan_at, low, high)
+        if high - low > 1.9:
+            first, last = 0, len(ways)
+            if front < 0.0:  # It lies across the seam behind the sensor, so its fans are the last and the first few.
+                middle = bearings[0] + bearings[1] + bearings[2] - low - high
+                first, last = _fans_between(fan_at, middle if middle > 2.0 else high, low if middle > 2.0 else middle)
+                last += len(ways)
+        side, rise = math.copysign(1.0, offset), nz / offset
+        one, two, three = _bound(ab, side), _bound(bc, side), _bound(ca, side)
+        nx, ny = nx / offset, ny / offset
+        for place in range(first, last):
+            fan = place if place < len(ways) else place - len(ways)
+            cos, sin = ways[fan, 0], ways[fan, 1]
+            lowest, highest = _narrowed(-math.inf, math.inf, one, cos, sin)
+            lowest, highest = _narrowed(lowest, highest, two, cos, sin)
+            lowest, highest = _narrowed(lowest, highest, three, cos, sin)
             if lowest > highest:
                 continue
-            level, rise = (nx * cos[fan] + ny * sin[fan]) / offset, nz / offset
-            for ray in range(_first_from(slopes[fan], lowest), slopes.shape[1]):
-                if slopes[fan, ray] > highest:
-                    break
-                near = level + rise * slopes[fan, ray]
-                if near > nearness[fan, ray]:
-                    nearness[fan, ray], faces[fan, ray] = near, face
+            # The first ray is seldom far from the last fan's.
+            while ray > 0 and slopes[fan, ray - 1] >= lowest:
+                ray -= 1
+            while ray < rays and slopes[fan, ray] < lowest:
+                ray += 1
+            level, each = nx * cos + ny * sin, ray
+            while each < rays and slopes[fan, each] <= highest:
+                near = level + rise * slopes[fan, each]
+                if near > nearness[fan, each]:
+                    nearness[fan, each], faces[fan, each] = near, first_face + face
+                each += 1

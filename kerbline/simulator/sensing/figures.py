@@ -66,6 +66,8 @@ _STACKS = {
     Tag.PEDESTRIAN: [_PERSON],
 }
 _LID = [[0, 1, 2, 3], [0, 3, 4, 7], [4, 5, 6, 7]]
+OPEN_BELOW = max(stack[0].up for stacks in _STACKS.values() for stack in stacks)
+"""A figure has no underside. From higher than this, only the outsides of its quads show, which run anticlockwise."""
 
 
 @cache

@@ -41,7 +41,7 @@ class LidarAttributes(ScanAttributes):
 class _Returns(NamedTuple):
     """A row for each ray that hit: by channel from the upper one, then in firing order."""
 
-    mesh: Mesh
+    meshes: list[Mesh]
     channels: Array
     directions: Array
     """Unit vectors: forward, right, up."""
@@ -87,9 +87,10 @@ class _Scanner(Device):
         beams = beams.clip(-_STEEPEST, _STEEPEST)
         by_azimuth, by_slope = np.argsort(-rightwards), np.argsort(beams)
         fans = Fans(-rightwards[by_azimuth], np.tile(np.tan(beams[by_slope]).astype(np.float32), (count, 1)))
-        mesh = visible(simulation, view, settings.range)
+        meshes = visible(simulation, view, settings.range)
+        hits = cast(meshes, view, fans, settings.range)
         fans_of, rays_of = np.argsort(by_azimuth), np.argsort(by_slope)
-        return _Returns(mesh, *_as_fired(*cast(mesh, view, fans), fans_of, rays_of, rightwards, beams, settings.range))
+        return _Returns(meshes, *_as_fired(*hits, fans_of, rays_of, rightwards, beams, settings.range))
 
     def _header(self, channels: Array) -> bytes:
         counts = np.bincount(channels, minlength=self.settings.channels).astype("<u4")
@@ -100,8 +101,8 @@ class SemanticLidar(_Scanner):
     kind, attributes = 10, ScanAttributes
 
     def read(self, simulation: Simulation, view: Viewpoint, elapsed: float, paint: Paint) -> Reading:
-        mesh, channels, directions, distances, faces = self._scan(simulation, view, elapsed)
-        points = np.empty(len(faces), SEMANTIC_POINT)
+        meshes, channels, directions, distances, faces = self._scan(simulation, view, elapsed)
+        mesh, points = Mesh.joined(meshes), np.empty(len(faces), SEMANTIC_POINT)
         points["point"] = directions * distances[:, None]
         points["cosine"] = np.abs((mesh.normals(faces) @ view.axes * (1, -1, 1) * directions).sum(axis=1))
         points["actor"], points["tag"] = mesh.surfaces["actor"][faces], mesh.surfaces["tag"][faces]
@@ -119,12 +120,26 @@ class Lidar(_Scanner):
     def read(self, simulation: Simulation, view: Viewpoint, elapsed: float, paint: Paint) -> Reading:
         settings, (_, channels, directions, distances, _) = self.settings, self._scan(simulation, view, elapsed)
         intensity = np.exp(-settings.atmosphere_attenuation_rate * distances)
-        faintness = 1 - np.minimum(intensity / max(settings.dropoff_intensity_limit, 1e-9), 1.0)
-        survival = (1 - settings.dropoff_general_rate) * (1 - settings.dropoff_zero_intensity * faintness)
-        kept = self._random.random(len(distances)) < survival
+        luck = self._random.random(len(distances))
         if settings.noise_stddev:
             distances = self._random.normal(distances, settings.noise_stddev)
-        rows = np.flatnonzero(kept)
-        points = np.empty((len(rows), 4), "<f4")
-        points[:, :3], points[:, 3] = directions.take(rows, 0) * distances[rows, None], intensity[rows]
-        return Reading(self._header(channels[rows]), points)
+        drop_off = settings.dropoff_general_rate, settings.dropoff_zero_intensity, settings.dropoff_intensity_limit
+        points, channels = _surviving(channels, directions, distances, intensity, luck, drop_off)
+        return Reading(self._header(channels), points)
+
+
+@kernel
+def _surviving(
+    channels: Array, directions: Array, distances: Array, intensity: Array, luck: Array,
+    drop_off: tuple[float, float, float],
+) -> tuple[Array, Array]:  # fmt: skip
+    """The points that do not drop off, and their channels."""
+    general, at_zero, limit = drop_off
+    points, kept, count = np.empty((len(luck), 4), dtype=np.float32), np.empty(len(luck), dtype=np.int64), 0
+    for row in range(len(luck)):
+        for axis in range(3):
+            points[count, axis] = directions[row, axis] * distances[row]
+        points[count, 3], kept[count] = intensity[row], channels[row]
+        faintness = 1 - min(intensity[row] / max(limit, 1e-9), 1.0)
+        count += luck[row] < (1 - general) * (1 - at_zero * faintness)
+    return points[:count], kept[:count]

@@ -9,6 +9,7 @@ from kerbline.scene.geometry import Array
 from kerbline.simulator.core import Simulation
 from kerbline.simulator.sensing.casting import Fans, Viewpoint, cast
 from kerbline.simulator.sensing.device import MOST_RAYS, Attributes, Device, Reading
+from kerbline.simulator.sensing.mesh import Mesh
 from kerbline.simulator.sensing.solids import Paint, visible
 
 
@@ -34,8 +35,8 @@ class Radar(Device):
         ends = self._ray_ends(int(min(self.settings.points_per_second * elapsed + 1e-6, MOST_RAYS)))
         azimuths, level, lengths = np.arctan(ends[:, 1]), np.hypot(1.0, ends[:, 1]), np.linalg.norm(ends, axis=1)
         slopes = ends[:, 2] / level
-        mesh = visible(simulation, view, self.settings.range * lengths.max(initial=1.0))
-        nearness, faces = cast(mesh, view, Fans(azimuths, slopes.astype(np.float32).reshape(-1, 1)))
+        mesh = Mesh.joined(visible(simulation, view, self.settings.range * lengths.max(initial=1.0)))
+        nearness, faces = cast([mesh], view, Fans(azimuths, slopes.astype(np.float32).reshape(-1, 1)))
         hit = nearness[:, 0] * level * self.settings.range >= 1
         actors = mesh.surfaces["actor"][faces[hit, 0]].tolist()
         velocities = np.array([_velocity(simulation, actor) for actor in actors]).reshape(-1, 3)

@@ -28,7 +28,9 @@ def test_fans_hit_what_single_rays_hit(seed):
     view = Viewpoint(random.normal(0, 1, 3), rotation(*random.uniform(-3, 3, 3)))
     azimuths = np.sort(random.uniform(-math.pi, math.pi, 50))
     slopes = np.sort(np.tan(random.uniform(-1.55, 1.55, (50, 12)))).astype(np.float32)
-    hits = cast(Mesh(triangles, np.zeros(25, SURFACE)), view, Fans(azimuths, slopes))
+    hits = cast(
+        [Mesh(part, np.zeros(len(part), SURFACE)) for part in np.split(triangles, [9])], view, Fans(azimuths, slopes)
+    )
     rays = np.stack(np.broadcast_arrays(np.cos(azimuths)[:, None], np.sin(azimuths)[:, None], slopes), axis=-1)
     expected = nearness_by_solving(triangles, view.origin, rays.reshape(-1, 3) @ view.axes.T)
     assert (hits.faces >= 0).sum() > 50
