@@ -1,11 +1,13 @@
 """Car parks in the built-in world: E2E Parking's 16 bays in Town04, and seeded errands from the street and back.
 
-Arguments: the number of errands, the first seed, and any settings as KEY=VALUE.
+Arguments: the number of errands, the first seed, and any settings as KEY=VALUE. `--errands-only` leaves out the bays.
+A line goes to standard error as each run ends.
 """
 
 import math
 import statistics
 import sys
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +33,7 @@ METRES, DEGREES = 0.15, 2.0
 _TOWNS = ("Kerbton", "Town04")
 _AISLE_X = 285.6
 _TIME_LIMIT = 420.0
+_ERRANDS_ONLY = "--errands-only"
 
 
 class Result(NamedTuple):
@@ -83,23 +86,25 @@ def run_errand(seed: int, settings: Settings, folder: Path | None = None, life: 
         return Result.of(run_trip(place, trip, settings, folder, director=director), director.contacts)
 
 
-def _row(name: str, results: dict[int, Result]) -> tuple:
-    for seed, result in results.items():
-        if result.faults:
-            print(f"{name}, {seed}: {'; '.join(result.faults)}", file=sys.stderr)
+def _row(name: str, run: Callable[[int, Settings], Result], seeds: Iterable[int], settings: Settings) -> tuple:
+    results = {}
+    for seed in seeds:
+        results[seed] = result = run(seed, settings)
+        print(f"{name}, {seed}: {'; '.join(result.faults) or 'passed'} ({result.seconds:.0f} s)", file=sys.stderr)
     _, contacts, metres, degrees, seconds = zip(*results.values(), strict=True)
     passed = f"{sum(not result.faults for result in results.values())}/{len(results)}"
     return name, passed, sum(contacts), np.nanmax(metres), np.nanmax(degrees), round(statistics.median(seconds))
 
 
 def main() -> None:
-    numbers = [int(word) for word in sys.argv[1:] if "=" not in word]
+    words = [word for word in sys.argv[1:] if word != _ERRANDS_ONLY]
+    numbers = [int(word) for word in words if "=" not in word]
     count, first = numbers + [200, 1000][len(numbers) :]
-    settings = load_settings(None, [word for word in sys.argv[1:] if "=" in word])
-    rows = [_row("Town04, test bays", {number: run_test_bay(number, settings) for number in range(16)})]
+    settings = load_settings(None, [word for word in words if "=" in word])
+    rows = [] if _ERRANDS_ONLY in sys.argv else [_row("Town04, test bays", run_test_bay, range(16), settings)]
     for odd, town in enumerate(_TOWNS):
         seeds = [seed for seed in range(first, first + count) if seed % 2 == odd]
-        rows += [_row(f"{town}, errands", {seed: run_errand(seed, settings) for seed in seeds})] if seeds else []
+        rows += [_row(f"{town}, errands", run_errand, seeds, settings)] if seeds else []
     print_table(["runs", "passed", "with a contact", "worst m", "worst °", "median s"], rows)
 
 
