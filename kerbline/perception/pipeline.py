@@ -44,16 +44,17 @@ class Perceiver:
         tracks, statics = self._tracker.update(scene, scene.actors), scene.statics
         if self.lidar:
             tracks, statics = replace(tracks, sight=self.lidar.sight), self.lidar.structures.statics
+            tracks = _with_standing(tracks, self.lidar.parked)
         self.grid.update(statics, scene.ego)
         if len(shapes := self.grid.shapes):
-            tracks = _with_props(tracks, shapes)
+            tracks = _with_standing(tracks, shapes.table)
         return Scene(scene.t, scene.ego, tracks.actors, scene.lights, scene.stop_signs), tracks
 
 
-def _with_props(tracks: Tracks, props: Actors) -> Tracks:
-    none = np.zeros(len(props))
+def _with_standing(tracks: Tracks, table: Array) -> Tracks:
+    none = np.zeros(len(table))
     return Tracks(
-        Actors(np.concatenate([tracks.actors.table, props.table])),
+        Actors(np.concatenate([tracks.actors.table, table])),
         np.concatenate([tracks.speed, none]),
         np.concatenate([tracks.acceleration, none]),
         np.concatenate([tracks.still_for, none + _ALWAYS]),

@@ -52,13 +52,15 @@ class Scanner:
         self._body = np.array([vehicle.centre_ahead, vehicle.length / 2 + _OWN_BODY, vehicle.width / 2 + _OWN_BODY])
         self.cells: Array = np.zeros((0, CELL_COLUMNS))
         """Whoever tracks them writes their velocities in, and they are carried along by those."""
+        self.points: Array = np.zeros((0, 3))
+        """The last sweep's, in the map's frame."""
         self._reach, self._scanned_at = np.zeros(SECTORS), np.full(SECTORS, -math.inf)
         self._t = -math.inf
 
     def scan(self, sweep: Sweep, ego: CarState, t: float) -> tuple[View, Sight]:
         axes, (_, _, height) = rotation(ego.yaw, ego.pitch), sweep.mount
         sensor = np.array([ego.x, ego.y, ego.z]) + axes @ sweep.mount
-        points = _to_map(sweep.points, np.array(sweep.mount), self._body, axes, sensor)
+        self.points = points = _to_map(sweep.points, np.array(sweep.mount), self._body, axes, sensor)
         rise = math.tan(ego.pitch) * np.array([math.cos(ego.yaw), math.sin(ego.yaw)])
         heights, upright, reach = heights_above_ground(points, sensor, sensor[2] - height / math.cos(ego.pitch), rise)
         scanned = reach > 0.0

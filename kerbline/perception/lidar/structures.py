@@ -14,6 +14,8 @@ _KEPT_WITHIN, _CLEARED_WITHIN, _CLEAR_BY = 60.0, 30.0, 0.5
 """m. A remembered point this near is dropped once the rays on both sides of it pass it by this much."""
 _REFRESH = 0.5
 """s between two versions of the statics."""
+_PIXEL = 0.25
+_ACROSS = int(2 * _KEPT_WITHIN / _PIXEL) + 2
 
 
 @kernel
@@ -43,6 +45,11 @@ class Structures:
         self.statics = NO_STATICS
         self._points: list[Array] = [np.zeros((0, 3))]
         self._due = -np.inf
+        self._held, self._corner = np.zeros((_ACROSS, _ACROSS), dtype=np.bool_), np.zeros(2)
+
+    def hold(self, cells: Array) -> Array:
+        """Whether each cell is off the lanes and on a known structure. A glimpse of a wall is still the wall."""
+        return _are_held(cells, self._held, self._corner)
 
     def update(self, cells: Array, sensor: Array, nearest: Array, blind: float, t: float) -> None:
         """Add these cells. `nearest` is the range of the first thing in each sector, and 0 where none was scanned."""
@@ -53,6 +60,20 @@ class Structures:
         points = occupy(points, sensor[:2] - _KEPT_WITHIN, sensor[:2] + _KEPT_WITHIN)[0]
         self._points = [points[~_seen_through(points, sensor, nearest, blind)]]
         self.statics = Statics(points=self._points[0])
+        self._corner = (sensor[:2] - _KEPT_WITHIN) // _PIXEL * _PIXEL
+        columns, rows = ((self._points[0][:, :2] - self._corner) / _PIXEL).astype(np.int64).T
+        self._held[:] = False
+        self._held[columns, rows] = True
+
+
+@kernel
+def _are_held(cells: Array, held: Array, corner: Array) -> Array:
+    found = np.zeros(len(cells), dtype=np.bool_)
+    for each in range(len(cells)):
+        column, row = (cells[each, CX] - corner[0]) / _PIXEL, (cells[each, CY] - corner[1]) / _PIXEL
+        if np.isnan(cells[each, LANE_YAW]) and 0.0 <= column < _ACROSS and 0.0 <= row < _ACROSS:
+            found[each] = held[int(column), int(row)]
+    return found
 
 
 @kernel

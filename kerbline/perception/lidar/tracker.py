@@ -7,13 +7,14 @@ import numpy as np
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Perception
 from kerbline.perception.lidar import fitting
-from kerbline.perception.lidar.cells import CELL_VX, CELL_VY, CX, CY, SEEN_AT, cluster, sparseness
+from kerbline.perception.lidar.cells import CELL_VX, CELL_VY, CX, CY, FURTHEST, SEEN_AT, cluster, sparseness
 from kerbline.perception.lidar.claims import claim_the_rest, claim_within
 from kerbline.perception.lidar.fitting import View
+from kerbline.perception.lidar.parked import BEHIND, LOOSE, ParkedCars
 from kerbline.perception.lidar.scanning import Scanner
 from kerbline.perception.lidar.structures import Structures, is_structure
 from kerbline.perception.sight import Sight
-from kerbline.perception.track_table import ACTOR, AGE, DRIVES, EVIDENCE, SHOWN, SPEED
+from kerbline.perception.track_table import ACTOR, AGE, DRIVES, EVIDENCE, HAS_MOVED, SHOWN, SPEED
 from kerbline.perception.tracking import Matches, Tracker, predict
 from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import CONFIDENCE, KIND, VX, VY, ActorKind, Actors, X, Y
@@ -30,6 +31,8 @@ _WELL_KNOWN = 5.0
 """The evidence that a track needs to be remembered out of sight."""
 _UNDER_THE_BEAMS = 1.5
 """Times the blind range, within which something low may be missed."""
+_BAY_IDS, _IDS_A_CAR_PARK = 1_500_000, 10_000
+_NONE = np.zeros((0, ACTOR))
 
 
 class LidarTracker(Tracker):
@@ -46,22 +49,34 @@ class LidarTracker(Tracker):
     def _restart(self) -> None:
         self.scanner, self.structures = Scanner(self._map, self._vehicle), Structures()
         self.sight: Sight | None = None
+        with_bays = (car_park for car_park in self._map.car_parks if car_park.bays)
+        self._car_parks = [ParkedCars(each, _BAY_IDS + place * _IDS_A_CAR_PARK) for place, each in enumerate(with_bays)]
+        self.parked = _NONE
+        """An actor table of the cars in the bays of car parks. They have no tracks."""
 
     def _match(self, scene: Scene, detected: Actors, memory: Array, dt: float) -> Matches:
         if scene.sweep is None:
             raise InputError("perception.source is lidar, but the scene has no sweep; see `mount_lidar`")
         view, self.sight = self.scanner.scan(scene.sweep, scene.ego, scene.t)
         cells, expected = self.scanner.cells, predict(memory, dt)
-        labels, owners = cluster(cells, view.sensor), claim_within(cells, memory, expected)
-        moves = np.append((memory[:, SPEED] > DRIVES / 2) & (memory[:, SHOWN] > 0.0), False)
-        static = is_structure(cells, labels, moves[owners])
-        self.structures.update(
-            cells[static & (cells[:, SEEN_AT] == scene.t)], view.sensor, view.nearest, view.blind, scene.t
-        )
-        rows = np.flatnonzero(~static)
-        rest, absorbed = cells.take(rows, axis=0), _holds(owners[static], len(memory))
+        owners = claim_within(cells, memory, expected)
+        moves = (memory[:, SPEED] > DRIVES / 2) & (memory[:, SHOWN] > 0.0)
+        roles = np.full(len(cells), LOOSE, dtype=np.int8)
+        near = [each for each in self._car_parks if each.is_within(FURTHEST, view.sensor)]
+        for car_park in near:
+            car_park.update(self.scanner.points, cells, np.append(moves, False)[owners], view.sensor, roles)
+        self.parked = np.concatenate([_NONE, *(car_park.cars for car_park in near)])
+        has_moved = np.append(memory[:, HAS_MOVED] > 0.0, False)[owners]
+        fixed = (roles == BEHIND) | ((roles == LOOSE) & ~has_moved & self.structures.hold(cells))
+        rows = np.flatnonzero(roles == LOOSE)
+        rest = cells.take(rows, axis=0)
+        labels = cluster(rest, view.sensor)
+        static = fixed[rows] | is_structure(rest, labels, np.append(moves, False)[owners[rows]])
+        fixed[rows], rows, rest = static, rows[~static], rest.compress(~static, axis=0)
+        fresh = cells.compress(fixed & (cells[:, SEEN_AT] == scene.t), axis=0)
+        self.structures.update(fresh, view.sensor, view.nearest, view.blind, scene.t)
+        absorbed = _holds(owners, len(memory)) & ~_holds(owners[rows], len(memory))
         owners, labels = owners[rows], _without(static, labels, rest, view.sensor)
-        absorbed &= ~_holds(owners, len(memory))
         pieces = claim_the_rest(rest, labels, owners, memory, expected, view.sensor)
         groups = np.where(owners >= 0, owners, len(memory) + labels)
         order = np.argsort(groups.astype(np.min_scalar_type(len(memory) + len(rest))), kind="stable")  # a radix sort
