@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kerbline.behaviour.reference_line import ReferenceLine, crosswalks_on, junctions_and_controls
-from kerbline.roads.model import RoadMap
+from kerbline.behaviour.reference_line import Control, ReferenceLine, crosswalks_on, junctions_and_controls
+from kerbline.roads.model import RoadMap, SignalKind
 from kerbline.roads.reference import SPACING, Side
-from kerbline.scene.geometry import Array
+from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.plan import Path
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
@@ -20,6 +20,9 @@ _NO_SIGN = 30 / 3.6
 """m/s where the map gives no limit."""
 _BESIDE_A_LANE, _ALONG_A_LANE = 1.0, math.pi / 3
 """m and rad within which a lane's lights and signs are the car's too."""
+_SIGN_SEEN, _SIGN_AHEAD, _SIGN_PAST = 25.0, 4.0, 1.5
+"""m from the car, and before and after it along its lane, within which a stop sign applies to a car in a car park."""
+_AGAINST = math.cos(math.radians(105.0))
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Course:
             s + _STRAIGHT_ON, x + beyond * np.cos(yaw), y + beyond * np.sin(yaw), yaw, curvature * (beyond == 0)
         )
         line = _annotated(road_map, even, z, _STRAIGHT_ON + float(piece.s[-1]))
+        if beside := _signs_beside(road_map, even, z, vehicle, line):
+            line = replace(line, controls=tuple(sorted([*line.controls, *beside], key=lambda each: each.line)))
         if reverse:
             line, vehicle = replace(line, controls=()), replace(vehicle, rear_overhang=vehicle.front)
         return Course(path, float(piece.s[-1]), reverse, line, vehicle)
@@ -91,6 +96,33 @@ def _annotated(road_map: RoadMap, path: Path, z: float, end_s: float) -> Referen
         tuple(controls), _STRAIGHT_ON, end_s,
         crosswalks_on(road_map, path, heights),
     )  # fmt: skip
+
+
+def _signs_beside(road_map: RoadMap, path: Path, z: float, vehicle: VehicleSpec, line: ReferenceLine) -> list[Control]:
+    """Off the lanes a car counts as being in the nearest, so it stops where it draws level with that lane's stop sign."""
+    if not road_map.car_parks:
+        return []
+    controls, known = [], {control.signal_id for control in line.controls}
+    for sign in road_map.signals.values():
+        if sign.kind != SignalKind.STOP or not sign.boxes or sign.id in known:
+            continue
+        box, level = sign.trigger, []
+        near = (np.hypot(path.x - box.x, path.y - box.y) < _SIGN_SEEN) & (line.lane < 0)
+        for row in np.flatnonzero(near & (path.s > line.start_s) & (path.s < line.end_s)).tolist():
+            x, y, yaw = Pose(path.x[row], path.y[row], path.yaw[row]).moved(vehicle.origin_ahead)
+            if road_map.car_park_at(x, y) and (place := road_map.locate(x, y, z=z)):
+                lane = road_map.lanes[place.lane].pose_at(place.s)
+                ahead, left = lane.to_local(box.x, box.y)
+                if (
+                    -_SIGN_PAST < ahead < _SIGN_AHEAD
+                    and abs(left) < _HALF_A_LANE
+                    and math.cos(yaw - lane.yaw) > _AGAINST
+                ):
+                    level.append((abs(ahead), float(path.s[row]) + vehicle.origin_ahead))
+        if level:
+            at = min(level)[1]
+            controls.append(Control(sign.id, sign.kind, at + vehicle.length, at + vehicle.length, at))
+    return controls
 
 
 def _joined(first: Path, second: Path) -> Path:

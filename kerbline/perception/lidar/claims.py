@@ -17,6 +17,8 @@ _GATE = 3.0
 """Standard deviations of its place within which a track that has no cells takes a cluster that has no track."""
 _SETTLED = 4.0
 """Detections after which a car's width is known well enough to tell what is beside it."""
+_TOGETHER = 0.7
+"""The share of their speed within which the velocities of two pieces of one car agree."""
 _LORRY_GAP = 3.0
 """m between the returns from a long side."""
 
@@ -51,6 +53,14 @@ def _is_part_of(track: Array, other: Array, place: Array, other_place: Array, aw
     cos, sin = math.cos(other[YAW]), math.sin(other[YAW])
     along, across = _local(place, other_place, cos, sin)
     if along < other[HALF_LENGTH] and across < other[HALF_WIDTH]:
+        return True
+    apart = math.hypot(track[VX] - other[VX], track[VY] - other[VY])
+    if (
+        is_car(other)
+        and apart < _TOGETHER * min(track[SPEED], other[SPEED])
+        and along < other[HALF_LENGTH] + _MARGIN
+        and across < other[HALF_WIDTH] + _MARGIN
+    ):
         return True
     is_vague = track[EVIDENCE] < _SETTLED or (
         not is_car(track) and (away > SPARSE / 2 or (is_car(other) and not track[HAS_MOVED] and track[SPEED] < STILL))

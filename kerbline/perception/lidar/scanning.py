@@ -38,6 +38,8 @@ _CARRIAGEWAY = (LaneKind.DRIVING, LaneKind.PARKING, LaneKind.BIKING, LaneKind.BI
 _IS_CARRIAGEWAY = np.isin(list(LaneKind), _CARRIAGEWAY)
 _FACES = 0.25
 """The share of a cluster's cells that must be on such faces for the rest to count."""
+_FENCE = 1.0
+"""m round a car park within which its walls stand."""
 _OWN_BODY = 0.08
 """m round the car's box within which a return is from the car itself."""
 _KEPT_FOR = 0.16
@@ -48,7 +50,7 @@ _BODY_HEIGHT, _STEEPEST_BEAM = 0.7, math.radians(30.0)
 
 class Scanner:
     def __init__(self, road_map: RoadMap, vehicle: VehicleSpec) -> None:
-        self._map = road_map
+        self.use(road_map)
         self._body = np.array([vehicle.centre_ahead, vehicle.length / 2 + _OWN_BODY, vehicle.width / 2 + _OWN_BODY])
         self.cells: Array = np.zeros((0, CELL_COLUMNS))
         """Whoever tracks them writes their velocities in, and they are carried along by those."""
@@ -56,6 +58,11 @@ class Scanner:
         """The last sweep's, in the map's frame."""
         self._reach, self._scanned_at = np.zeros(SECTORS), np.full(SECTORS, -math.inf)
         self._t = -math.inf
+
+    def use(self, road_map: RoadMap) -> None:
+        self._map = road_map
+        bounds = [(each.area.min(axis=0) - _FENCE, each.area.max(axis=0) + _FENCE) for each in road_map.car_parks]
+        self._level = np.array(bounds).reshape(-1, 4)
 
     def scan(self, sweep: Sweep, ego: CarState, t: float) -> tuple[View, Sight]:
         axes, (_, _, height) = rotation(ego.yaw, ego.pitch), sweep.mount
@@ -69,10 +76,8 @@ class Scanner:
         # A sector at the seam is scanned in part each time, so it keeps its old cells too.
         whole = scanned & np.roll(scanned, 1) & np.roll(scanned, -1)
         old = _carry_on(self.cells, sensor, whole, t, min(t - self._t, _KEPT_FOR))
-        self.cells, self._t = (
-            np.concatenate([_without_banks(self._on_lanes(gather(points, heights, upright, sensor, t)), sensor), old]),
-            t,
-        )
+        new = _without_banks(self._on_lanes(gather(points, heights, upright, sensor, t)), sensor, self._level)
+        self.cells, self._t = np.concatenate([new, old]), t
         nearest, shadows = _first_things(self.cells, sensor, height, self._reach)
         view = View(sensor, nearest, shadows, max(height - _BODY_HEIGHT, 0.0) / math.tan(_STEEPEST_BEAM))
         return view, Sight(float(sensor[0]), float(sensor[1]), maximum_filter1d(self._reach, 3, mode="wrap"))
@@ -91,10 +96,18 @@ class Scanner:
         return cells.compress(kept, axis=0)
 
 
-def _without_banks(cells: Array, sensor: Array) -> Array:
-    """Off the lanes the ground may take any shape, so a cluster counts there only if it shows upright faces."""
-    labels, shows = cluster(cells, sensor), (cells[:, UPRIGHT] > 0.0) | ~np.isnan(cells[:, LANE_YAW])
-    return cells.compress(shows | (np.bincount(labels, shows) > _FACES * np.bincount(labels))[labels], axis=0)
+def _without_banks(cells: Array, sensor: Array, level: Array) -> Array:
+    """Off the lanes the ground may take any shape, so a cluster counts there only if it shows upright faces.
+
+    A row of `level` has the least x and y, and the most, of ground that has no banks.
+    """
+    kept, x, y = np.zeros(len(cells), dtype=bool), cells[:, CX], cells[:, CY]
+    for west, south, east, north in level.tolist():
+        kept |= (x > west) & (x < east) & (y > south) & (y < north)
+    rough = cells.compress(~kept, axis=0)
+    labels, shows = cluster(rough, sensor), (rough[:, UPRIGHT] > 0.0) | ~np.isnan(rough[:, LANE_YAW])
+    kept[~kept] = shows | (np.bincount(labels, shows) > _FACES * np.bincount(labels))[labels]
+    return cells.compress(kept, axis=0)
 
 
 @kernel

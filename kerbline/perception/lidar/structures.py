@@ -1,5 +1,6 @@
 """What stands beside the road and is too tall or too long for a road user: walls, pillars, poles and buildings."""
 
+import cv2
 import numpy as np
 
 from kerbline.perception.lidar.cells import CX, CY, GROUND, HEADROOM, LANE_YAW, SECTORS, TOP, sector_of
@@ -14,13 +15,15 @@ _KEPT_WITHIN, _CLEARED_WITHIN, _CLEAR_BY = 60.0, 30.0, 0.5
 """m. A remembered point this near is dropped once the rays on both sides of it pass it by this much."""
 _REFRESH = 0.5
 """s between two versions of the statics."""
+NEXT_TO, ON = 1, 2
 _PIXEL = 0.25
 _ACROSS = int(2 * _KEPT_WITHIN / _PIXEL) + 2
 
 
 @kernel
-def is_structure(cells: Array, labels: Array, moving: Array) -> Array:
-    """For each cell. Those on a lane, and those of a `moving` track, never are."""
+def is_structure(cells: Array, labels: Array, moving: Array, known: Array) -> Array:
+    """For each cell. Those on a lane, and those of a `moving` track, never are. What is `known` to be one does not make
+    its neighbours tall, or a car that passes a pillar would be part of it."""
     spans = np.empty((len(cells), 5))
     for row in range(len(cells)):
         spans[row, 0] = spans[row, 1] = np.inf
@@ -31,7 +34,11 @@ def is_structure(cells: Array, labels: Array, moving: Array) -> Array:
         beside[row] = np.isnan(cell[LANE_YAW]) and not moving[row]
         if beside[row]:
             span[0], span[1] = min(span[0], cell[CX]), min(span[1], cell[CY])
-            span[2], span[3], span[4] = max(span[2], cell[CX]), max(span[3], cell[CY]), max(span[4], cell[TOP])
+            span[2], span[3], span[4] = (
+                max(span[2], cell[CX]),
+                max(span[3], cell[CY]),
+                max(span[4], cell[TOP] * (not known[row])),
+            )
     for row in range(len(cells)):
         span = spans[labels[row]]
         beside[row] &= span[4] > _TALL or (span[2] - span[0]) ** 2 + (span[3] - span[1]) ** 2 > _LONG**2
@@ -45,10 +52,11 @@ class Structures:
         self.statics = NO_STATICS
         self._points: list[Array] = [np.zeros((0, 3))]
         self._due = -np.inf
-        self._held, self._corner = np.zeros((_ACROSS, _ACROSS), dtype=np.bool_), np.zeros(2)
+        self._held: Array = np.zeros((_ACROSS, _ACROSS), dtype=np.uint8)
+        self._corner = np.zeros(2)
 
     def hold(self, cells: Array) -> Array:
-        """Whether each cell is off the lanes and on a known structure. A glimpse of a wall is still the wall."""
+        """`ON` or `NEXT_TO` for each cell off the lanes that is so to a known structure, and 0 for the rest."""
         return _are_held(cells, self._held, self._corner)
 
     def update(self, cells: Array, sensor: Array, nearest: Array, blind: float, t: float) -> None:
@@ -62,13 +70,15 @@ class Structures:
         self.statics = Statics(points=self._points[0])
         self._corner = (sensor[:2] - _KEPT_WITHIN) // _PIXEL * _PIXEL
         columns, rows = ((self._points[0][:, :2] - self._corner) / _PIXEL).astype(np.int64).T
-        self._held[:] = False
-        self._held[columns, rows] = True
+        self._held[:] = 0
+        self._held[columns, rows] = NEXT_TO
+        self._held = cv2.dilate(self._held, np.ones((3, 3), np.uint8))
+        self._held[columns, rows] = ON
 
 
 @kernel
 def _are_held(cells: Array, held: Array, corner: Array) -> Array:
-    found = np.zeros(len(cells), dtype=np.bool_)
+    found = np.zeros(len(cells), dtype=np.uint8)
     for each in range(len(cells)):
         column, row = (cells[each, CX] - corner[0]) / _PIXEL, (cells[each, CY] - corner[1]) / _PIXEL
         if np.isnan(cells[each, LANE_YAW]) and 0.0 <= column < _ACROSS and 0.0 <= row < _ACROSS:

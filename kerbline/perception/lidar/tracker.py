@@ -7,15 +7,27 @@ import numpy as np
 from kerbline.config.errors import InputError
 from kerbline.config.settings import Perception
 from kerbline.perception.lidar import fitting
-from kerbline.perception.lidar.cells import CELL_VX, CELL_VY, CX, CY, FURTHEST, SEEN_AT, cluster, sparseness
+from kerbline.perception.lidar.cells import (
+    CELL_VX,
+    CELL_VY,
+    CX,
+    CY,
+    FURTHEST,
+    HEADROOM,
+    SEEN_AT,
+    TOP,
+    cluster,
+    sparseness,
+)
 from kerbline.perception.lidar.claims import claim_the_rest, claim_within
 from kerbline.perception.lidar.fitting import View
 from kerbline.perception.lidar.parked import BEHIND, LOOSE, ParkedCars
 from kerbline.perception.lidar.scanning import Scanner
-from kerbline.perception.lidar.structures import Structures, is_structure
+from kerbline.perception.lidar.structures import NEXT_TO, ON, Structures, is_structure
 from kerbline.perception.sight import Sight
 from kerbline.perception.track_table import ACTOR, AGE, DRIVES, EVIDENCE, HAS_MOVED, SHOWN, SPEED
 from kerbline.perception.tracking import Matches, Tracker, predict
+from kerbline.roads.car_park import CarPark
 from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import CONFIDENCE, KIND, VX, VY, ActorKind, Actors, X, Y
 from kerbline.scene.geometry import Array
@@ -49,10 +61,19 @@ class LidarTracker(Tracker):
     def _restart(self) -> None:
         self.scanner, self.structures = Scanner(self._map, self._vehicle), Structures()
         self.sight: Sight | None = None
-        with_bays = (car_park for car_park in self._map.car_parks if car_park.bays)
-        self._car_parks = [ParkedCars(each, _BAY_IDS + place * _IDS_A_CAR_PARK) for place, each in enumerate(with_bays)]
+        self._lay_out()
         self.parked = _NONE
         """An actor table of the cars in the bays of car parks. They have no tracks."""
+
+    def _lay_out(self) -> None:
+        with_bays = (car_park for car_park in self._map.car_parks if car_park.bays)
+        self._car_parks = [ParkedCars(each, _BAY_IDS + place * _IDS_A_CAR_PARK) for place, each in enumerate(with_bays)]
+
+    def expect(self, car_park: CarPark) -> None:
+        """Know of a car park that the map may lack."""
+        self._map = self._map.with_car_park(car_park)
+        self.scanner.use(self._map)
+        self._lay_out()
 
     def _match(self, scene: Scene, detected: Actors, memory: Array, dt: float) -> Matches:
         if scene.sweep is None:
@@ -60,23 +81,9 @@ class LidarTracker(Tracker):
         view, self.sight = self.scanner.scan(scene.sweep, scene.ego, scene.t)
         cells, expected = self.scanner.cells, predict(memory, dt)
         owners = claim_within(cells, memory, expected)
-        moves = (memory[:, SPEED] > DRIVES / 2) & (memory[:, SHOWN] > 0.0)
-        roles = np.full(len(cells), LOOSE, dtype=np.int8)
-        near = [each for each in self._car_parks if each.is_within(FURTHEST, view.sensor)]
-        for car_park in near:
-            car_park.update(self.scanner.points, cells, np.append(moves, False)[owners], view.sensor, roles)
-        self.parked = np.concatenate([_NONE, *(car_park.cars for car_park in near)])
-        has_moved = np.append(memory[:, HAS_MOVED] > 0.0, False)[owners]
-        fixed = (roles == BEHIND) | ((roles == LOOSE) & ~has_moved & self.structures.hold(cells))
-        rows = np.flatnonzero(roles == LOOSE)
-        rest = cells.take(rows, axis=0)
-        labels = cluster(rest, view.sensor)
-        static = fixed[rows] | is_structure(rest, labels, np.append(moves, False)[owners[rows]])
-        fixed[rows], rows, rest = static, rows[~static], rest.compress(~static, axis=0)
-        fresh = cells.compress(fixed & (cells[:, SEEN_AT] == scene.t), axis=0)
-        self.structures.update(fresh, view.sensor, view.nearest, view.blind, scene.t)
+        rows, rest, labels = self._set_aside_what_stands(view, memory, owners, scene.t)
         absorbed = _holds(owners, len(memory)) & ~_holds(owners[rows], len(memory))
-        owners, labels = owners[rows], _without(static, labels, rest, view.sensor)
+        owners = owners[rows]
         pieces = claim_the_rest(rest, labels, owners, memory, expected, view.sensor)
         groups = np.where(owners >= 0, owners, len(memory) + labels)
         order = np.argsort(groups.astype(np.min_scalar_type(len(memory) + len(rest))), kind="stable")  # a radix sort
@@ -84,6 +91,30 @@ class LidarTracker(Tracker):
         _note_velocities(cells, rows, owners, memory)
         covered, gone = _out_of_sight(memory, view)
         return Matches(table, tracks, covered, np.concatenate([np.flatnonzero(absorbed), pieces, gone]))
+
+    def _set_aside_what_stands(self, view: View, tracks: Array, owners: Array, t: float) -> tuple[Array, Array, Array]:
+        """Hand on the cells of parked cars and structures. Returns the rows of the rest, those cells and their labels."""
+        cells, shown = self.scanner.cells, np.append(tracks[:, SHOWN] > 0.0, False)[owners]
+        moves = shown & np.append(tracks[:, SPEED] > DRIVES / 2, False)[owners]
+        roles = np.full(len(cells), LOOSE, dtype=np.int8)
+        near = [each for each in self._car_parks if each.is_within(FURTHEST, view.sensor)]
+        for car_park in near:
+            car_park.update(self.scanner.points, cells, moves, view.sensor, roles)
+        self.parked = np.concatenate([_NONE, *(car_park.cars for car_park in near)])
+        # A glimpse of a wall is still the wall, and begins no track.
+        held = self.structures.hold(cells) * (roles == LOOSE)
+        drives = np.append((tracks[:, HAS_MOVED] > 0.0) & (tracks[:, KIND] == ActorKind.VEHICLE), False)[owners]
+        fixed, glimpsed = (roles == BEHIND) | (held == ON), (held == NEXT_TO) & (~shown | (cells[:, TOP] > HEADROOM))
+        rows = np.flatnonzero(roles == LOOSE)
+        rest = cells.take(rows, axis=0)
+        labels = cluster(rest, view.sensor)
+        fixed[rows] |= is_structure(rest, labels, (moves | drives)[rows], held[rows] > 0)
+        self.structures.update(
+            cells.compress(fixed & (cells[:, SEEN_AT] == t), axis=0), view.sensor, view.nearest, view.blind, t
+        )
+        static = (fixed | glimpsed)[rows]
+        rest = rest.compress(~static, axis=0)
+        return rows[~static], rest, _without(static, labels, rest, view.sensor)
 
 
 def _holds(owners: Array, tracks: int) -> Array:
