@@ -9,7 +9,19 @@ import math
 from typing import NamedTuple
 
 from kerbline.perception import estimated_motion
-from kerbline.perception.lidar.cells import CX, CY, FOOT, GROUND, LANE_YAW, SECTORS, TOP, sector_of, sparseness
+from kerbline.perception.lidar.cells import (
+    CX,
+    CY,
+    FOOT,
+    GROUND,
+    LANE_YAW,
+    OFF_LANE,
+    SECTORS,
+    SPARSE,
+    TOP,
+    sector_of,
+    sparseness,
+)
 from kerbline.perception.merging import extent
 from kerbline.perception.track_table import DRIVES, HAS_MOVED, SPEED, STILL
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, YAW, YAW_RATE, X, Y, Z
@@ -33,8 +45,10 @@ _WELL_IN_VIEW = 0.35
 _ON_AN_EDGE, _PRIOR_WEIGHT, _MOST_CELLS = 0.25, 3.0, 120
 """No cell counts for more than these metres off an edge, and a radian off the prior for these."""
 _HEADING_GAIN, _TURN_GAIN, _TURN_KEPT = 0.7, 1.5, 0.85
+_ALONG_THE_LANE, _COURSE_WHEN_SPARSE = 0.15, 0.35
+"""rad within which a car follows its lane, and by which its course may seem to leave it at a sparseness of 1."""
 _COARSE, _FINE = math.radians(5.0), math.radians(1.0)
-_NOISE, _NOISE_WHEN_SPARSE, _NOISE_UNANCHORED = 0.08, 0.2, 0.6
+_NOISE, _NOISE_WHEN_SPARSE, _NOISE_UNANCHORED = 0.08, 0.25, 0.6
 """m; of a box's place."""
 _MISSED_EDGE, _PULL = 0.5, 0.3
 """m by which the points may fall short of an edge that is seen from the side, at a sparseness of 1; and the share of
@@ -101,6 +115,17 @@ def _lane_heading(cells: Array, near: float) -> float:
 
 
 @inner
+def _lane_middle(cells: Array, yaw: float, near: float) -> float:
+    """How far to the left, for this heading, the middle of the cells' lane lies; NaN if no lane runs that way."""
+    cos, sin, best = math.cos(yaw), math.sin(yaw), math.nan
+    for cell in cells:
+        if abs(_off(cell[LANE_YAW] - yaw, math.pi)) < _ALONG_THE_LANE:
+            middle = cell[CY] * cos - cell[CX] * sin - cell[OFF_LANE] * math.cos(cell[LANE_YAW] - yaw)
+            best = best if abs(best - near) < abs(middle - near) else middle
+    return best
+
+
+@inner
 def _lengthwise(cells: Array, yaw: float) -> float:
     """A quarter turn more, if what was taken for the width is too much for one."""
     back, front, right, left = extent(cells, yaw)
@@ -142,10 +167,11 @@ def _shows_face(cells: Array, yaw: float, view: View) -> bool:
 
 @inner
 def _lay(
-    cells: Array, yaw: float, view: View, x: float, y: float, old: float, half: float
+    cells: Array, yaw: float, view: View, x: float, y: float, old: float, half: float, likely: float
 ) -> tuple[float, float, bool]:
     """Along one axis of a box that was expected at x, y with half size `old`: where its middle is now, how much of
-    the difference is due to its new size, and whether a face fixed it."""
+    the difference is due to its new size, and whether a face fixed it. Where the cells leave doubt, it is drawn to the
+    `likely` place, unless that is NaN."""
     cos, sin = math.cos(yaw), math.sin(yaw)
     low, high, _, _ = extent(cells, yaw)
     eye, expected = view.sensor[0] * cos + view.sensor[1] * sin, x * cos + y * sin
@@ -159,6 +185,9 @@ def _lay(
         last, grown = min(last, first + doubt), old - half
     is_fixed = last - first < doubt + 4 * _SKIN
     middle = min(max(expected + grown, first), last)
+    if not math.isnan(likely):
+        drawn = min(sparseness(away), 1.0) * (min(max(likely, first), last) - middle)
+        return middle + drawn, grown + drawn, is_fixed
     if is_fixed:
         return middle + _PULL * ((first + last) / 2 - middle), grown, True
     return middle, min(max(middle - expected, -abs(half - old)), abs(half - old)), False
@@ -195,7 +224,7 @@ def _place(track: Array, cells: Array, view: View, x: float, y: float) -> tuple[
     """Measure the track and lay its box: x and y, the shift in each that is no motion, and whether faces fixed it."""
     yaw, half_length, half_width = track[YAW], track[HALF_LENGTH], track[HALF_WIDTH]
     _measure(track, cells, view)
-    along, longer, fixed = _lay(cells, yaw, view, x, y, half_length, track[HALF_LENGTH])
+    along, longer, fixed = _lay(cells, yaw, view, x, y, half_length, track[HALF_LENGTH], math.nan)
     foot = math.inf
     for cell in cells:
         foot = min(foot, cell[FOOT])
@@ -203,8 +232,10 @@ def _place(track: Array, cells: Array, view: View, x: float, y: float) -> tuple[
         back, front, _, _ = extent(cells, yaw)
         expected = x * math.cos(yaw) + y * math.sin(yaw) + longer
         along, fixed = min(max(expected, front - track[HALF_LENGTH]), back + track[HALF_LENGTH]), False
-    across, wider, _ = _lay(cells, yaw + math.pi / 2, view, x, y, half_width, track[HALF_WIDTH])
     cos, sin = math.cos(yaw), math.sin(yaw)
+    is_far = math.hypot(x - view.sensor[0], y - view.sensor[1]) > SPARSE / 2
+    likely = _lane_middle(cells, yaw, y * cos - x * sin) if is_far and is_car(track) else math.nan
+    across, wider, _ = _lay(cells, yaw + math.pi / 2, view, x, y, half_width, track[HALF_WIDTH], likely)
     return (
         along * cos - across * sin,
         along * sin + across * cos,
@@ -262,14 +293,18 @@ def _turn(track: Array, cells: Array, sparse: float) -> None:
     vx, vy, spread = estimated_motion.velocity(track)
     speed, prior, span = math.hypot(vx, vy), track[YAW], math.pi / 4
     drives = track[SPEED] > DRIVES / 2 and speed > 3 * spread
+    if not drives and sparse > 1.0:
+        off_lane = _off(_lane_heading(cells, prior) - prior, math.pi)
+        prior += off_lane if abs(off_lane) < span else 0.0
     if drives:
         prior, span = prior + _off(math.atan2(vy, vx) - prior, math.pi), math.pi / 8
         off_lane = _off(_lane_heading(cells, prior) - prior, math.pi)
-        prior += off_lane if abs(off_lane) < (1.0 + 3 * sparse) * spread / speed else 0.0
+        doubt = (1.0 + 3 * sparse) * spread / speed + _COURSE_WHEN_SPARSE * sparse**2
+        prior += off_lane if abs(off_lane) < doubt else 0.0
         if abs(off_lane) < span and speed > _RIDING:  # From behind, a rider looks like someone who runs.
             track[SEEN_LENGTH] = max(track[SEEN_LENGTH], _BIKE_LENGTH)
     has_sides = is_car(track) or track[SEEN_LENGTH] > 1.0
-    yaw = _heading(cells, prior, _PRIOR_WEIGHT, span) if has_sides else prior
+    yaw = _heading(cells, prior, _PRIOR_WEIGHT * (1.0 + drives * sparse), span) if has_sides else prior
     error = (yaw if drives else _lengthwise(cells, yaw)) - track[YAW]
     if abs(error) > math.pi / 8:
         track[YAW], track[YAW_RATE] = track[YAW] + error, 0.0

@@ -15,6 +15,7 @@ from kerbline.perception.lidar.cells import (
     GROUND,
     LANE_YAW,
     LOWEST,
+    OFF_LANE,
     SECTORS,
     SEEN_AT,
     TOP,
@@ -90,6 +91,7 @@ class Scanner:
         is_driven = _IS_CARRIAGEWAY[table.kind[lanes]]
         cells[:, LANE_YAW] = np.nan
         cells[rows[is_driven], LANE_YAW] = -matches[is_driven, 4]
+        cells[rows[is_driven], OFF_LANE] = matches[is_driven, 3]
         above = cells[rows, GROUND] + cells[rows, TOP] - table.sample(lanes, matches[:, 2])[:, 2]
         kept = np.ones(len(cells), dtype=bool)
         kept[rows], kept[rows[above > LOWEST]] = False, True

@@ -23,10 +23,11 @@ from kerbline.perception.lidar.claims import claim_the_rest, claim_within
 from kerbline.perception.lidar.fitting import View
 from kerbline.perception.lidar.parked import BEHIND, LOOSE, ParkedCars
 from kerbline.perception.lidar.scanning import Scanner
+from kerbline.perception.lidar.steadying import steadied
 from kerbline.perception.lidar.structures import NEXT_TO, ON, Structures, is_structure
 from kerbline.perception.sight import Sight
 from kerbline.perception.track_table import ACTOR, AGE, DRIVES, EVIDENCE, HAS_MOVED, SHOWN, SPEED
-from kerbline.perception.tracking import Matches, Tracker, predict
+from kerbline.perception.tracking import Matches, Tracker, Tracks, predict
 from kerbline.roads.car_park import CarPark
 from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import CONFIDENCE, KIND, VX, VY, ActorKind, Actors, X, Y
@@ -74,6 +75,9 @@ class LidarTracker(Tracker):
         self._map = self._map.with_car_park(car_park)
         self.scanner.use(self._map)
         self._lay_out()
+
+    def update(self, scene: Scene, detected: Actors) -> Tracks:
+        return steadied(super().update(scene, detected), self._map, scene.ego)
 
     def _match(self, scene: Scene, detected: Actors, memory: Array, dt: float) -> Matches:
         if scene.sweep is None:
