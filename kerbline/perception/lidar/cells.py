@@ -7,10 +7,9 @@ import numpy as np
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import allocating_inner, inner, kernel
 
-CX, CY, GROUND, FOOT, TOP, UPRIGHT, SEEN_AT, LANE_YAW, OFF_LANE, CELL_VX, CELL_VY, CELL_COLUMNS = range(12)
+CX, CY, GROUND, FOOT, TOP, UPRIGHT, SEEN_AT, LANE_YAW, CELL_VX, CELL_VY, CELL_COLUMNS = range(11)
 """A point in the cell; the ground's height, and the lowest and highest points' above it; 1 if it is on an upright face;
-the sweep's time; the heading of the lane that it is on, or NaN, and how far to the left of its middle it is; and the
-velocity of the track that it belongs to."""
+the sweep's time; the heading of the lane that it is on, or NaN; and the velocity of the track that it belongs to."""
 SECTORS = 360
 FURTHEST = 100.0
 """m. Returns from further away are not used."""

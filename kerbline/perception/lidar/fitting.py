@@ -15,7 +15,6 @@ from kerbline.perception.lidar.cells import (
     FOOT,
     GROUND,
     LANE_YAW,
-    OFF_LANE,
     SECTORS,
     SPARSE,
     TOP,
@@ -28,7 +27,8 @@ from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, YAW, YAW_RATE
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import allocating_inner, inner
 
-SEEN_LENGTH, SEEN_WIDTH, COLUMNS = range(estimated_motion.COLUMNS, estimated_motion.COLUMNS + 3)
+SEEN_LENGTH, SEEN_WIDTH, ON_LANE, LANE_MIDDLE, COLUMNS = range(estimated_motion.COLUMNS, estimated_motion.COLUMNS + 5)
+"""What has been seen of a track's size; its lane's heading, and how far to its left that lane's middle is, or NaN."""
 CAR_LENGTH, CAR_WIDTH = (3.8, 6.0), (1.75, 3.0)
 """m; the least that a car is given, and the most that is believed."""
 LORRY_HEIGHT, _LORRY_LENGTH = 2.0, 19.0
@@ -105,27 +105,6 @@ def _heading(cells: Array, prior: float, weight: float, span: float) -> float:
 
 
 @inner
-def _lane_heading(cells: Array, near: float) -> float:
-    """Of the lanes under the cells, the one that lies most along `near`; NaN if there is none."""
-    best, least = math.nan, math.inf
-    for cell in cells:
-        if abs(_off(cell[LANE_YAW] - near, math.pi)) < least:
-            best, least = cell[LANE_YAW], abs(_off(cell[LANE_YAW] - near, math.pi))
-    return best
-
-
-@inner
-def _lane_middle(cells: Array, yaw: float, near: float) -> float:
-    """How far to the left, for this heading, the middle of the cells' lane lies; NaN if no lane runs that way."""
-    cos, sin, best = math.cos(yaw), math.sin(yaw), math.nan
-    for cell in cells:
-        if abs(_off(cell[LANE_YAW] - yaw, math.pi)) < _ALONG_THE_LANE:
-            middle = cell[CY] * cos - cell[CX] * sin - cell[OFF_LANE] * math.cos(cell[LANE_YAW] - yaw)
-            best = best if abs(best - near) < abs(middle - near) else middle
-    return best
-
-
-@inner
 def _lengthwise(cells: Array, yaw: float) -> float:
     """A quarter turn more, if what was taken for the width is too much for one."""
     back, front, right, left = extent(cells, yaw)
@@ -187,7 +166,7 @@ def _lay(
     middle = min(max(expected + grown, first), last)
     if not math.isnan(likely):
         drawn = min(sparseness(away), 1.0) * (min(max(likely, first), last) - middle)
-        return middle + drawn, grown + drawn, is_fixed
+        return middle + drawn, min(max(middle + drawn - expected, -abs(half - old)), abs(half - old)), is_fixed
     if is_fixed:
         return middle + _PULL * ((first + last) / 2 - middle), grown, True
     return middle, min(max(middle - expected, -abs(half - old)), abs(half - old)), False
@@ -234,7 +213,9 @@ def _place(track: Array, cells: Array, view: View, x: float, y: float) -> tuple[
         along, fixed = min(max(expected, front - track[HALF_LENGTH]), back + track[HALF_LENGTH]), False
     cos, sin = math.cos(yaw), math.sin(yaw)
     is_far = math.hypot(x - view.sensor[0], y - view.sensor[1]) > SPARSE / 2
-    likely = _lane_middle(cells, yaw, y * cos - x * sin) if is_far and is_car(track) else math.nan
+    likely = math.nan
+    if is_far and is_car(track) and abs(_off(track[ON_LANE] - yaw, math.pi)) < _ALONG_THE_LANE:
+        likely = y * cos - x * sin + track[LANE_MIDDLE] * math.cos(track[ON_LANE] - yaw)
     across, wider, _ = _lay(cells, yaw + math.pi / 2, view, x, y, half_width, track[HALF_WIDTH], likely)
     return (
         along * cos - across * sin,
@@ -255,7 +236,7 @@ def first_box(track: Array, cells: Array, view: View) -> None:
         if math.isnan(lane)
         else _heading(cells, lane, _PRIOR_WEIGHT, math.pi / 4)
     )
-    track[YAW] = _lengthwise(cells, yaw)
+    track[YAW], track[ON_LANE] = _lengthwise(cells, yaw), math.nan
     track[X], track[Y], _, _, _ = _place(track, cells, view, cells[0, CX], cells[0, CY])
 
 
@@ -294,11 +275,11 @@ def _turn(track: Array, cells: Array, sparse: float) -> None:
     speed, prior, span = math.hypot(vx, vy), track[YAW], math.pi / 4
     drives = track[SPEED] > DRIVES / 2 and speed > 3 * spread
     if not drives and sparse > 1.0:
-        off_lane = _off(_lane_heading(cells, prior) - prior, math.pi)
+        off_lane = _off(track[ON_LANE] - prior, math.pi)
         prior += off_lane if abs(off_lane) < span else 0.0
     if drives:
         prior, span = prior + _off(math.atan2(vy, vx) - prior, math.pi), math.pi / 8
-        off_lane = _off(_lane_heading(cells, prior) - prior, math.pi)
+        off_lane = _off(track[ON_LANE] - prior, math.pi)
         doubt = (1.0 + 3 * sparse) * spread / speed + _COURSE_WHEN_SPARSE * sparse**2
         prior += off_lane if abs(off_lane) < doubt else 0.0
         if abs(off_lane) < span and speed > _RIDING:  # From behind, a rider looks like someone who runs.

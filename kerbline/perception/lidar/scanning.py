@@ -15,7 +15,6 @@ from kerbline.perception.lidar.cells import (
     GROUND,
     LANE_YAW,
     LOWEST,
-    OFF_LANE,
     SECTORS,
     SEEN_AT,
     TOP,
@@ -26,6 +25,7 @@ from kerbline.perception.lidar.cells import (
 )
 from kerbline.perception.lidar.fitting import View
 from kerbline.perception.lidar.ground import heights_above_ground
+from kerbline.perception.lidar.lanes import CARRIAGEWAY, turns
 from kerbline.perception.sight import Sight
 from kerbline.roads.model import LaneKind, RoadMap
 from kerbline.scene.geometry import Array
@@ -35,8 +35,7 @@ from kerbline.scene.scene import CarState
 from kerbline.scene.sweep import Sweep
 from kerbline.scene.vehicle import VehicleSpec
 
-_CARRIAGEWAY = (LaneKind.DRIVING, LaneKind.PARKING, LaneKind.BIKING, LaneKind.BIDIRECTIONAL, LaneKind.STOP)
-_IS_CARRIAGEWAY = np.isin(list(LaneKind), _CARRIAGEWAY)
+_IS_CARRIAGEWAY = np.isin(list(LaneKind), CARRIAGEWAY)
 _FACES = 0.25
 """The share of a cluster's cells that must be on such faces for the rest to count."""
 _FENCE = 1.0
@@ -88,10 +87,10 @@ class Scanner:
         table, places = self._map.table, np.column_stack([cells[:, [CX, CY]], cells[:, GROUND] + cells[:, FOOT]])
         matches = self._map.match_lanes(np.column_stack([places, np.zeros(len(cells))]), tuple(LaneKind))
         rows, lanes = matches[:, 0].astype(np.int64), matches[:, 1].astype(np.int64)
-        is_driven = _IS_CARRIAGEWAY[table.kind[lanes]]
+        driven = np.flatnonzero(_IS_CARRIAGEWAY[table.kind[lanes]])
+        driven = driven[np.argsort(-turns(table, lanes[driven]), kind="stable")]  # The straightest is written last.
         cells[:, LANE_YAW] = np.nan
-        cells[rows[is_driven], LANE_YAW] = -matches[is_driven, 4]
-        cells[rows[is_driven], OFF_LANE] = matches[is_driven, 3]
+        cells[rows[driven], LANE_YAW] = -matches[driven, 4]
         above = cells[rows, GROUND] + cells[rows, TOP] - table.sample(lanes, matches[:, 2])[:, 2]
         kept = np.ones(len(cells), dtype=bool)
         kept[rows], kept[rows[above > LOWEST]] = False, True

@@ -14,6 +14,7 @@ from kerbline.perception.lidar.cells import (
     CY,
     FURTHEST,
     HEADROOM,
+    LANE_YAW,
     SEEN_AT,
     TOP,
     cluster,
@@ -21,9 +22,9 @@ from kerbline.perception.lidar.cells import (
 )
 from kerbline.perception.lidar.claims import claim_the_rest, claim_within
 from kerbline.perception.lidar.fitting import View
+from kerbline.perception.lidar.lanes import note_lanes, steadied
 from kerbline.perception.lidar.parked import BEHIND, LOOSE, ParkedCars
 from kerbline.perception.lidar.scanning import Scanner
-from kerbline.perception.lidar.steadying import steadied
 from kerbline.perception.lidar.structures import NEXT_TO, ON, Structures, is_structure
 from kerbline.perception.sight import Sight
 from kerbline.perception.track_table import ACTOR, AGE, DRIVES, EVIDENCE, HAS_MOVED, SHOWN, SPEED
@@ -44,6 +45,8 @@ _WELL_KNOWN = 5.0
 """The evidence that a track needs to be remembered out of sight."""
 _UNDER_THE_BEAMS = 1.5
 """Times the blind range, within which something low may be missed."""
+_BESIDE_THE_ROAD = 45.0
+"""m beyond which nothing off the lanes begins a track. The few returns from a fence would race along it."""
 _BAY_IDS, _IDS_A_CAR_PARK = 1_500_000, 10_000
 _NONE = np.zeros((0, ACTOR))
 
@@ -84,6 +87,7 @@ class LidarTracker(Tracker):
             raise InputError("perception.source is lidar, but the scene has no sweep; see `mount_lidar`")
         view, self.sight = self.scanner.scan(scene.sweep, scene.ego, scene.t)
         cells, expected = self.scanner.cells, predict(memory, dt)
+        note_lanes(memory, expected, self._map, view.sensor)
         owners = claim_within(cells, memory, expected)
         rows, rest, labels = self._set_aside_what_stands(view, memory, owners, scene.t)
         absorbed = _holds(owners, len(memory)) & ~_holds(owners[rows], len(memory))
@@ -109,6 +113,8 @@ class LidarTracker(Tracker):
         held = self.structures.hold(cells) * (roles == LOOSE)
         drives = np.append((tracks[:, HAS_MOVED] > 0.0) & (tracks[:, KIND] == ActorKind.VEHICLE), False)[owners]
         fixed, glimpsed = (roles == BEHIND) | (held == ON), (held == NEXT_TO) & (~shown | (cells[:, TOP] > HEADROOM))
+        away = np.square(cells[:, CX] - view.sensor[0]) + np.square(cells[:, CY] - view.sensor[1])
+        glimpsed |= (away > _BESIDE_THE_ROAD**2) & np.isnan(cells[:, LANE_YAW]) & ~shown
         rows = np.flatnonzero(roles == LOOSE)
         rest = cells.take(rows, axis=0)
         labels = cluster(rest, view.sensor)
