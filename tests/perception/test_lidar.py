@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import kerbline as kl
+from kerbline.perception.grid import is_static
 from kerbline.perception.lidar.cells import LOWEST
 from kerbline.perception.lidar.ground import heights_above_ground
 from kerbline.perception.pipeline import Perceiver
@@ -60,6 +61,37 @@ def test_a_parked_car_stands_while_it_is_passed_and_a_wall_goes_into_the_grid(to
     assert [(car.vx, car.vy) for car in cars[1:]] == [pytest.approx((-6.0, 0.0), abs=0.5)]
     cells = perceiver.grid.cells
     assert np.ptp(cells[:, 0]) > 40.0 and cells[:, 1].max() < LANE - 3.7
+
+
+def test_each_taken_bay_holds_one_standing_car_until_it_has_left_and_no_wall_is_a_track():
+    town = kl.load_map("Kerbton")
+    world, bays = kl.BuiltinWorld(town), {bay.id: bay.box for bay in town.car_parks[0].bays}
+    vehicle = world.spawn_ego(Pose(2.0, 65.0, 0.0), z=0.0)
+    cars = {name: world.spawn("vehicle.audi.tt", bays[name].pose, 0.0) for name in ("D-1", "D-2", "D-3", "D-5")}
+    world.mount_lidar()
+    perceiver = Perceiver(LIDAR.perception, town, vehicle)
+    for tick in range(90):
+        world.simulation.teleport(world.ego_id, Pose(2.0 + 0.25 * tick, 65.0, 0.0), 0.0)
+        if tick == 80:
+            world.remove(cars.pop("D-2"))
+        world.tick()
+        _, tracks = perceiver.perceive(world.observe())
+        assert tracks.speed.max(initial=0.0) < 1.0
+    found = sorted(actor.box[:2] for actor in tracks.actors if not is_static(actor.id))
+    assert np.array(found) == pytest.approx(np.array([bays[name][:2] for name in cars]), abs=0.15)
+
+
+def test_a_far_stream_keeps_to_its_lane(town):
+    world, vehicle = street(town)
+    starts = {world.spawn("vehicle.tesla.model3", Pose(x, LANE + 3.5, np.pi), 0.0): x for x in range(250, 300, 12)}
+    perceiver, moving = Perceiver(LIDAR.perception, town, vehicle), []
+    for tick in range(60):
+        for car, x in starts.items():
+            world.move(car, Pose(x - 0.55 * tick, LANE + 3.5, np.pi), 0.0, 11.0)
+        world.tick()
+        moving += [actor for actor in perceiver.perceive(world.observe())[1].actors if actor.speed > 2.0]
+    assert len(moving) > 120 and max(abs(actor.vy) for actor in moving) < 0.25
+    assert min(actor.y - actor.half_width for actor in moving) > LANE + 1.75
 
 
 def drive(world, driver, seconds, spoil=lambda scene: scene):

@@ -99,7 +99,7 @@ def _annotated(road_map: RoadMap, path: Path, z: float, end_s: float) -> Referen
 
 
 def _signs_beside(road_map: RoadMap, path: Path, z: float, vehicle: VehicleSpec, line: ReferenceLine) -> list[Control]:
-    """Off the lanes a car counts as being in the nearest, so it stops where it draws level with that lane's stop sign."""
+    """Off the lanes a car counts as being in the nearest, so it stops level with that lane's stop sign."""
     if not road_map.car_parks:
         return []
     controls, known = [], {control.signal_id for control in line.controls}

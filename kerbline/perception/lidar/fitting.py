@@ -178,11 +178,13 @@ def _measure(track: Array, cells: Array, view: View) -> None:
     back, front, right, left = extent(cells, track[YAW])
     dx, dy = cells[0, CX] - view.sensor[0], cells[0, CY] - view.sensor[1]
     slant, top, ground = math.atan2(dy, dx) - track[YAW], 0.0, 0.0
+    nearest = math.hypot(track[X] - view.sensor[0], track[Y] - view.sensor[1]) - track[HALF_LENGTH]
+    shows_all = nearest > view.blind or track[SPEED] >= STILL
     for column, seen, in_view in (
         (SEEN_LENGTH, front - back, math.sin(slant)),
         (SEEN_WIDTH, left - right, math.cos(slant)),
     ):
-        share = _FORGETTING * (abs(in_view) > _WELL_IN_VIEW) if is_car(track) else 4 * _FORGETTING
+        share = _FORGETTING * (shows_all and abs(in_view) > _WELL_IN_VIEW) if is_car(track) else 4 * _FORGETTING
         track[column] = max(seen, track[column] + share * (seen - track[column]))
     for cell in cells:
         top, ground = max(top, cell[TOP]), ground + cell[GROUND] / len(cells)
@@ -214,7 +216,12 @@ def _place(track: Array, cells: Array, view: View, x: float, y: float) -> tuple[
     cos, sin = math.cos(yaw), math.sin(yaw)
     is_far = math.hypot(x - view.sensor[0], y - view.sensor[1]) > SPARSE / 2
     likely = math.nan
-    if is_far and is_car(track) and abs(_off(track[ON_LANE] - yaw, math.pi)) < _ALONG_THE_LANE:
+    if (
+        is_far
+        and track[SPEED] > DRIVES
+        and is_car(track)
+        and abs(_off(track[ON_LANE] - yaw, math.pi)) < _ALONG_THE_LANE
+    ):
         likely = y * cos - x * sin + track[LANE_MIDDLE] * math.cos(track[ON_LANE] - yaw)
     across, wider, _ = _lay(cells, yaw + math.pi / 2, view, x, y, half_width, track[HALF_WIDTH], likely)
     return (

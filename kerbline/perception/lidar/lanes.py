@@ -19,7 +19,7 @@ CARRIAGEWAY = (LaneKind.DRIVING, LaneKind.PARKING, LaneKind.BIKING, LaneKind.BID
 _BESIDE = 0.8
 """m outside a lane within which a track may still be in it."""
 _HEADING_MISFIT, _OFFSET_MISFIT, _TURN_MISFIT = 3.0, 0.4, 0.6
-"""For a radian off a lane's heading when near, a metre off its middle, and a radian that it turns at a sparseness of 1."""
+"""For a radian off a near lane's heading, a metre off its middle, and a radian that a far one turns."""
 _ROLLS = 2.0
 """m/s from which a track's course is compared with its lane's."""
 _ASTRAY, _ASTRAY_OUR_WAY = (0.35, 1.8), (0.15, 0.8)
@@ -38,7 +38,7 @@ def turns(table: LaneTable, lanes: Array) -> Array:
 
 
 def note_lanes(tracks: Array, expected: Array, road_map: RoadMap, sensor: Array) -> None:
-    """Write in the lane that fits each track best where it is expected. In doubt it is the one that goes straight on."""
+    """Write in the lane that fits each track best where it is expected. In doubt it is the straightest."""
     places = np.column_stack([expected[:, :2], tracks[:, Z], tracks[:, YAW]])
     matches = road_map.match_lanes(places, CARRIAGEWAY, _BESIDE)
     _note_lanes(tracks, matches, turns(road_map.table, matches[:, 1].astype(np.int64)), sensor)

@@ -101,7 +101,7 @@ class LidarTracker(Tracker):
         return Matches(table, tracks, covered, np.concatenate([np.flatnonzero(absorbed), pieces, gone]))
 
     def _set_aside_what_stands(self, view: View, tracks: Array, owners: Array, t: float) -> tuple[Array, Array, Array]:
-        """Hand on the cells of parked cars and structures. Returns the rows of the rest, those cells and their labels."""
+        """Hand on the cells of parked cars and structures. Returns the rest: their rows, cells and labels."""
         cells, shown = self.scanner.cells, np.append(tracks[:, SHOWN] > 0.0, False)[owners]
         moves = shown & np.append(tracks[:, SPEED] > DRIVES / 2, False)[owners]
         roles = np.full(len(cells), LOOSE, dtype=np.int8)

@@ -1,8 +1,8 @@
 """Casting rays from one point at triangles.
 
 Every sensor's rays come in fans, each in one upright plane of the sensor: a camera's column of pixels, or a LiDAR's
-beams at one angle. Each edge of a triangle bounds the slopes in a fan, and the rays within all three bounds hit. So each
-triangle is visited once and only rays that hit it are touched, which needs no tree to be built as the actors move.
+beams at one angle. Each edge of a triangle bounds the slopes in a fan, and the rays within all three bounds hit. So
+each triangle is visited once and only rays that hit it are touched, and no tree is built as the actors move.
 """
 
 import math

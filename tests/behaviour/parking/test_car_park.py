@@ -7,10 +7,12 @@ from benchmarks.parking_closed_loop import drive
 from kerbline import BuiltinWorld, Driver, Mission, Pose, Waypoint, load_car_park, load_map, load_settings, plan_route
 from kerbline.behaviour.parking.aisles import Aisles, in_front_of
 from kerbline.behaviour.parking.bay_search import BaySearch
+from kerbline.behaviour.parking.course import Course
 from kerbline.behaviour.parking.ground import drivable_ground
 from kerbline.roads.car_park import inside
 from kerbline.scene.actors import Actor, ActorKind, Actors
 from kerbline.scene.geometry import Box
+from kerbline.scene.plan import Path
 from kerbline.scene.scene import CarState, Scene
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -89,3 +91,17 @@ def test_a_bay_that_was_seen_taken_is_looked_at_again_when_no_other_is_left(town
     search = BaySearch(town.car_parks[0], CAR, False)
     assert search.next_leg(Scene(0.0, CarState(*GATE), full_but(town, "E-4")))
     assert search.next_leg(Scene(0.0, CarState(*GATE), full_but(town, "A-6"))).y > 80.0
+
+
+@pytest.mark.parametrize("northwards", [True, False])
+def test_an_aisle_beside_a_street_has_the_stop_sign_of_the_nearest_lane(town, tmp_path, northwards):
+    (tmp_path / "yard.yaml").write_text(
+        "area: [[7, -110], [22, -110], [22, -70], [7, -70]]\nentrances: [{x: 7, y: -75}]\n"
+        "bays: [{x: 18, y: -75, yaw: 0}]"
+    )
+    with_yard, ends = town.with_car_park(load_car_park(tmp_path / "yard.yaml")), [(11.0, 72.0), (11.0, 98.0)]
+    aisle = Path.through(np.linspace(*ends[:: 1 if northwards else -1], 50))
+    line = Course.along(with_yard, CAR, aisle, False, 0.0).line
+    stops = [line.path.pose_at(control.trigger).y for control in line.controls]
+    level = [sign.trigger.y for sign in town.signals.values() if math.dist(sign.trigger[:2], (1.75, 92.0)) < 3.0]
+    assert len(level) == 1 and stops == pytest.approx(level * northwards, abs=0.5)
