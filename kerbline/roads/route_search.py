@@ -11,7 +11,8 @@ import numpy as np
 
 from kerbline.roads.graph import USABLE_WIDTH, open_sides
 from kerbline.roads.model import Lane, LanePosition, RoadMap
-from kerbline.roads.turning import has_room_before, is_hairpin, is_sharp, turns_from
+from kerbline.roads.turning import Turn, has_room_before, is_hairpin, is_sharp, places_to_turn, turn_at
+from kerbline.scene.geometry import Array, Pose
 from kerbline.scene.vehicle import VehicleSpec
 
 CHANGE_LENGTHS = (60.0, 40.0, 25.0, 15.0, 8.0)
@@ -28,6 +29,8 @@ CRAMPED_TURN = 4
 """A hairpin with no room to turn before it costs this many times as much."""
 AFTER_A_TURN = 10.0
 """The car is back in lane this far beyond the place of its turn."""
+NEAR_THE_GOAL = 90.0
+"""Within this many metres of the goal, which leaves room for a lane change, every place to turn is tried."""
 SEARCH_SLACK = 80.0
 """Once one target is reached, the others are given up when they cost this much more."""
 
@@ -122,7 +125,7 @@ class RouteSearch:
             if estimate > budget:
                 break
             if task is _Task.TURN:
-                push(self._turns(trail))
+                push(self._turns(trail, targets, aim))
                 continue
             if task is _Task.ARRIVE:
                 reached.setdefault(trail.lane, trail)
@@ -153,16 +156,33 @@ class RouteSearch:
     def _is_open(self, step: Trail) -> bool:
         return not self._closed or all(self._closed_at(piece.lane, piece.start) > piece.end for piece in step.pieces)
 
-    def _turns(self, trail: Trail) -> Iterator[Trail]:
+    def _turns(self, trail: Trail, targets: dict[int, float], aim: Pose) -> Iterator[Trail]:
         lane = self._lanes[trail.lane]
         closed_at = self._closed_at(lane.index, trail.s)
         if self._closed and lane.successors:
             closed_at = min(closed_at, lane.length + max(self._closed_at(after, 0.0) for after in lane.successors))
-        for turn in turns_from(self._map, self._vehicle, lane, trail.s, closed_at):
+        for turn in self._worth_trying(trail, places_to_turn(self._map, lane, trail.s, closed_at), aim):
             joined = min(turn.lane_s + AFTER_A_TURN, self._lanes[turn.lane].length)
+            goal = targets.get(turn.lane, math.inf)
+            if turn.lane_s <= goal < joined and goal < 2 * AFTER_A_TURN and not lane.successors:
+                joined = goal  # So near a dead end there is no turning any further on.
             pieces = Piece(lane.index, trail.s, turn.s), Piece(turn.lane, turn.lane_s, joined, turned=True)
             cost = TURN_COST + sum(piece.end - piece.start for piece in pieces)
             yield Trail(trail.cost + cost, turn.lane, joined, pieces, trail)
+
+    def _worth_trying(self, trail: Trail, places: Array, aim: Pose) -> Iterator[Turn]:
+        """The turns that fit near the goal; and elsewhere the first, and one that leaves room for a lane change more.
+
+        Any later one would come back through the same place, and so would a second turn straight after a first.
+        """
+        lane = self._lanes[trail.lane]
+        to_go = np.hypot(np.interp(places, lane.s, lane.x) - aim.x, np.interp(places, lane.s, lane.y) - aim.y)
+        has_turned = bool(trail.pieces) and trail.pieces[-1].turned
+        due, gaps = math.inf if has_turned else -math.inf, iter((CHANGE_LENGTHS[0], math.inf))
+        for s, distance in zip(places.tolist(), to_go.tolist(), strict=True):
+            if (s >= due or distance < NEAR_THE_GOAL) and (turn := turn_at(self._map, self._vehicle, lane, s)):
+                due = s + next(gaps) if s >= due else due
+                yield turn
 
     def _steps(self, trail: Trail, targets: dict[int, float], forced: bool) -> Iterator[Trail]:
         lane = self._lanes[trail.lane]

@@ -62,14 +62,14 @@ def has_room_before(road_map: RoadMap, vehicle: VehicleSpec, hairpin: Lane) -> b
     return turn_at(road_map, vehicle, street, max(street.length - _CLEAR_OF_THE_END, 0.0)) is not None
 
 
-def turns_from(road_map: RoadMap, vehicle: VehicleSpec, lane: Lane, first: float, closed_at: float) -> list[Turn]:
-    """The legal turns that fit, from `first` on. `closed_at` is where the way on is closed, or infinite.
+def places_to_turn(road_map: RoadMap, lane: Lane, first: float, closed_at: float) -> Array:
+    """Where a turn is legal, from `first` on. `closed_at` is where the way on is closed, or infinite.
 
     Where the way ends the car may cross a solid line, since it has no other way out.
     """
     end = min(closed_at, math.inf if lane.successors else lane.length)
     if lane.junction >= 0 or first > end:
-        return []
+        return np.zeros(0)
     if end < math.inf:
         last = min(max(end - _CLEAR_OF_THE_END, first), lane.length)
         places = np.append(np.arange(first, last, _SPACING), last)
@@ -77,9 +77,7 @@ def turns_from(road_map: RoadMap, vehicle: VehicleSpec, lane: Lane, first: float
     else:
         places = np.arange(first, lane.length, _SPACING)
         allowed = np.full(len(places), False)
-    allowed |= _is_legal(road_map, lane, places)
-    turns = (turn_at(road_map, vehicle, lane, s) for s in places[allowed].tolist())
-    return [turn for turn in turns if turn]
+    return places[allowed | _is_legal(road_map, lane, places)]
 
 
 def _is_legal(road_map: RoadMap, lane: Lane, places: Array) -> Array:

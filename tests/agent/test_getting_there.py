@@ -133,7 +133,7 @@ def test_past_the_last_junction_the_car_turns_round(kerbton):
 
 
 def test_a_car_that_cannot_turn_round_backs_out_to_the_junction(kerbton, monkeypatch):
-    monkeypatch.setattr("kerbline.roads.route_search.turns_from", lambda *arguments: [])
+    monkeypatch.setattr("kerbline.roads.route_search.turn_at", lambda *arguments: None)
     record, seen = drive(kerbton, [(1.75, 18, math.pi / 2), NORTH], Closure(40))
     assert not problems(record) and seen.track[:, 1].min() < -5 and abs(seen.track[-1, 0]) > 20
 

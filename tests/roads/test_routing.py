@@ -6,8 +6,10 @@ import pytest
 from benchmarks.routes import SAME_LANE, SAME_ROAD, dense_plan, widest_gap
 from kerbline.carla_scenarios.route_files import read_route_files
 from kerbline.config.errors import InputError, NoPathError
+from kerbline.roads import route_search
 from kerbline.roads.loading import load_map, map_text
 from kerbline.roads.routing import Waypoint, plan_route
+from kerbline.roads.turning import turn_at
 from kerbline.scene.frames import from_carla
 from tests.roads.xodr import BROKEN, SOLID, fork, lane, make_map, road, section
 
@@ -120,3 +122,19 @@ def test_leaderboard_routes_match_carlas_planner(data):
         plan = dense_plan(planner, entry.waypoints)
         assert widest_gap(plan_route(town, entry.waypoints), plan) < SAME_ROAD
         assert widest_gap(plan_route(town, plan), plan) < SAME_LANE
+
+
+def test_a_turn_far_down_a_street_is_found_without_trying_every_place_before_it(monkeypatch):
+    tried = []
+    monkeypatch.setattr(route_search, "turn_at", lambda *arguments: tried.append(arguments) or turn_at(*arguments))
+    route = plan_route(load_map("Kerbway"), [Waypoint(200.0, -121.75, 0.0), Waypoint(800.0, -118.25, np.pi)])
+    assert len(route.turns) == 1
+    assert 600.0 < route.length < 640.0
+    assert len(tried) < 100
+
+
+@pytest.mark.parametrize("x", [5.0, 10.0])
+def test_a_goal_across_the_last_metres_of_a_dead_end_is_reached(x):
+    route = plan_route(load_map("Kerbend"), [Waypoint(60.0, 1.75, np.pi), Waypoint(x, -1.75, 0.0)])
+    assert len(route.turns) == 1
+    assert route.points[-1, :2] == pytest.approx((x, -1.75), abs=0.05)
