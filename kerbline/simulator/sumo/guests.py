@@ -16,7 +16,6 @@ PREFIX = "kerbline-guest-"
 _ALIGNED = math.radians(50.0)
 _INTRUSION = 0.2  # m by which a body must reach into a lane to take it
 _IN_THE_WAY = 1.3  # m from a lane's middle, within which its cars would touch the body
-_AT_THE_ENTRY = 1.5  # m into a junction
 _UNDER_WAY = 1.0  # m/s
 _SLOW = 3.0  # m/s
 _WIDTH = 1e-4
@@ -71,8 +70,6 @@ class Guests:
                 along > math.cos(_ALIGNED) and abs(front.to_local(*bumper[:2])[1]) < lane.width_at(s) / 2 - _INTRUSION
             )
             if not (follows_a_lane and (is_own or (lane.junction >= 0 and index not in barred))):
-                if lane.junction >= 0 and s < _AT_THE_ENTRY:  # SUMO's cars draw up to it, whatever is just beyond.
-                    front = lane.pose_at(0.0).moved(-_INTRUSION)
                 stand_ins.append((front, max(actor.vx * math.cos(front.yaw) + actor.vy * math.sin(front.yaw), 0.0)))
         return stand_ins
 

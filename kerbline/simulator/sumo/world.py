@@ -15,6 +15,7 @@ from kerbline.roads.netconvert import sumo_home
 from kerbline.scene.explanation import VehicleLights
 from kerbline.scene.geometry import Pose
 from kerbline.scene.scene import LightState
+from kerbline.simulator.sumo.alignment import laid_on
 from kerbline.simulator.sumo.demand import Demand
 from kerbline.simulator.sumo.files import SumoFiles, network_of
 from kerbline.simulator.sumo.fleet import Fleet
@@ -52,7 +53,7 @@ class SumoWorld(BuiltinWorld):
             raise InputError("SUMO runs in this process already; close the other world first")
         contents = files.contents()
         if not files.net:
-            contents["net"] = network_of(map_text(map_file), str(map_file)).read_bytes()
+            contents["net"] = laid_on(self.road_map, network_of(map_text(map_file), str(map_file)).read_bytes())
         with ExitStack() as stack, self._talking():
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             words = [f"--step-length={self.dt}", f"--seed={seed % (1 << 31)}", *_OPTIONS]

@@ -123,6 +123,18 @@ def test_cars_keep_to_a_lane_that_lies_between_shoulders(street):
     assert scene.actors[0].y == pytest.approx(-8.75, abs=0.05)
 
 
+def test_cars_keep_to_the_lane_beside_one_that_opens(street):
+    opening = xodr.lane(-1, width='a="0" b="0.03" c="0" d="0"')
+    lanes = xodr.section(opening, xodr.lane(-2, width='a="3.5" b="0" c="0" d="0"'))
+    text = xodr.document(xodr.road(1, lanes, extra='junction="-1"'))
+    street[0].write_text(text.replace("<header", '<header revMajor="1" revMinor="4"'), encoding="utf-8")
+    street[1].write_text('<routes><vehicle id="a" depart="0"><route edges="-1#0"/></vehicle></routes>')
+    with closing(SumoWorld(street[0], SumoFiles(routes=street[1]))) as world:
+        world.spawn_ego(Pose(95, -4.5, 0.0), 0.0)
+        cars = [car for scene in run(world, 5.0) for car in scene.actors]
+    assert cars[-1].x > 20 and max(abs(car.y + 1.75 + 0.03 * car.x) for car in cars) < 0.15
+
+
 def test_roads_that_meet_in_a_direct_junction_are_joined():
     one_way = xodr.section(xodr.lane(-1, width='a="3.5" b="0" c="0" d="0"'))
     joint = '<connection id="0" incomingRoad="1" linkedRoad="2" contactPoint="start"><laneLink from="-1" to="-1"/>'
