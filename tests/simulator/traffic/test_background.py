@@ -134,3 +134,27 @@ def test_a_car_goes_round_a_staged_one_that_stands_but_waits_behind_the_ego(kerb
         pass
     car = world.observe().actors.find(world.traffic_ids()[0])
     assert (car.x > START.x + 15) != is_ego and car.y == pytest.approx(START.y, abs=0.1)
+
+
+def put_car(world, number, lane, s):
+    x, y, yaw = lane.pose_at(s)
+    assert world.background._put_car(number, np.array([x, y, 0.0, yaw, lane.index, s]))
+    return int(world.background.cars["id"][number])
+
+
+def test_a_car_in_a_junction_does_not_leave_the_room_beyond_to_one_that_waits_behind_it(kerbton):
+    """The ego stands between the two, and there is room for just one car behind the queue at the exit."""
+    connectors = [lane for lane in kerbton.lanes if lane.junction >= 0 and lane.kind == LaneKind.DRIVING]
+    lane = max(connectors, key=lambda lane: lane.length * (abs(lane.pose_at(0).yaw - lane.pose_at(15).yaw) < 0.01))
+    world = BuiltinWorld(kerbton)
+    world.spawn_ego(lane.pose_at(7.0), 0.0)
+    assert world.spawn("vehicle.audi.tt", kerbton.lanes[lane.successors[0]].pose_at(15.0), 0.0)
+    world.add_traffic(2, 0, 0)
+    for actor in world.traffic_ids():
+        world.remove(actor)
+    behind, ahead = put_car(world, 0, lane, 0.0), put_car(world, 1, lane, 15.0)
+    follower = world.background.cars[0]
+    follower["held_to"], follower["idle"] = follower["at"] + lane.length, 2.0
+    *_, scene = scenes(world, 6, 20)
+    assert scene.actors.find(behind).speed == 0.0
+    assert lane.pose_at(lane.length).to_local(*scene.actors.find(ahead).pose[:2])[0] > 2.0
