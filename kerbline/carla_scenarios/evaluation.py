@@ -74,16 +74,12 @@ class Evaluation:
         self, route: RouteEntry, town: MapChoice, seed: int, name: str, route_id: str, repeat: str, site: Site
     ) -> Record:
         from kerbline.agent.driver import Mission
+        from kerbline.carla_scenarios.staging import route_past_triggers, stage_route
         from kerbline.carla_scenarios.trip import Trip, run_trip
-        from kerbline.roads.routing import plan_route
 
-        director = None
-        if route.scenarios:
-            from kerbline.carla_scenarios.staging import stage_route
-
-            director = stage_route(route.scenarios)
+        director = stage_route(route.scenarios) if route.scenarios else None
         with town.open(site, seed, self.sumo) as place:
-            mission = Mission(route=plan_route(place.road_map, route.waypoints, turn_round=False), drive_through=True)
+            mission = Mission(route_past_triggers(place.road_map, route.waypoints, route.scenarios), drive_through=True)
             trip = Trip(
                 name, mission, cars=self.cars, walkers=self.walkers, seed=seed, record=self.record, repeat=repeat
             )

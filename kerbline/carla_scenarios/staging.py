@@ -1,7 +1,10 @@
 """Plays a route's entries as the ego comes to them, and names those that it cannot."""
 
+import math
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,24 +16,58 @@ from kerbline.carla_scenarios.scripted.blocks.manager import ScenarioManager
 from kerbline.carla_scenarios.scripted.blocks.tracks import Track
 from kerbline.carla_scenarios.scripted.route_types import STAGED_TYPES, cut_ins
 from kerbline.carla_scenarios.scripted.route_types.triggered import Parameters, TriggeredScenario
-from kerbline.config.errors import InputError
+from kerbline.config.errors import InputError, NoPathError
 from kerbline.roads.model import RoadMap
-from kerbline.roads.routing import Route
+from kerbline.roads.routing import Route, Waypoint, plan_route
 from kerbline.scene.geometry import Pose
 from kerbline.scene.plan import Command
 from kerbline.scene.scene import Scene
 from kerbline.scene.world import World
 
-__all__ = ["STAGED_TYPES", "stage_route"]
+__all__ = ["STAGED_TYPES", "route_past_triggers", "stage_route"]
 
 BUILD_DISTANCE = 500.0
 TRIGGER_SLACK = 4.0
 """How far a trigger point may lie from our route, whose lane changes are blended."""
 PARKED_START = 30.0
+_AS_SHORT = 0.02
+"""The share by which one way between two waypoints may be longer than another, and as likely a router's choice."""
+_MOST_TRIGGERS_TRIED = 20
 
 
 def stage_route(entries: Iterable[ScenarioEntry]) -> Director:
     return _RouteManager(list(entries))
+
+
+def route_past_triggers(road_map: RoadMap, waypoints: Sequence[Waypoint], entries: Sequence[ScenarioEntry]) -> Route:
+    """The route through the waypoints. Of two ways that are as short, the trigger points show which was meant."""
+
+    def missed_by(route: Route) -> list[ScenarioEntry]:
+        track = Track.of_route(road_map, route)
+        return [entry for entry in entries if _trigger_s(entry, track) is None]
+
+    route = plan_route(road_map, waypoints, turn_round=False)
+    missed = missed_by(route) if entries else []
+    for entry in missed[:_MOST_TRIGGERS_TRIED]:
+        for through, other in _ways_through(road_map, waypoints, route, entry) if entry in missed else ():
+            if len(still_missed := missed_by(other)) < len(missed):
+                waypoints, route, missed = through, other, still_missed
+                break
+    return route
+
+
+def _ways_through(
+    road_map: RoadMap, waypoints: Sequence[Waypoint], route: Route, entry: ScenarioEntry
+) -> Iterator[tuple[list[Waypoint], Route]]:
+    """The routes as short as `route` that have the trigger point as one more waypoint. A dense plan has none."""
+    places, trigger = (0.0, *route.via, route.length), Waypoint(*entry.trigger, entry.z)
+    for leg, (start, end) in enumerate(pairwise(places) if len(places) == len(waypoints) else (), 1):
+        spare = _AS_SHORT * (end - start)
+        if sum(math.dist(each[:2], trigger[:2]) for each in waypoints[leg - 1 : leg + 1]) < end - start + spare:
+            through = [*waypoints[:leg], trigger, *waypoints[leg:]]
+            with suppress(InputError, NoPathError):
+                if (other := plan_route(road_map, through, turn_round=False)).length < route.length + spare:
+                    yield through, other
 
 
 def _trigger_s(entry: ScenarioEntry, route: Track) -> float | None:

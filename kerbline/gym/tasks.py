@@ -14,7 +14,7 @@ from kerbline.carla_scenarios.search.campaign import PARKING
 from kerbline.carla_scenarios.search.cases import Drawer, Ticket, sites_by_kind
 from kerbline.carla_scenarios.search.families import DRAWN
 from kerbline.carla_scenarios.seeded_trips import seeded_route
-from kerbline.carla_scenarios.staging import stage_route
+from kerbline.carla_scenarios.staging import route_past_triggers, stage_route
 from kerbline.carla_scenarios.trip import CANNOT_PARK, Trip
 from kerbline.carla_scenarios.worlds import is_map_file
 from kerbline.config.errors import InputError
@@ -22,7 +22,6 @@ from kerbline.config.files import did_you_mean
 from kerbline.config.settings import Settings
 from kerbline.roads.loading import load_map
 from kerbline.roads.model import RoadMap
-from kerbline.roads.routing import plan_route
 
 _DRAWS = 10
 
@@ -73,7 +72,7 @@ class Tasks:
 
     def _route(self, entry: RouteEntry, seed: int) -> Staged:
         road_map = self._map(str(entry.source.parent / entry.town) if is_map_file(entry.town) else entry.town)
-        mission = Mission(plan_route(road_map, entry.waypoints, turn_round=False))
+        mission = Mission(route_past_triggers(road_map, entry.waypoints, entry.scenarios))
         trip = Trip(entry.name, mission, cars=self._cars, walkers=self._walkers, seed=seed)
         return Staged(road_map, trip, stage_route(entry.scenarios) if entry.scenarios else Director())
 

@@ -10,7 +10,7 @@ import pytest
 from kerbline.carla_scenarios.criteria.infraction import Kind
 from kerbline.carla_scenarios.route_files import ScenarioEntry, read_route_files
 from kerbline.carla_scenarios.scripted.blocks.tracks import Track
-from kerbline.carla_scenarios.staging import STAGED_TYPES, stage_route
+from kerbline.carla_scenarios.staging import STAGED_TYPES, route_past_triggers, stage_route
 from kerbline.roads.loading import load_map
 from kerbline.roads.routing import Waypoint, plan_route
 from kerbline.scene.actors import ActorKind
@@ -233,3 +233,14 @@ def test_hard_braking_puts_no_car_behind_what_another_scenario_blocks_the_road_w
     rehearsal = Rehearsal("ParkedObstacle", COUNTRY, distance=70, then={"HardBreakRoute": 100.0})
     assert len(rehearsal.drive(6.0)) == 1
     assert len(rehearsal.drive(4.5)) == 2
+
+
+@pytest.mark.parametrize(
+    ("trigger", "passed"),
+    [(Pose(120.0, -1.75, 0.0), True), (Pose(120.0, 108.25, 0.0), True), (Pose(120.0, 1.75, math.pi), False)],
+)
+def test_of_two_ways_round_a_block_the_route_takes_the_one_with_the_trigger_but_makes_no_detour(trigger, passed):
+    ends, entry = [Waypoint(1.75, -60.0), Waypoint(241.75, 140.0)], ScenarioEntry("a", "ControlLoss", trigger, 0.0, {})
+    route = route_past_triggers(maps("Kerbton"), ends, [entry])
+    assert route.length == pytest.approx(429.0, abs=3.0)
+    assert any(math.dist(point[:2], trigger[:2]) < 1.0 for point in route.points) == passed
