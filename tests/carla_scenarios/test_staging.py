@@ -25,6 +25,7 @@ ON_RAMP = "Kerbway", (200, -13.75), (460, -8.75)
 STRAIGHT_ON = "Kerbton", (-100, -1.75), (80, -1.75)
 LEFT_TURN = "Kerbton", (-100, -1.75), (1.75, 70)
 RIGHT_TURN = "Kerbton", (1.75, -90), (100, -5.25)
+ROUND_THE_BLOCK = "Kerbton", (-100, -1.75), (120, -1.75), (120, 111.75), (-1.75, 20)
 TRIGGER = 10.0
 maps = cache(load_map)
 
@@ -36,7 +37,7 @@ def point(x, y):
 class Rehearsal:
     def __init__(self, kind, way, trigger=None, traffic=0, then=None, **given):
         road_map = maps(way[0])
-        route = plan_route(road_map, [Waypoint(*way[1]), Waypoint(*way[2])])
+        route = plan_route(road_map, [Waypoint(*each) for each in way[1:]])
         self.path, self.s, self.speed, self.left = Track.of_route(road_map, route).path, 0.0, 0.0, 0.0
         parameters = {tag: value if isinstance(value, dict) else {"value": str(value)} for tag, value in given.items()}
         entries = [ScenarioEntry("a", kind, trigger or self.path.pose_at(TRIGGER), 0.0, parameters)]
@@ -244,3 +245,9 @@ def test_of_two_ways_round_a_block_the_route_takes_the_one_with_the_trigger_but_
     route = route_past_triggers(maps("Kerbton"), ends, [entry])
     assert route.length == pytest.approx(429.0, abs=3.0)
     assert any(math.dist(point[:2], trigger[:2]) < 1.0 for point in route.points) == passed
+
+
+def test_an_emergency_vehicle_crosses_at_its_junction_though_the_route_later_comes_down_its_road():
+    rehearsal = Rehearsal("OppositeVehicleRunningRedLight", ROUND_THE_BLOCK, direction="left")
+    (vehicle,) = rehearsal.drive(2.0)
+    assert vehicle.speed == 0.0 and rehearsal.drive(7.5)[0].speed > 10.0

@@ -94,7 +94,7 @@ def emergency_vehicle_across(scenario: TriggeredScenario, lights: bool) -> Scrip
     vehicle = scenario.put("police", start, reach=start.track(200.0).next_junction(0.0)[1] + 10.0)
     scenario.set_siren(vehicle, True)
     scenario.add_script(scenario.keep_clear(vehicle.track))
-    meeting = scenario.ego.route.meeting(vehicle.track, junction.entry_s)
+    meeting = scenario.ego.route.between(junction.entry_s, junction.exit_s).meeting(vehicle.track)
     crossing = scenario.ego.route.spot_at((junction.entry_s + junction.exit_s) / 2 if meeting is None else meeting)
     yield from scenario.about_to_reach(crossing, 2.2, 12.0)
     vehicle.go(60 * KMH)
