@@ -16,7 +16,7 @@ _SIDESTEP = 1.2
 _EASING_DOWN = 0.35
 """The share of comfortable braking at which a proposal's speed comes down. The speed planner aims at each drop of a
 limit some seconds early, and so brakes nearly three times as hard."""
-_LEAST_SLACK = 0.12
+_LEAST_SLACK = 0.08
 """m by which bounds leave the corridor wider than the car."""
 
 

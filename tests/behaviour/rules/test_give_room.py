@@ -50,3 +50,11 @@ def test_the_lane_is_not_narrowed_where_the_car_comes_out_of_a_turn():
     assert not asked(GiveRoom(), frame, Bound)
     frame = turn.frame(oncoming(8.0, 2.0, left=2.4), nose=turn.junction.exit + 8.0, speed=4.5)
     assert asked(GiveRoom(), frame, Bound)
+
+
+@pytest.mark.parametrize("speed", [2.0, 10.0])
+def test_the_car_moves_over_at_once_for_a_far_driver_who_is_in_its_way(speed):
+    """Otherwise it stops in the middle of its lane for a meeting that it could have steered round."""
+    (bound,), nose = bounds(oncoming(130.0, speed, left=1.5)), street("two-way").frame().nose
+    assert bound.side == 1 and bound.first < nose + 25.0 and bound.last > nose + 125.0
+    assert not bounds(oncoming(130.0, speed, left=2.5))
