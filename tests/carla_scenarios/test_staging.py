@@ -251,3 +251,10 @@ def test_an_emergency_vehicle_crosses_at_its_junction_though_the_route_later_com
     rehearsal = Rehearsal("OppositeVehicleRunningRedLight", ROUND_THE_BLOCK, direction="left")
     (vehicle,) = rehearsal.drive(2.0)
     assert vehicle.speed == 0.0 and rehearsal.drive(7.5)[0].speed > 10.0
+
+
+def test_hard_braking_stops_no_car_in_a_stream_that_brakes_for_nothing():
+    beside = {"start_actor_flow": point(100, -5.25), "end_actor_flow": point(440, -5.25)}
+    rehearsal = Rehearsal("MergerIntoSlowTraffic", MOTORWAY, then={"HardBreakRoute": 150.0}, **beside)
+    stopped = {round(car.y, 2) for car in rehearsal.drive(17.0) if car.speed < 0.1}
+    assert -8.75 in stopped and -5.25 not in stopped

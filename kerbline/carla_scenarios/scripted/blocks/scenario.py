@@ -20,6 +20,8 @@ _LEVEL = 3.0
 """Things further apart in height than this pass over each other."""
 _ON_THE_TRACK = 2.2
 """m from it"""
+_DRIVES = 2.0
+"""m/s"""
 
 
 def _points_on(track: Track) -> Array:
@@ -105,6 +107,16 @@ class BasicScenario:
     def is_taken(self, track: Track) -> bool:
         """Whether anything but a background car is on a track."""
         return not set(self._near(_points_on(track), _ON_THE_TRACK)) <= set(self.world.traffic_ids())
+
+    def has_stream(self, track: Track) -> bool:
+        """Whether several vehicles that are not background cars drive along a track."""
+        staged = set(self._near(_points_on(track), _ON_THE_TRACK)) - set(self.world.traffic_ids())
+        driving = 0
+        for actor in self.ego.scene.actors:
+            if actor.id in staged and actor.kind == ActorKind.VEHICLE:
+                yaw = track.path.pose_at(track.path.project(actor.x, actor.y)[0]).yaw
+                driving += actor.vx * math.cos(yaw) + actor.vy * math.sin(yaw) > _DRIVES
+        return driving > 1
 
     def teardown(self) -> None:
         """End the scripts, take the actors away and give the lights back."""

@@ -8,6 +8,9 @@ from kerbline.carla_scenarios.scripted.blocks.scripts import Script, forever, ra
 from kerbline.carla_scenarios.scripted.blocks.tracks import PlacementError
 from kerbline.carla_scenarios.scripted.route_types.triggered import KMH, ScenarioType, TriggeredScenario
 
+_STREAM = 100.0
+"""m before and behind a place in which a stream is looked for."""
+
 
 def hard_braking(scenario: TriggeredScenario) -> Script:
     """ScenarioRunner stops its background cars; we bring a car of our own for each lane."""
@@ -17,7 +20,11 @@ def hard_braking(scenario: TriggeredScenario) -> Script:
     approach = ego.route.between(ego.progress, scenario.s + 1.0)
     yield from race(scenario.triggered(), until(lambda: not scenario.is_taken(approach)))
     start = ego.route.spot_at(ego.progress + 15.0 + 1.7 * ego.speed)
-    cars = [scenario.put("car", spot, reach=400.0, needed=spot is start) for spot in start.abreast()]
+    # A lane with another scenario's stream has no background cars there either, and that stream brakes for nothing.
+    free = [spot for spot in start.abreast() if not scenario.has_stream(spot.ahead(-_STREAM).track(2 * _STREAM))]
+    if start not in free:
+        raise PlacementError("another scenario's stream has the lane")
+    cars = [scenario.put("car", spot, reach=400.0, needed=spot is start) for spot in free]
     scenario.clear_lane(start, 120.0)
     for car in cars:
         car.speed, car.careful = ego.speed, True
