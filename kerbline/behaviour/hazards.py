@@ -6,7 +6,7 @@ import numpy as np
 
 from kerbline.behaviour.constraints import Constraints, GiveWay
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.obstacles import CYCLIST, OUR_WAY, VEHICLE, WALKER, Obstacle
+from kerbline.behaviour.obstacles import CYCLIST, OUR_WAY, PROP, VEHICLE, WALKER, Obstacle
 from kerbline.behaviour.patience import Hold
 from kerbline.behaviour.proposal import Proposal
 from kerbline.perception.kinds import has_doors
@@ -85,6 +85,13 @@ def path_obstacles(proposal: Proposal, standing: list[Obstacle], margin: float) 
         return np.zeros((0, 5))
     boxes = frame.tracks.actors.table[[obstacle.row for obstacle in standing], X : HALF_WIDTH + 1]
     rooms = [_room_for(proposal, obstacle) for obstacle in standing]
+    for box, obstacle, room in zip(boxes, standing, rooms, strict=True):
+        if room and obstacle.kind == PROP and abs(math.sin(obstacle.heading)) > abs(math.cos(obstacle.heading)):
+            box[2:] = (
+                box[2] + math.pi / 2,
+                box[4],
+                box[3],
+            )  # Room is added to the width, which must lie across the road.
     for obstacle in filter(None, map(frame.find, proposal.overtakes)):
         pieces = _meeting_boxes(frame, obstacle)
         boxes, rooms = np.concatenate([boxes, pieces]), rooms + [_PASSING_ROOM[obstacle.kind]] * len(pieces)
@@ -99,9 +106,10 @@ def path_obstacles(proposal: Proposal, standing: list[Obstacle], margin: float) 
 
 
 def _room_for(proposal: Proposal, obstacle: Obstacle) -> float:
-    """A car that has left its lane for a vehicle anyway leaves it the room that passing at speed takes."""
+    """A car that has left its lane for something bulky anyway leaves it the room that passing at speed takes."""
     room = extra_room(proposal.frame, obstacle)
-    if obstacle.kind != VEHICLE:
+    bulky_prop = obstacle.kind == PROP and obstacle.is_bulky and abs(obstacle.offset) < proposal.frame.half_lane
+    if obstacle.kind != VEHICLE and not bulky_prop:
         return room
     return 0.0 if proposal.squeeze else max(room, _PASSING_ROOM[VEHICLE]) if proposal.borrows else room
 

@@ -25,6 +25,8 @@ _BEHIND, _ASIDE = 100.0, 12.0
 """m; how far obstacles are looked for."""
 _CLEARANCE = 2.3
 """m. Anything higher above the road is driven under."""
+_VEHICLE_LENGTH = 2.0
+"""m"""
 
 
 class Obstacle(NamedTuple):
@@ -56,6 +58,11 @@ class Obstacle(NamedTuple):
     def is_traffic(self) -> bool:
         """A vehicle or a cyclist that has been seen to drive."""
         return self.kind <= CYCLIST and self.has_moved
+
+    @property
+    def is_bulky(self) -> bool:
+        """A prop this long may be a parked car that is part of the map."""
+        return self.front - self.back > _VEHICLE_LENGTH
 
     @property
     def is_oncoming(self) -> bool:

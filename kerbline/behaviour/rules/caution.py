@@ -16,8 +16,6 @@ _IN_THE_LANE = (1.8, 4.0, 10.0)
 _NEXT_LANE = (3.0, 13.0, 0.0)
 """Within this many metres, the cap is this speed in m/s plus this much for each metre of clearance. A vehicle that
 stands in the lane is not lingered beside. The last is for traffic, on top of its own speed."""
-_VEHICLE_LENGTH = 2.0
-"""m. A longer prop may be a parked car that is part of the map."""
 
 
 class Caution:
@@ -32,7 +30,7 @@ def _cap_beside(frame: Frame, obstacle: Obstacle) -> SpeedCap | None:
     first, last = obstacle.back - front - LEAD_IN, obstacle.front - front + 1.0
     if obstacle.kind == WALKER:
         kind, last, braking = _WALKER, obstacle.front + frame.vehicle.rear_overhang, FIRM_BRAKING
-    elif obstacle.still and obstacle.front - obstacle.back > _VEHICLE_LENGTH:
+    elif obstacle.still and obstacle.is_bulky:
         kind = _IN_THE_LANE if abs(obstacle.offset) < frame.half_lane else _AT_THE_KERB
     elif obstacle.kind == VEHICLE and abs(obstacle.heading) < IN_LINE and obstacle.along + _NEXT_LANE[1] < frame.cruise:
         kind, pace = _NEXT_LANE, max(obstacle.along, 0.0)
