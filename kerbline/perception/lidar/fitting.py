@@ -27,8 +27,10 @@ from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, HEIGHT, YAW, YAW_RATE
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import allocating_inner, inner
 
-SEEN_LENGTH, SEEN_WIDTH, ON_LANE, LANE_MIDDLE, COLUMNS = range(estimated_motion.COLUMNS, estimated_motion.COLUMNS + 5)
-"""What has been seen of a track's size; its lane's heading, and how far to its left that lane's middle is, or NaN."""
+_FIRST = estimated_motion.COLUMNS
+SEEN_LENGTH, SEEN_WIDTH, SEEN_LOW, ON_LANE, LANE_MIDDLE, COLUMNS = range(_FIRST, _FIRST + 6)
+"""What has been seen of a track's size, and 1 once more than its top has; its lane's heading or NaN, and how far to its
+left that lane's middle is."""
 CAR_LENGTH, CAR_WIDTH = (3.8, 6.0), (1.75, 3.0)
 """m; the least that a car is given, and the most that is believed."""
 LORRY_HEIGHT, _LORRY_LENGTH = 2.0, 19.0
@@ -36,6 +38,8 @@ _CAR_FROM = (2.6, 1.25, 0.95)
 """m. Something this long or this wide, and this tall, is a car."""
 _ANY_PERSON, _BIKE_LENGTH, _RIDING = 2.1, 1.6, 2.3
 """m that no person is as tall as; and the length that is given to what goes along a lane at this many m/s."""
+_OVER_A_CAR, _SHOULDERS = 1.0, 0.8
+"""m. What shows only above the first is seen over something, and is a car's roof if it is wider than the second."""
 _LEAST, _SKIN = 0.35, 0.06
 """m; the smallest box, and what the outermost returns fall short by."""
 _FORGETTING = 0.05
@@ -179,7 +183,11 @@ def _measure(track: Array, cells: Array, view: View) -> None:
     dx, dy = cells[0, CX] - view.sensor[0], cells[0, CY] - view.sensor[1]
     slant, top, ground = math.atan2(dy, dx) - track[YAW], 0.0, 0.0
     nearest = math.hypot(track[X] - view.sensor[0], track[Y] - view.sensor[1]) - track[HALF_LENGTH]
-    shows_all = nearest > view.blind or track[SPEED] >= STILL
+    foot = math.inf
+    for cell in cells:
+        foot = min(foot, cell[FOOT])
+    shows_all = foot < _OVER_A_CAR and (nearest > view.blind or track[SPEED] >= STILL)
+    track[SEEN_LOW] = max(track[SEEN_LOW], foot < _OVER_A_CAR)
     for column, seen, in_view in (
         (SEEN_LENGTH, front - back, math.sin(slant)),
         (SEEN_WIDTH, left - right, math.cos(slant)),
@@ -188,7 +196,10 @@ def _measure(track: Array, cells: Array, view: View) -> None:
         track[column] = max(seen, track[column] + share * (seen - track[column]))
     for cell in cells:
         top, ground = max(top, cell[TOP]), ground + cell[GROUND] / len(cells)
-    if top > _ANY_PERSON:  # In a row of vans, all but the first show only as slivers.
+    is_roof = foot > _OVER_A_CAR and not track[SEEN_LOW] and left - right > _SHOULDERS
+    if top > _ANY_PERSON or (
+        is_roof and not math.isnan(cells[0, LANE_YAW])
+    ):  # In a row of vans, all but the first show only as slivers.
         track[SEEN_WIDTH] = max(track[SEEN_WIDTH], _CAR_FROM[1] + _SKIN)
     top += _BEAM_GAP / 2 * math.hypot(dx, dy)
     track[Z], track[HEIGHT] = ground, max(top, track[HEIGHT] + _FORGETTING * (top - track[HEIGHT]))
@@ -281,9 +292,9 @@ def _turn(track: Array, cells: Array, sparse: float) -> None:
     vx, vy, spread = estimated_motion.velocity(track)
     speed, prior, span = math.hypot(vx, vy), track[YAW], math.pi / 4
     drives = track[SPEED] > DRIVES / 2 and speed > 3 * spread
-    if not drives and sparse > 1.0:
+    if not drives and track[SPEED] < STILL + sparse:
         off_lane = _off(track[ON_LANE] - prior, math.pi)
-        prior += off_lane if abs(off_lane) < span else 0.0
+        prior += off_lane if abs(off_lane) < span * min(0.25 + sparse, 1.0) else 0.0
     if drives:
         prior, span = prior + _off(math.atan2(vy, vx) - prior, math.pi), math.pi / 8
         off_lane = _off(track[ON_LANE] - prior, math.pi)

@@ -25,13 +25,14 @@ from kerbline.perception.lidar.fitting import View
 from kerbline.perception.lidar.lanes import note_lanes, steadied
 from kerbline.perception.lidar.parked import BEHIND, LOOSE, ParkedCars
 from kerbline.perception.lidar.scanning import Scanner
+from kerbline.perception.lidar.splitting import split
 from kerbline.perception.lidar.structures import NEXT_TO, ON, Structures, is_structure
 from kerbline.perception.sight import Sight
 from kerbline.perception.track_table import ACTOR, AGE, DRIVES, EVIDENCE, HAS_MOVED, SHOWN, SPEED
 from kerbline.perception.tracking import Matches, Tracker, Tracks, predict
 from kerbline.roads.car_park import CarPark
 from kerbline.roads.model import RoadMap
-from kerbline.scene.actors import CONFIDENCE, KIND, VX, VY, ActorKind, Actors, X, Y
+from kerbline.scene.actors import CONFIDENCE, KIND, VX, VY, YAW, ActorKind, Actors, X, Y
 from kerbline.scene.geometry import Array
 from kerbline.scene.kernels import kernel
 from kerbline.scene.scene import Scene
@@ -159,7 +160,7 @@ def _out_of_sight(tracks: Array, view: View) -> tuple[Array, Array]:
         )
         too_near = away < _UNDER_THE_BEAMS * view.blind
         hidden = is_low if too_near else fitting.is_hidden(view, track[X], track[Y])
-        covered[row] = hidden and track[EVIDENCE] > _WELL_KNOWN
+        covered[row] = hidden and track[EVIDENCE] > _WELL_KNOWN and track[fitting.SEEN_LOW] > 0.0
         gone[row] = not covered[row] and track[AGE] > _MISSED_FOR * (1.0 + sparseness(away)) * (1 + 2 * is_low)
     return covered, np.flatnonzero(gone)
 
@@ -172,12 +173,22 @@ def _fit(cells: Array, groups: Array, tracks: Array, expected: Array, view: View
     while first < len(cells):
         group, last, fresh = groups[first], first, 0
         while last < len(cells) and groups[last] == group:
-            fresh, last = fresh + (cells[last, SEEN_AT] == t), last + 1
+            last += 1
+        away = math.hypot(cells[first, CX] - view.sensor[0], cells[first, CY] - view.sensor[1])
+        yaw, x, y = cells[(first + last) // 2, LANE_YAW], cells[first, CX], cells[first, CY]
+        if group < len(tracks):
+            track, x, y = tracks[group], expected[group, 0], expected[group, 1]
+            yaw = track[YAW] if track[SPEED] > DRIVES or math.isnan(track[fitting.ON_LANE]) else track[fitting.ON_LANE]
+        own = last if math.isnan(yaw) else first + split(cells[first:last], yaw, x, y, sparseness(away))
+        for row in range(own, last):
+            groups[row] = len(tracks) + len(cells) + own
+        last = own
+        for row in range(first, last):
+            fresh += cells[row, SEEN_AT] == t
         if fresh >= math.ceil(_FRESH * (last - first)):
-            away = math.hypot(cells[first, CX] - view.sensor[0], cells[first, CY] - view.sensor[1])
             owners[count] = group if group < len(tracks) else -1
             if group < len(tracks):
-                fitting.follow(tracks[group], cells[first:last], view, expected[group, 0], expected[group, 1])
+                fitting.follow(tracks[group], cells[first:last], view, x, y)
             else:
                 new[:] = 0.0
                 fitting.first_box(new, cells[first:last], view)
