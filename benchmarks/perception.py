@@ -22,7 +22,7 @@ from kerbline.scene.vehicle import VehicleSpec
 from kerbline.simulator.sensing.roof_lidar import RoofLidar
 
 WALL = np.column_stack([np.linspace(190.0, 390.0, 2000), np.full(2000, -124.5)])
-CARS, WALKERS, MINUTES = 40, 30, 4
+CARS, WALKERS, MINUTES, TICKS = 40, 30, 4, 200
 
 
 def tick_ms(given: Callable[[Scene], Scene]) -> float:
@@ -31,7 +31,7 @@ def tick_ms(given: Callable[[Scene], Scene]) -> float:
     driver = kl.Driver(town, world.spawn_ego(Pose(200.0, -121.75, 0.0), z=0.0))
     driver.start(kl.Mission(kl.plan_route(town, [kl.Waypoint(200, -121.75), kl.Waypoint(380, -121.75)])))
     times = []
-    for _ in range(200):
+    for _ in range(TICKS):
         scene, start = world.observe(), time.thread_time()
         command = driver.step(given(scene)).command
         times.append((time.thread_time() - start) * 1000)
@@ -42,11 +42,12 @@ def tick_ms(given: Callable[[Scene], Scene]) -> float:
 
 def wall() -> None:
     rng, statics = np.random.default_rng(0), Statics(points=WALL)
+    noisy = iter(rng.normal(WALL, 0.02, (TICKS, *WALL.shape)))
     boxes = Actors.of(Actor(i + 1, ActorKind.PROP, x, y, 0.0, 0.05, 0.05) for i, (x, y) in enumerate(WALL))
     ways: dict[str, Callable[[Scene], Scene]] = {
         "no wall": lambda scene: scene,
         "2,000 points": lambda scene: replace(scene, statics=statics),
-        "2,000 points, new each tick": lambda scene: replace(scene, statics=Statics(points=rng.normal(WALL, 0.02))),
+        "2,000 points, new each tick": lambda scene: replace(scene, statics=Statics(points=next(noisy))),
         "2,000 props": lambda scene: replace(scene, actors=boxes),
     }
     print_table(["a wall beside the lane", "median tick, ms"], ((name, tick_ms(way)) for name, way in ways.items()))
