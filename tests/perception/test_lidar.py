@@ -134,3 +134,17 @@ def test_a_sweep_drops_what_is_no_point_and_refuses_what_is_no_cloud():
     assert Sweep([(1, 2, 3, 0.9), (np.nan, 0, 0, 0)], (1, 0, 2)).points.tolist() == [[1, 2, 3]]
     with pytest.raises(ValueError, match="rows of x, y and z"):
         Sweep([1.0, 2.0, 3.0], (1, 0, 2))
+
+
+def test_two_cars_abreast_are_two_tracks(town):
+    world, vehicle = street(town)
+    places = [(232.0, LANE + 0.9), (232.0, LANE + 3.5)]
+    for x, y in places:
+        world.spawn("vehicle.audi.tt", Pose(x, y, np.pi), 0.0)
+    perceiver = Perceiver(LIDAR.perception, town, vehicle)
+    for tick in range(30):
+        world.simulation.teleport(world.ego_id, Pose(190.0 + 0.5 * tick, LANE, 0.0), 0.0)
+        world.tick()
+        _, tracks = perceiver.perceive(world.observe())
+    found = sorted((actor.y, actor.half_width) for actor in tracks.actors)
+    assert np.array(found) == pytest.approx(np.array([(y, 1.0) for _, y in places]), abs=0.25)
