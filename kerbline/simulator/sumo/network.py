@@ -2,8 +2,10 @@
 
 import math
 import re
+from functools import cached_property
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from kerbline.config.errors import InputError
@@ -69,11 +71,26 @@ class Network:
                     self._sumo.lane.setMaxSpeed(lane, limit)
 
     def exits(self, edge: str) -> list[str]:
-        """The edges that a car can take after this one. It turns round only where there is no other."""
+        """The edges that a car takes after this one. It turns round only where there is no other.
+
+        It does not leave the main network for a part with no way back, where all the cars would end up.
+        """
         if edge not in self._exits:
-            onward = self.links_from(*(f"{edge}_{index}" for index in range(self._sumo.edge.getLaneNumber(edge))))
-            self._exits[edge] = [name for name, direction in onward.items() if direction != "t"] or list(onward)
+            onward = self._links_of_edge(edge)
+            onward = {name: letter for name, letter in onward.items() if name in self._main_part} or onward
+            self._exits[edge] = [name for name, letter in onward.items() if letter != "t"] or list(onward)
         return self._exits[edge]
+
+    @cached_property
+    def _main_part(self) -> set[str]:
+        """The most edges that all lead to each other; none in a network with no loop."""
+        edges = (edge for edge in self._sumo.edge.getIDList() if not edge.startswith(":"))
+        graph = nx.DiGraph([(edge, onward) for edge in edges for onward in self._links_of_edge(edge)])
+        loops = (part for part in nx.strongly_connected_components(graph) if len(part) > 1)
+        return max(loops, key=len, default=set[str]())
+
+    def _links_of_edge(self, edge: str) -> dict[str, str]:
+        return self.links_from(*(f"{edge}_{index}" for index in range(self._sumo.edge.getLaneNumber(edge))))
 
     def links_from(self, *lanes: str) -> dict[str, str]:
         """The edges that these lanes lead a car to, each with SUMO's letter for its direction."""

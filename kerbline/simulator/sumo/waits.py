@@ -45,4 +45,4 @@ def _cause(sumo: Any, name: str) -> tuple[str, str]:
         return "keeps clear of", leader
     lane, onward = vehicles.getLaneID(name), vehicles.getRoute(name)[vehicles.getRouteIndex(name) + 1 :][:1]
     leads_on = any(sumo.lane.getEdgeID(link[0]) in onward for link in sumo.lane.getLinks(lane))
-    return "" if leads_on else "needs another lane", ""
+    return "finds no gap or no room in the junction" if leads_on else "needs another lane", ""

@@ -76,18 +76,33 @@ def test_a_users_vehicle_waits_for_the_ego_however_that_stands_in_its_lane(stree
     assert lorry.speed < 0.1 and lorry.half_length > 3 and 70 < lorry.x + lorry.half_length < 78.5
 
 
+def world_of(folder, places, edges, routes=""):
+    """Each edge is written as the letters of its two places, and its priority."""
+    files = {
+        "nodes": "".join(f'<node id="{name}" x="{x}" y="{y}"/>' for name, (x, y) in places.items()),
+        "edges": "".join(f'<edge id="{a}{b}" from="{a}" to="{b}" priority="{rank}"/>' for a, b, rank in edges.split()),
+        "routes": routes,
+    }
+    for name, text in files.items():
+        (folder / name).write_text(f"<{name}>{text}</{name}>", encoding="utf-8")
+    outputs = ["--output-file=net.xml", "--opendrive-output=map.xodr", "--offset.disable-normalization"]
+    run_netconvert(["--node-files=nodes", "--edge-files=edges", *outputs], folder, "test")
+    return closing(SumoWorld(folder / "map.xodr", SumoFiles(folder / "net.xml", folder / "routes")))
+
+
+def test_cars_do_not_gather_in_a_part_with_no_way_back(tmp_path):
+    places = {"a": (0, 0), "b": (80, 0), "c": (80, 80), "d": (0, 80), "e": (100, 0), "f": (115, 0)}
+    with world_of(tmp_path, places, "ab1 bc1 cd1 da1 be1 ef1 fe1") as world:
+        world.spawn_ego(Pose(40, 40, 0.0), 0.0)
+        world.add_traffic(6, 0, 1)
+        beyond = [int((scene.actors.table[:, X] > 84).sum()) for scene in run(world, 60.0)]
+        assert len(world.traffic_ids()) == 6 and beyond[-1] <= max(beyond[:20]) < 6
+
+
 def test_a_car_on_a_minor_road_gives_way_to_an_actor_that_comes_along_the_major_one(tmp_path):
     places = {"w": (-100, 0), "c": (0, 0), "e": (100, 0), "s": (0, -60), "n": (0, 60)}
-    nodes = "".join(f'<node id="{name}" x="{x}" y="{y}"/>' for name, (x, y) in places.items())
-    edges = "".join(
-        f'<edge id="{a}{b}" from="{a}" to="{b}" priority="{p}"/>' for a, b, p in ("wc2", "ce2", "sc1", "cn1")
-    )
-    files = {"nodes": nodes, "edges": edges, "routes": '<vehicle id="a" depart="0"><route edges="sc cn"/></vehicle>'}
-    for name, text in files.items():
-        (tmp_path / name).write_text(f"<{name}>{text}</{name}>", encoding="utf-8")
-    outputs = ["--output-file=net.xml", "--opendrive-output=map.xodr", "--offset.disable-normalization"]
-    run_netconvert(["--node-files=nodes", "--edge-files=edges", *outputs], tmp_path, "test")
-    with closing(SumoWorld(tmp_path / "map.xodr", SumoFiles(tmp_path / "net.xml", tmp_path / "routes"))) as world:
+    routes = '<vehicle id="a" depart="0"><route edges="sc cn"/></vehicle>'
+    with world_of(tmp_path, places, "wc2 ce2 sc1 cn1", routes) as world:
         world.spawn_ego(Pose(90, -1.6, 0.0), 0.0)
         major = world.spawn("vehicle.audi.a2", Pose(-72, -1.6, 0.0), 0.0)
         for scene in run(world, 8.0):
