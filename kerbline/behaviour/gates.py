@@ -204,7 +204,10 @@ def _lateness(proposal: Proposal, plan: Plan, obstacle: Obstacle, outside: Array
     if plan.stop_s < path.s[last]:
         in_time = obstacle.back - float(sweep.s[first]) > _TO_BACK_OUT * pace
         return _BACKING_OUT if in_time else _STANDING_THERE
-    pace = min(pace + max(obstacle.acceleration, 0.0) * leaves / 2, max(pace, frame.speed_limit))
+    if obstacle.acceleration > 0.0 and pace < frame.speed_limit and leaves > 0.0:
+        # Its mean pace until then, if it goes on gathering speed as far as the limit.
+        gathers_for = min((frame.speed_limit - pace) / obstacle.acceleration, leaves)
+        pace += obstacle.acceleration * gathers_for * (1.0 - gathers_for / (2 * leaves))
     spare = frame.driving.time_gap * (1.0 - (1.0 - _TIGHTEST_GAP) * proposal.pace.urgency) if proposal.optional else 0.0
     return leaves + spare - (obstacle.back - float(sweep.s[last]) - frame.vehicle.front) / pace
 

@@ -20,6 +20,8 @@ _DRIVEN = (LaneKind.DRIVING, LaneKind.BIKING)
 _OUR_WAY = math.cos(math.radians(45.0))
 _STREAM_WITHIN, _STREAM_SPEED = 60.0, 4.0
 """m and m/s: how near and how fast a vehicle ahead must be to set the pace."""
+_PACE_WITHIN, _STEADY = 120.0, 0.3
+"""m, and the m/s2 and m/s by which a steady pace may vary."""
 _JUST_PASSED, _MUCH_FASTER = 18.0, 4.0
 """m ahead of the rear axle, and m/s."""
 _IN_LINE, _BENDING = 1.5, 0.03
@@ -85,15 +87,20 @@ class Predictor:
 
 
 @inner
-def _stream_ahead(actors: Array, row: int) -> float:
-    """The speed of the nearest vehicle that drives ahead of this one in its lane; 0 for none."""
-    actor, nearest, speed = actors[row], _STREAM_WITHIN, 0.0
+def _stream_ahead(actors: Array, acceleration: Array, row: int) -> float:
+    """The speed of the nearest vehicle that drives ahead of this one in its lane; 0 for none.
+
+    One that is far ahead holds nobody back, but shows the road's pace if it cruises, and no slower than this one.
+    """
+    actor, nearest, speed = actors[row], _PACE_WITHIN, 0.0
     cos, sin = math.cos(actor[YAW]), math.sin(actor[YAW])
-    for other in actors:
+    for other_row, other in enumerate(actors):
         dx, dy, along = other[X] - actor[X], other[Y] - actor[Y], other[VX] * cos + other[VY] * sin
         ahead = dx * cos + dy * sin
         if 0.0 < ahead < nearest and abs(dy * cos - dx * sin) < _IN_LINE + _BENDING * ahead and along > _STREAM_SPEED:
             nearest, speed = ahead, math.hypot(other[VX], other[VY])
+            cruises = abs(acceleration[other_row]) < _STEADY and speed + _STEADY > math.hypot(actor[VX], actor[VY])
+            speed = speed if ahead < _STREAM_WITHIN or cruises else 0.0
     return speed
 
 
@@ -112,7 +119,7 @@ def _expect(actors: Array, acceleration: Array, x: float, y: float, yaw: float, 
         if our_way and (behind or passing):
             acceleration[row] = max(acceleration[row], 0.0)
         if acceleration[row] > 0.0 and (behind or not our_way):
-            streams[row] = _stream_ahead(actors, row)
+            streams[row] = _stream_ahead(actors, acceleration, row)
     return streams
 
 

@@ -66,3 +66,11 @@ def test_a_drift_on_a_winding_road_is_carried_on():
     predictor, approach = winding_approach()
     way = forecast_of(predictor, approach.pose_at(50.0).moved(0.0, 0.1), 12.0, drift=0.8).prediction.boxes[0]
     assert approach.pose_at(50.0 + 12.0 * 8 * STEP).to_local(*way[8, :2])[1] > 0.7
+
+
+@pytest.mark.parametrize(("acceleration", "sets_the_pace"), [(0.0, True), (-2.0, False)])
+def test_a_vehicle_far_ahead_sets_the_pace_only_if_it_cruises(acceleration, sets_the_pace):
+    joining, far = car(-45.0, LANE, 7.0, acceleration=3.0), car(45.0, LANE, 8.0, acceleration=acceleration)
+    alone = speeds_of_the_first(joining)[20]
+    assert alone > 12.0
+    assert speeds_of_the_first(joining, far)[20] == pytest.approx(9.0 if sets_the_pace else alone, abs=0.2)
