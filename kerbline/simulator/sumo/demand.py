@@ -17,6 +17,8 @@ _EDGES, _FEWEST_EDGES_LEFT = 40, 12
 _TRIES = 20
 _STUCK = 180.0  # s of standing, after which a car that is out of the ego's sight is replaced
 _GIVES_UP_A_CHANGE = 15.0  # s of standing
+_DEADLOCKED, _UNDER_WAY = 70.0, 5.0  # s of standing, which is longer than a cycle of lights, and m/s
+_IGNORES = "junctionModel.ignoreIDs"
 _ON_ITS_LANE = 1.0  # m
 
 
@@ -32,6 +34,7 @@ class Demand:
             sumo.vehicletype.setWidth(model.id, 2 * model.extent[1])
         self._random = np.random.default_rng(0)
         self._wanted = self._added = 0
+        self._pushing_on: set[str] = set()
 
     def add(self, cars: int, seeds: Sequence[int], ego: Pose | None, actors: Array) -> None:
         self._random = np.random.default_rng([seed % (1 << 64) for seed in seeds])
@@ -51,7 +54,21 @@ class Demand:
                 rest = self._without_a_change(name, rest)
             if len(rest) < _FEWEST_EDGES_LEFT and vehicles.getRoadID(name) == rest[0] and self._network.exits(rest[-1]):
                 vehicles.setRoute(name, self._walk(list(rest)))
+        self._undo_deadlocks()
         self._fill(self._wanted - cars, ego, OUT_OF_SIGHT if self._range == math.inf else 0.6 * self._range, actors)
+
+    def _undo_deadlocks(self) -> None:
+        """A car that has stood for long stops giving way to SUMO's others that stand, until it is under way again."""
+        vehicles = self._sumo.vehicle
+        stood = {name: vehicles.getWaitingTime(name) for name in vehicles.getIDList() if name.startswith(_PREFIX)}
+        for name in sorted(self._pushing_on):
+            if name not in stood or vehicles.getSpeed(name) > _UNDER_WAY:
+                self._pushing_on.remove(name)
+                if name in stood:
+                    vehicles.setParameter(name, _IGNORES, "")
+        for name in (name for name, seconds in stood.items() if seconds > _DEADLOCKED):
+            self._pushing_on.add(name)
+            vehicles.setParameter(name, _IGNORES, " ".join(other for other, seconds in stood.items() if seconds))
 
     def _without_a_change(self, name: str, rest: list[str]) -> list[str]:
         """A car that cannot get to its route's lane goes where its own leads. Two that would swap wait for ever."""
