@@ -227,14 +227,11 @@ def _place(track: Array, cells: Array, view: View, x: float, y: float) -> tuple[
     cos, sin = math.cos(yaw), math.sin(yaw)
     is_far = math.hypot(x - view.sensor[0], y - view.sensor[1]) > SPARSE / 2
     likely = math.nan
-    if (
-        is_far
-        and track[SPEED] > DRIVES
-        and is_car(track)
-        and abs(_off(track[ON_LANE] - yaw, math.pi)) < _ALONG_THE_LANE
-    ):
+    if is_far and is_car(track) and abs(_off(track[ON_LANE] - yaw, math.pi)) < _ALONG_THE_LANE:
         likely = y * cos - x * sin + track[LANE_MIDDLE] * math.cos(track[ON_LANE] - yaw)
     across, wider, _ = _lay(cells, yaw + math.pi / 2, view, x, y, half_width, track[HALF_WIDTH], likely)
+    if track[SPEED] < STILL and not math.isnan(likely):  # A car does not set off sideways.
+        wider = across - (y * cos - x * sin)
     return (
         along * cos - across * sin,
         along * sin + across * cos,
