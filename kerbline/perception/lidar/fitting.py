@@ -229,6 +229,12 @@ def _place(track: Array, cells: Array, view: View, x: float, y: float) -> tuple[
     likely = math.nan
     if is_far and is_car(track) and abs(_off(track[ON_LANE] - yaw, math.pi)) < _ALONG_THE_LANE:
         likely = y * cos - x * sin + track[LANE_MIDDLE] * math.cos(track[ON_LANE] - yaw)
+        eye, (_, _, right, left) = view.sensor[1] * cos - view.sensor[0] * sin, extent(cells, yaw)
+        if track[SPEED] < STILL and not right < eye < left:
+            # What stands may be anywhere in its lane, so it is only laid against the side that is seen.
+            likely = left + _SKIN - track[HALF_WIDTH] if eye > left else right - _SKIN + track[HALF_WIDTH]
+        elif track[SPEED] < STILL:
+            likely = math.nan
     across, wider, _ = _lay(cells, yaw + math.pi / 2, view, x, y, half_width, track[HALF_WIDTH], likely)
     if track[SPEED] < STILL and not math.isnan(likely):  # A car does not set off sideways.
         wider = across - (y * cos - x * sin)
