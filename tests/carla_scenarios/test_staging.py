@@ -258,3 +258,9 @@ def test_hard_braking_stops_no_car_in_a_stream_that_brakes_for_nothing():
     rehearsal = Rehearsal("MergerIntoSlowTraffic", MOTORWAY, then={"HardBreakRoute": 150.0}, **beside)
     stopped = {round(car.y, 2) for car in rehearsal.drive(17.0) if car.speed < 0.1}
     assert -8.75 in stopped and -5.25 not in stopped
+
+
+def test_hard_braking_is_left_out_and_named_on_the_way_into_a_stream():
+    rehearsal = Rehearsal("EnterActorFlowV2", ON_RAMP, then={"HardBreakRoute": 80.0}, **FLOW)
+    assert all(car.speed > 9.0 for car in rehearsal.drive(10.0))
+    assert rehearsal.director.unstaged == ("HardBreakRoute (the route joins another scenario's stream)",)

@@ -20,10 +20,10 @@ def hard_braking(scenario: TriggeredScenario) -> Script:
     approach = ego.route.between(ego.progress, scenario.s + 1.0)
     yield from race(scenario.triggered(), until(lambda: not scenario.is_taken(approach)))
     start = ego.route.spot_at(ego.progress + 15.0 + 1.7 * ego.speed)
-    # A lane with another scenario's stream has no background cars there either, and that stream brakes for nothing.
+    # ScenarioRunner takes its background cars off a stream's lanes, and off the ego's way into them.
     free = [spot for spot in start.abreast() if not scenario.has_stream(spot.ahead(-_STREAM).track(2 * _STREAM))]
-    if start not in free:
-        raise PlacementError("another scenario's stream has the lane")
+    if start not in free or scenario.has_stream(ego.route.between(ego.progress, scenario.s + 2 * _STREAM)):
+        raise PlacementError("the route joins another scenario's stream")
     cars = [scenario.put("car", spot, reach=400.0, needed=spot is start) for spot in free]
     scenario.clear_lane(start, 120.0)
     for car in cars:
