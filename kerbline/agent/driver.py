@@ -61,6 +61,8 @@ class Driver:
             return
         self._itinerary = Itinerary(mission, self.road_map, self.vehicle)
         behaviour.follow(self._itinerary.stage)
+        if mission.car_park and self._perceiver.lidar:
+            self._perceiver.lidar.expect(mission.car_park)
         kind = (self.settings.planner, self.settings.qp_solver)
         rehearse(self.road_map, self.vehicle, self.settings, None if kind in _rehearsed else behaviour.progress.lines)
         if behaviour.progress.lines and kind not in _rehearsed:

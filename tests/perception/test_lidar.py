@@ -148,3 +148,18 @@ def test_two_cars_abreast_are_two_tracks(town):
         _, tracks = perceiver.perceive(world.observe())
     found = sorted((actor.y, actor.half_width) for actor in tracks.actors)
     assert np.array(found) == pytest.approx(np.array([(y, 1.0) for _, y in places]), abs=0.25)
+
+
+def test_the_bays_of_a_missions_own_car_park_hold_parked_cars(tmp_path):
+    (tmp_path / "yard.yaml").write_text(
+        "area: [[-34, -75], [-9, -75], [-9, -56], [-34, -56]]\nentrances: [{x: -9, y: -64}]\n"
+        "bays: [{x: [-20, -23], y: -72, yaw: -90}]"
+    )
+    town, yard = kl.load_map("Kerbton"), kl.load_car_park(tmp_path / "yard.yaml")
+    world, taken = kl.BuiltinWorld(town), yard.bays[0].box
+    driver = kl.Driver(town, world.spawn_ego(Pose(-11.0, 64.0, np.pi), 0.0), LIDAR)
+    world.spawn("vehicle.audi.tt", taken.pose, 0.0)
+    world.mount_lidar()
+    driver.start(kl.Mission(park="auto", car_park=yard))
+    cars = [track for track in drive(world, driver, 0.3).tracks if track.kind == ActorKind.VEHICLE]
+    assert [car.half_length for car in cars] == [pytest.approx(taken.half_length, abs=0.1)]
