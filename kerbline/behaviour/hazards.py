@@ -9,7 +9,6 @@ from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.obstacles import CYCLIST, OUR_WAY, PROP, VEHICLE, WALKER, Obstacle
 from kerbline.behaviour.patience import Hold
 from kerbline.behaviour.proposal import Proposal
-from kerbline.perception.kinds import has_doors
 from kerbline.perception.lane_rollout import EXPECTED, PLAUSIBLE
 from kerbline.planners.speed.planner import Hazards
 from kerbline.roads.conflicts import TURN
@@ -75,7 +74,7 @@ def extra_room(frame: Frame, obstacle: Obstacle) -> float:
 
 def may_open_a_door(frame: Frame, obstacle: Obstacle) -> bool:
     parked = not obstacle.has_moved or (frame.is_parked(obstacle) and abs(obstacle.offset) > 1.0)
-    return parked and has_doors(frame.tracks.actors, obstacle.row)
+    return parked and obstacle.id in frame.scene.doors
 
 
 def path_obstacles(proposal: Proposal, standing: list[Obstacle], margin: float) -> Array:

@@ -35,6 +35,7 @@ def _by_shape(track: Array) -> int:
     return _CYCLIST if length > _BIKE_LENGTH or track[SPEED] > _RUNNING else _WALKER
 
 
-def has_doors(actors: Actors, row: int) -> bool:
-    """Whether it is a vehicle that is wide enough to have any."""
-    return bool(actors.table.item(row, KIND) == _VEHICLE and actors.table.item(row, HALF_WIDTH) > _CAR_WIDTH / 2)
+def with_doors(actors: Actors) -> frozenset[int]:
+    """The ids of the vehicles that are wide enough to have doors."""
+    table = actors.table
+    return frozenset(actors.ids[(table[:, KIND] == _VEHICLE) & (table[:, HALF_WIDTH] > _CAR_WIDTH / 2)].tolist())

@@ -8,6 +8,7 @@ import numpy as np
 from kerbline.config.settings import Perception
 from kerbline.perception.faults import FaultInjector
 from kerbline.perception.grid import StaticGrid
+from kerbline.perception.kinds import with_doors
 from kerbline.perception.tracking import Tracker, Tracks
 from kerbline.roads.model import RoadMap
 from kerbline.scene.actors import Actor, ActorKind, Actors
@@ -48,7 +49,8 @@ class Perceiver:
         self.grid.update(statics, scene.ego)
         if len(shapes := self.grid.shapes):
             tracks = _with_standing(tracks, shapes.table)
-        return Scene(scene.t, scene.ego, tracks.actors, scene.lights, scene.stop_signs), tracks
+        doors = with_doors(tracks.actors)
+        return Scene(scene.t, scene.ego, tracks.actors, scene.lights, scene.stop_signs, doors), tracks
 
 
 def _with_standing(tracks: Tracks, table: Array) -> Tracks:

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from kerbline.perception.kinds import has_doors
 from kerbline.perception.pipeline import Perceiver
 from kerbline.perception.tracking import Tracker
 from kerbline.scene.actors import Actor, ActorKind
@@ -158,4 +157,4 @@ def test_a_doubtful_detection_takes_longer_to_be_believed(confidence, ticks):
 def test_an_unknown_kind_is_told_by_its_size_and_only_a_car_has_doors(size, kind):
     actor = Actor(5, ActorKind.UNKNOWN, 30.0, 0.0, 0.0, *size[:2], height=size[2])
     known, tracks = Perceiver(perception(source="detections"), None, None).perceive(scene(actor))
-    assert tracks.actors[0].kind.name == kind and has_doors(known.actors, 0) == (kind == "VEHICLE")
+    assert tracks.actors[0].kind.name == kind and known.doors == ({5} if kind == "VEHICLE" else set())
