@@ -184,7 +184,8 @@ def short_of_blockage(frame: Frame) -> float:
         or blockage.back > frame.end_s + frame.vehicle.front + 1.0
     ):
         return math.inf
-    gap = _SHORT_OF_A_BEND if not blockage.obstacle else RUN_UP if blockage.lasting else _PULL_OUT
+    hides = frame.tracks.sight is not None  # From close behind, a sensor would see nothing past it.
+    gap = _SHORT_OF_A_BEND if not blockage.obstacle else RUN_UP if blockage.lasting or hides else _PULL_OUT
     return frame.stopping_place(blockage.back - frame.vehicle.front - gap, 1.1 * frame.driving.braking)
 
 

@@ -24,6 +24,7 @@ from kerbline.behaviour.proposal import (
     window,
 )
 from kerbline.planners.speed.search import CLOSE_CALL
+from kerbline.roads.reference import Beside
 from kerbline.scene.actors import KIND
 
 _FREE = 3.0
@@ -32,6 +33,8 @@ _CLOSING, _BRAKES = 1.5, 0.4
 """m/s and m/s2"""
 _REACHES_US = 3.5
 """s"""
+_PEEK = 0.7
+"""m from the lane's middle."""
 
 
 class KeepLane(RoadManoeuvre[None]):
@@ -61,9 +64,9 @@ class KeepLane(RoadManoeuvre[None]):
         return swerves(verdict, self._road)
 
     def _beside_the_middle(self, frame: Frame) -> Blend | None:
-        if not self.offset:
+        if not (wanted := _to_see_past(frame) or self.offset):
             return None
-        offset = min(max(self.offset, -room_in_lane(frame, frame.s, -1)), room_in_lane(frame, frame.s, 1))
+        offset = min(max(wanted, -room_in_lane(frame, frame.s, -1)), room_in_lane(frame, frame.s, 1))
         return Blend(frame.s, 1.0, offset, offset)
 
     def _is_chased(self, frame: Frame) -> bool:
@@ -76,6 +79,14 @@ class KeepLane(RoadManoeuvre[None]):
         if not frame.last or frame.last.trajectory.profile.acceleration[1] < 0.5 * frame.driving.acceleration:
             return False
         return any(_bears_down(frame, each) for each in followers if each.id not in self._queued_behind)
+
+
+def _to_see_past(frame: Frame) -> float:
+    """The offset from which a sensor sees down the oncoming lane, past something that stands and is in no queue."""
+    blockage = frame.blockage
+    if not (frame.tracks.sight and blockage and blockage.obstacle and blockage.obstacle.still) or blockage.queueing:
+        return 0.0
+    return next((_PEEK * side for side in (1, -1) if frame.line.side(side).use[frame.row] == Beside.ONCOMING), 0.0)
 
 
 def wait_for_crossing(frame: Frame, plan: Plan) -> dict[Hold, float]:

@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from kerbline.behaviour.behaviour import Behaviour
@@ -13,6 +14,7 @@ from kerbline.behaviour.manoeuvres.keep_lane import KeepLane, wait_for_crossing
 from kerbline.behaviour.patience import Hold
 from kerbline.behaviour.phases import phases_that_apply
 from kerbline.behaviour.rules import stop_sign, traffic_light
+from kerbline.perception.sight import Sight
 from tests.behaviour.frames import (
     CAR,
     LANE,
@@ -139,3 +141,11 @@ def test_the_car_does_not_slow_for_a_gap_just_ahead_of_a_stream_that_it_cut_into
     proposal = keeping(street("avenue").frame(speed=10.0), [Wish("a gap lies behind", speed=5.0)])
     goal = local_goal(proposal, Constraints(streams=[Stream(7, 10.0, True, close)]), 0.0, [])[0]
     assert goal.speed_limit[-1] == pytest.approx(10.0 if close else 5.0)
+
+
+def test_with_a_sensor_the_car_waits_where_it_can_see_past_a_blockage():
+    frame = blocked(street("two-way").frame(car(40.0), speed=6.0), lasting=False)
+    sensed = replace(frame, tracks=replace(frame.tracks, sight=Sight(0.0, 0.0, np.full(4, 80.0))))
+    told, seeing = keeping(frame), keeping(sensed)
+    assert told.blend is None and seeing.blend.target > 0.5
+    assert seeing.stop_s < told.stop_s - 3.0
