@@ -33,8 +33,9 @@ class Progress:
         """m/s2 that the tyres give."""
         self.follow(())
 
-    def follow(self, lines: tuple[ReferenceLine, ...]) -> None:
-        self.lines = lines
+    def follow(self, lines: tuple[ReferenceLine, ...], driven: float = 0.0) -> None:
+        """The car is first looked for `driven` metres from the start."""
+        self.lines, self._driven = lines, driven
         self.frame: Frame | None = None
         """As of the last tick, on the line of the plan that was chosen."""
         self.plan: Plan | None = None
@@ -47,7 +48,7 @@ class Progress:
         self._still_for = self._still_for + dt if abs(scene.ego.speed) < _STANDS else 0.0
         if not self.lines:
             return None
-        leg, near = (self.frame.leg, self.frame.s) if self.frame else (0, self.lines[0].start_s)
+        leg, near = (self.frame.leg, self.frame.s) if self.frame else (0, self.lines[0].start_s + self._driven)
         reach = _SEARCH + 3.0 * math.dist(scene.ego[:2], before.ego[:2])
         if not self.plan:  # The car has only begun, or is on a free-space move, which may cut across the line.
             near = self.lines[leg].nearest_pass(scene.ego.pose, near, max(reach, _FIRST_SEARCH))

@@ -23,10 +23,12 @@ _JUMP = 5.0
 """Standard deviations. A detection further from its track restarts the filter."""
 _RECENT, _LOUDEST = 0.4, 1.0
 """The recent velocity is the mean over these seconds, of samples cut down to this many m/s."""
+_WEDGED_AFTER, _PUSHING = 3.0, 2.0
+"""s without any change of place, after which a reported speed of up to this many m/s is not believed."""
 _VARIANCE, _MEASURED, _QUICK, _TREND, _MEAN_SPEED, _PEDAL, _REVERSALS = range(MOTION, MOTION + 7)
 """Of the position; the speed as detected, its change over `_SMOOTHING` and over `_STEADYING`, and what tells a hunting
 driver."""
-_RECENT_VX, _RECENT_VY, _WAS_FAST, COLUMNS = range(MOTION + 7, MOTION + 11)
+_RECENT_VX, _RECENT_VY, _WAS_FAST, _PINNED_FOR, COLUMNS = range(MOTION + 7, MOTION + 12)
 
 
 @inner
@@ -74,6 +76,10 @@ def _moves(track: Array, detection: Array, dt: float, noise: float) -> bool:
     track[_RECENT_VX] += share * (scale * detection[VX] - track[_RECENT_VX])
     track[_RECENT_VY] += share * (scale * detection[VY] - track[_RECENT_VY])
     track[_WAS_FAST] = speed >= STILL
+    pinned = detection[X] == track[X] and detection[Y] == track[Y]
+    track[_PINNED_FOR] = track[_PINNED_FOR] + dt if pinned else 0.0
+    if track[_PINNED_FOR] > _WEDGED_AFTER and speed < _PUSHING:
+        return False
     return int(speed >= STILL) + int(recently >= STILL) + int(shifted) >= 2
 
 

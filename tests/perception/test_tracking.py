@@ -158,3 +158,10 @@ def test_an_unknown_kind_is_told_by_its_size_and_only_a_car_has_doors(size, kind
     actor = Actor(5, ActorKind.UNKNOWN, 30.0, 0.0, 0.0, *size[:2], height=size[2])
     known, tracks = Perceiver(perception(source="detections"), None, None).perceive(scene(actor))
     assert tracks.actors[0].kind.name == kind and known.doors == ({5} if kind == "VEHICLE" else set())
+
+
+def test_a_walker_who_is_wedged_stands_whatever_its_velocity_says():
+    watch, walker = Watch(), Actor(1, ActorKind.WALKER, 10.0, 0.0, 0.0, 0.2, 0.2, vx=1.1)
+    assert watch.see(walker, seconds=1.0).speed[0] > 1.0
+    assert watch.see(walker, seconds=4.0).still_for[0] > 1.0
+    assert watch.see(walker._replace(x=10.05)).speed[0] > 1.0

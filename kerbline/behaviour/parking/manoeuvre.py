@@ -207,14 +207,15 @@ class FreeSpaceMove:
         return bool(self._lane_goals) and len(self._pieces) == 1 and not self._pieces[0][1]
 
     def _take(self, pieces: list[tuple[Path, bool]], scene: Scene) -> None:
-        """Begin the first of these."""
+        """Begin the first of these, or go on along it."""
         self._pieces, self._fallback, self._planning = pieces, [], None
         if pieces:
             path, reverse = pieces[0]
             top_speed = _LEAVING_SPEED if self._lane_goals or path.length > _LONG_WAY else _PARKING_SPEED
             self._limits = speed_limits(path, reverse, max(min(top_speed, self._settings.driving.max_speed), 0.5))
             onward = onward_from(self._route, self.goal) if self._route and self._rolls_on else None
-            self._pacer.follow(Course.along(self._map, self._vehicle, path, reverse, scene.ego.z, onward))
+            course = Course.along(self._map, self._vehicle, path, reverse, scene.ego.z, onward)
+            self._pacer.follow(course, path.project(scene.ego.x, scene.ego.y)[0])
 
     def _replan(self, reason: str, scene: Scene) -> None:
         self._pieces, self.reason = [], reason

@@ -26,7 +26,7 @@ from kerbline.planners.speed.safety import find_danger
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, KIND, ActorKind, X, Y
 from kerbline.scene.explanation import Cause
 from kerbline.scene.geometry import Array, Pose, wrap_angle
-from kerbline.scene.horizon import STEPS, TIMES
+from kerbline.scene.horizon import STEP, STEPS, TIMES
 from kerbline.scene.plan import Path, SpeedProfile, Trajectory
 from kerbline.scene.scene import Scene
 from kerbline.scene.vehicle import VehicleSpec
@@ -51,6 +51,10 @@ _REACTION = 0.5
 """s"""
 _UNDER_WAY = 0.3
 """m/s"""
+_PRESSING_ON = 0.5
+"""m/s2. A driver who gains speed like this has not seen the car, or will not let it in."""
+_MANOEUVRING = 3.5
+"""m/s. A slower vehicle may stop anywhere on its way, as to change gear."""
 _AT_A_STOP, _NOT_WORTH_MOVING, _JOINING_WITHIN = 3.0, 0.2, 25.0
 """m"""
 
@@ -78,12 +82,12 @@ class Pacer:
     def __init__(self, vehicle: VehicleSpec, driving: Driving) -> None:
         self._progress, self._rules = Progress(vehicle, driving), all_rules()
         self._letting_in: set[int] = set()
-        """The drivers who are counted on to brake. A gap that is being taken is not given up."""
+        """The drivers who are counted on to brake. A gap is given up only while the car can stop short of it."""
         self.patience = self._progress.patience
 
-    def follow(self, course: Course) -> None:
+    def follow(self, course: Course, driven: float = 0.0) -> None:
         self._course = course
-        self._progress.follow((course.line,))
+        self._progress.follow((course.line,), driven)
 
     def observe(self, seen: Surroundings, goal: Pose) -> Frame:
         course, (scene, tracks, forecast) = self._course, _near(seen, goal)
@@ -103,8 +107,7 @@ class Pacer:
         piece, urgency = path[: max(int(path.s.searchsorted(left)) + 1, 2)], frame.waits.urgency(Hold.CROSSING)
         pushes = urgency == 1.0 and joins and math.dist(joins[:2], frame.scene.ego[:2]) < _JOINING_WITHIN
         spare = _time_to_spare(frame, piece, joins.yaw) if pushes and joins else {}
-        if frame.speed < _UNDER_WAY:
-            self._letting_in = {each for each in self._letting_in if spare.get(each, 0.0) > -_REACTION}
+        self._letting_in = {each for each in self._letting_in if spare.get(each, 0.0) > -_REACTION}
         self._letting_in |= {each for each, seconds in spare.items() if seconds > 0.0}
         hazards = _hazards(frame, piece, self._letting_in)
         limit = np.interp(path.s + s, course.path.s[: len(limits)], limits)
@@ -176,7 +179,12 @@ def _hazards(frame: Frame, piece: Path, letting_in: set[int]) -> Hazards:
             # The car already bars its way, so it will have to stop, and waiting for it would only keep it there.
             stops = max(int(np.argmax(gaps[row] < 2 * _STANDOFF)) - 1, 0)
             hazards.boxes[row, stops:STEPS] = hazards.boxes[row, stops]
-    rows = occupy(piece, frame.vehicle, hazards.boxes, hazards.margin).source
+    taken = occupy(piece, frame.vehicle, hazards.boxes, hazards.margin)
+    rows = taken.source
+    for row, nearest in zip(rows.tolist(), taken.low.argmin(axis=1).tolist(), strict=True):
+        way = hazards.boxes[row]
+        if row < moving and not walks[row] and math.dist(way[0, :2], way[1, :2]) < _MANOEUVRING * STEP:
+            way[nearest:] = way[nearest]
     rows = rows[(rows >= moving) | ~np.isin(hazards.ids[rows], list(letting_in))]
     return Hazards(*(getattr(hazards, field.name)[rows] for field in fields(Hazards)))
 
@@ -193,6 +201,10 @@ def _time_to_spare(frame: Frame, piece: Path, lane_yaw: float) -> dict[int, floa
         arrives = float(TIMES[np.isfinite(low).argmax()])
         if actor.kind == ActorKind.VEHICLE and math.cos(actor.yaw - lane_yaw) > math.cos(OUR_WAY):
             seconds = arrives - enters - _REACTION - actor.speed / (2 * _COURTESY)
+            obstacle = frame.find(actor.id)
+            seconds -= _REACTION * bool(obstacle and obstacle.acceleration > _PRESSING_ON)
+            if speed >= _UNDER_WAY and speed**2 / (2 * _COURTESY) > metres:
+                seconds = max(seconds, 0.0)
             spare[actor.id] = min(spare.get(actor.id, math.inf), seconds)
     return spare
 
