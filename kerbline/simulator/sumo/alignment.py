@@ -19,6 +19,7 @@ _SAME_END = 0.3  # m
 def laid_on(road_map: RoadMap, network: bytes) -> bytes:
     """The network's file with new shapes. A lane in a junction moves as the two lanes that it joins have."""
     root = etree.fromstring(network)
+    _join_up(root)
     moved_ends = []
     for lane in (lane for lane in root.iter("lane") if not lane.get("id", "").startswith(":")):
         points = _points_of(lane)
@@ -26,16 +27,26 @@ def laid_on(road_map: RoadMap, network: bytes) -> bytes:
         if np.abs(shift).max() > _NEAR_ENOUGH:
             moved_ends += [(*points[end, :2], *shift[end]) for end in (0, -1)]
             _move(lane, points, shift)
-    if not moved_ends:
-        return network
     ends = np.array(moved_ends)
-    for lane in (lane for lane in root.iter("lane") if lane.get("id", "").startswith(":")):
+    for lane in (lane for lane in root.iter("lane") if moved_ends and lane.get("id", "").startswith(":")):
         points = _points_of(lane)
         apart = np.linalg.norm(points[[0, -1], None, :2] - ends[:, :2], axis=2)
         first, last = ends[apart.argmin(axis=1), 2:] * (apart.min(axis=1, keepdims=True) < _SAME_END)
         if first.any() or last.any():
             _move(lane, points, np.linspace(first, last, len(points)))
     return etree.tostring(root, encoding="utf-8")
+
+
+def _join_up(root: etree._Element) -> None:
+    """netconvert may begin a lane in a junction metres from the one before, and cars would jump across the road."""
+    lanes = {lane.get("id"): lane for lane in root.iter("lane")}
+    for link in root.xpath("connection[@via][not(@dir='t')]"):
+        via, end = lanes[link.get("via")], _points_of(lanes[f"{link.get('from')}_{link.get('fromLane')}"])[-1]
+        points = _points_of(via)
+        apart = np.hypot(*(points[:, :2] - end[:2]).T)
+        if apart[0] > _REACH and (nearest := int(apart.argmin())) > 0:
+            onward = points[min(nearest + 1, len(points) - 1) :]
+            _move(via, np.vstack([end, onward]), np.zeros(2))
 
 
 def _points_of(lane: etree._Element) -> Array:
