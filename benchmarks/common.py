@@ -19,6 +19,11 @@ def data_folder() -> Path:
     return folder
 
 
+def children_cpu() -> float:
+    """CPU seconds of the child processes that have ended and been waited for."""
+    return sum(os.times()[2:4])
+
+
 def median_ms(work: Callable[[], object], runs: int = 15) -> float:
     """Median CPU time of `work`, after one call to warm it."""
     work()

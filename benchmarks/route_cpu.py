@@ -5,14 +5,13 @@ It needs the set-up of docs/leaderboard.md. Arguments: checkouts of other versio
 
 import json
 import os
-import resource
 import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import KERBLINE, data_folder, print_table
+from benchmarks.common import KERBLINE, children_cpu, data_folder, print_table
 from kerbline.carla_scenarios.records import OURS
 
 ROUTES = "33", "38", "76"
@@ -25,17 +24,13 @@ def cpu_seconds(checkout: Path, routes: tuple[str, ...]) -> tuple[float, float]:
     path = os.pathsep.join([str(checkout), os.environ.get("PYTHONPATH", "")])
     with tempfile.TemporaryDirectory() as out:
         options = ["--routes-subset", ",".join(routes), "--max-ticks", str(TICKS), "--no-record", "--out", out]
-        before = _children_cpu()
+        before = children_cpu()
         command = [sys.executable, *KERBLINE, "leaderboard", *inputs, *options]
         subprocess.run(command, cwd=checkout, env=os.environ | {"PYTHONPATH": path}, check=False, capture_output=True)
         _wait_for_orphans()
-        used, results = _children_cpu() - before, Path(out, "results.json").read_text(encoding="utf-8")
+        used, results = children_cpu() - before, Path(out, "results.json").read_text(encoding="utf-8")
     times = [record[OURS]["measures"]["cpu_s"] for record in json.loads(results)["_checkpoint"]["records"]]
     return used - sum(each["evaluator"] for each in times), sum(each["server"] for each in times)
-
-
-def _children_cpu() -> float:
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
 def _adopt_orphans() -> None:

@@ -162,7 +162,7 @@ class Driver:
             scene, command, machine.state, f"{machine.reason}; {note}" if note else machine.reason,
             decision.planner, plan.goal if plan else None, forecast.prediction, trajectory,
             deviation_m=abs(self._handed_over.path.project(scene.ego.x, scene.ego.y)[1]) if self._handed_over else 0.0,
-            lane_offset_m=frame.offset - float(frame.line.lane_centre[frame.line.index(frame.s)]) if frame else 0.0,
+            lane_offset_m=frame.offset - float(frame.line.lane_centre[frame.row]) if frame else 0.0,
             speed_limit=frame.speed_limit if frame else math.nan,
             emergency=scene.ego.speed > 0.1 if braking else bool(plan and plan.speed.emergency),
             waiting_for=decision.waiting_for, causes=decision.causes, intent=decision.intent,

@@ -159,7 +159,7 @@ class Frame:
         return s if s > nearest else nearest
 
     def blocked_by(self, blockage: Blockage) -> "Frame":
-        """As `dataclasses.replace`, in a tenth of its time."""
+        """As `dataclasses.replace`, without working out the derived fields again."""
         blocked = object.__new__(Frame)
         vars(blocked).update(vars(self), blockage=blockage)
         return blocked

@@ -53,10 +53,10 @@ class Course:
             s + _STRAIGHT_ON, x + beyond * np.cos(yaw), y + beyond * np.sin(yaw), yaw, curvature * (beyond == 0)
         )
         line = _annotated(road_map, even, z, _STRAIGHT_ON + float(piece.s[-1]))
-        if beside := _signs_beside(road_map, even, z, vehicle, line):
-            line = replace(line, controls=tuple(sorted([*line.controls, *beside], key=lambda each: each.line)))
         if reverse:
             line, vehicle = replace(line, controls=()), replace(vehicle, rear_overhang=vehicle.front)
+        elif beside := _signs_beside(road_map, even, z, vehicle, line):
+            line = replace(line, controls=tuple(sorted([*line.controls, *beside], key=lambda each: each.line)))
         return Course(path, float(piece.s[-1]), reverse, line, vehicle)
 
     def facing_ahead(self, scene: Scene) -> Scene:

@@ -27,14 +27,19 @@ def laid_on(road_map: RoadMap, network: bytes) -> bytes:
         if np.abs(shift).max() > _NEAR_ENOUGH:
             moved_ends += [(*points[end, :2], *shift[end]) for end in (0, -1)]
             _move(lane, points, shift)
-    ends = np.array(moved_ends)
-    for lane in (lane for lane in root.iter("lane") if moved_ends and lane.get("id", "").startswith(":")):
+    if moved_ends:
+        _move_junction_lanes(root, np.array(moved_ends))
+    return etree.tostring(root, encoding="utf-8")
+
+
+def _move_junction_lanes(root: etree._Element, ends: Array) -> None:
+    """A row of `ends` has where a street lane's end was, and how far it has moved."""
+    for lane in (lane for lane in root.iter("lane") if lane.get("id", "").startswith(":")):
         points = _points_of(lane)
         apart = np.linalg.norm(points[[0, -1], None, :2] - ends[:, :2], axis=2)
         first, last = ends[apart.argmin(axis=1), 2:] * (apart.min(axis=1, keepdims=True) < _SAME_END)
         if first.any() or last.any():
             _move(lane, points, np.linspace(first, last, len(points)))
-    return etree.tostring(root, encoding="utf-8")
 
 
 def _join_up(root: etree._Element) -> None:
@@ -46,7 +51,7 @@ def _join_up(root: etree._Element) -> None:
         apart = np.hypot(*(points[:, :2] - end[:2]).T)
         if apart[0] > _REACH and (nearest := int(apart.argmin())) > 0:
             onward = points[min(nearest + 1, len(points) - 1) :]
-            _move(via, np.vstack([end, onward]), np.zeros(2))
+            _set_shape(via, np.vstack([end, onward]))
 
 
 def _points_of(lane: etree._Element) -> Array:
@@ -76,5 +81,8 @@ def _to_our_lane(road_map: RoadMap, points: Array) -> Array:
 
 
 def _move(lane: etree._Element, points: Array, shift: Array) -> None:
-    moved = np.column_stack([points[:, :2] + shift, points[:, 2]])
-    lane.set("shape", " ".join(f"{x:.2f},{y:.2f},{z:.2f}" for x, y, z in moved.tolist()))
+    _set_shape(lane, np.column_stack([points[:, :2] + shift, points[:, 2]]))
+
+
+def _set_shape(lane: etree._Element, points: Array) -> None:
+    lane.set("shape", " ".join(f"{x:.2f},{y:.2f},{z:.2f}" for x, y, z in points.tolist()))
