@@ -75,13 +75,15 @@ class Driver:
         """Drive no faster than this, in m/s, from now on."""
         if math.isnan(speed):
             raise InputError("the greatest speed must be a number")
-        self._behaviour.max_speed = max(speed, 0.0)
+        if self._behaviour.max_speed != (speed := max(speed, 0.0)):
+            self._behaviour.max_speed, self._behaviour.kept = speed, None
 
     def set_offset(self, offset: float) -> None:
         """Keep this many metres to the left of the lane's middle, as far as the lane has room."""
         if not math.isfinite(offset):
             raise InputError(f"the offset must be a number of metres, not {offset}")
-        self._behaviour.keep_lane.offset = offset
+        if self._behaviour.keep_lane.offset != offset:
+            self._behaviour.keep_lane.offset, self._behaviour.kept = offset, None
 
     def lights_ahead(self, within: float = 200.0) -> list[LightAhead]:
         """The traffic lights on the next `within` metres of the route, nearest first, as of the last step."""
@@ -121,7 +123,7 @@ class Driver:
     def advise(self, scene: Scene) -> Advice:
         """What the driver would do now, while something else drives. Call it in place of `step`, on any tick."""
         solver = self._behaviour.solver
-        solver.drives, self._controller = False, Controller(self.vehicle)
+        solver.drives, self._controller, self._behaviour.kept = False, Controller(self.vehicle), None
         step = self.step(scene)
         solver.drives = True
         return Advice.of(step)
@@ -130,11 +132,15 @@ class Driver:
         behaviour = self._behaviour
         seen = self._delay.scene_to_plan_from(scene, self._handed_over) if behaviour.on_road else scene
         known, tracks = self._perceiver.perceive(seen)
-        last = behaviour.progress.plan
-        forecast = self._predictor.predict(known, tracks, last.goal.reference if last else None)
-        watch.lap("predict")
-        behaviour.progress.grip = self._controller.grip
-        decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
+        if kept := behaviour.keep_plan(known, tracks):
+            forecast, decision = kept.frame.forecast, kept.decision
+            watch.lap("predict")
+        else:
+            last = behaviour.progress.plan
+            forecast = self._predictor.predict(known, tracks, last.goal.reference if last else None)
+            watch.lap("predict")
+            behaviour.progress.grip = self._controller.grip
+            decision = behaviour.step(known, tracks, forecast, scene.ego, watch.lap)
         frame = behaviour.progress.frame
         detour = self._itinerary.reroute(frame, behaviour.wants_detour) if frame and behaviour.on_road else None
         if detour:
@@ -167,7 +173,7 @@ class Driver:
             emergency=scene.ego.speed > 0.1 if braking else bool(plan and plan.speed.emergency),
             waiting_for=decision.waiting_for, causes=decision.causes, intent=decision.intent,
             speed_planner=speed_by, over_limit=decision.over_limit,
-            stitch_reset=behaviour.on_road and behaviour.solver.stitch_reset,
+            stitch_reset=behaviour.on_road and behaviour.solver.stitch_reset and not kept,
             lights=_lights(decision.indicators, command, trajectory), explanation=decision.explanation,
             move=behaviour.free_move(), scene_age=0.0 if seen is scene else self._delay.age,
             believed_pose=None if seen is scene else seen.ego.pose,
@@ -179,7 +185,7 @@ class Driver:
         """Brake in full, and steer along the last path. If even that raises, the wheel is held where it is."""
         trajectory, command = None, Command(0.0, 1.0, self._command.steer, self._command.reverse)
         try:
-            self._behaviour.solver.previous = None
+            self._behaviour.solver.previous = self._behaviour.kept = None
             if self._check.pose_is_trusted:
                 last = self._handed_over
                 trajectory = braking_trajectory(scene.t, scene.ego, last.path if last and not last.reverse else None)

@@ -28,6 +28,7 @@ class Step:
     goal: LocalGoal | None = None
     prediction: Prediction = field(default_factory=Prediction.empty)
     trajectory: Trajectory | None = None
+    """With a kept plan, its `t0` is before the scene's time. `prediction` and `explanation` are then as of `t0`."""
     latency_ms: float = 0.0
     stage_ms: dict[str, float] = field(default_factory=dict)
     deviation_m: float = 0.0

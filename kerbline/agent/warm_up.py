@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from kerbline.agent.compile_ahead import compiling_ahead
+from kerbline.behaviour import kept_plan
 from kerbline.behaviour.behaviour import Behaviour
 from kerbline.behaviour.manoeuvres.gap_seeking import quickest
 from kerbline.behaviour.parking import manoeuvre
@@ -50,6 +51,7 @@ def _drive(road_map: RoadMap, vehicle: VehicleSpec, settings: Settings, lines: t
                         moment, tracks, predictor.predict(moment, tracks, None), moment.ego, lambda stage: None
                     )
                     Controller(vehicle).command(moment.ego, decision.trajectory, moment.t)
+                    kept_plan.warm_up(tracks, moment.ego)
                     _ = decision.plan and decision.plan.sweep
                 except PluginStopped:
                     raise

@@ -10,7 +10,8 @@ from kerbline.behaviour.carriageway import Carriageway
 from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.decision import Decision, causes_of_slowing, explain, intent, reason_to_speed, waiting_for
 from kerbline.behaviour.frame import Frame
-from kerbline.behaviour.machine import StateMachine
+from kerbline.behaviour.kept_plan import KeptPlan, is_routine, keeps_plans_for
+from kerbline.behaviour.machine import IN_LANE, StateMachine
 from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Situation
 from kerbline.behaviour.manoeuvres.change_lane import ChangeLane, has_missed_its_change
 from kerbline.behaviour.manoeuvres.keep_lane import KeepLane, wait_for_crossing
@@ -55,6 +56,9 @@ class Behaviour:
         """The record of the move that is under way on the road."""
         self._over_limit = ""
         self._indicated: tuple[object, VehicleLights] = None, VehicleLights.NONE
+        self._keeps_for = keeps_plans_for(settings)
+        self.kept: KeptPlan | None = None
+        """Set it to None to have the next tick planned."""
         self.follow(Mission())
 
     def follow(self, mission: Mission) -> None:
@@ -66,7 +70,7 @@ class Behaviour:
             if mission.route
             else []
         )
-        self.mission, self._begun = mission, False
+        self.mission, self._begun, self.kept = mission, False, None
         self.progress.follow(tuple(lines))
         given = self._map, self._vehicle, self._settings, mission
         self._park, self._recover = Park(*given), Recover(*given)
@@ -97,6 +101,14 @@ class Behaviour:
             return not mission.route and not mission.park
         passed = mission.drive_through and not mission.park and frame and frame.left_to_drive < 0.0
         return bool(passed) or self.machine.state in ("arrived", "parked")
+
+    def keep_plan(self, scene: Scene, tracks: Tracks) -> KeptPlan | None:
+        """The last plan, if this tick needs no new one. Else call `step`."""
+        if self.kept and self.kept.still_holds(scene, tracks):
+            self.progress.move_on(scene)
+        else:
+            self.kept = None
+        return self.kept
 
     def step(
         self, scene: Scene, tracks: Tracks, forecast: Forecast, measured: CarState, lap: Callable[[str], None]
@@ -158,7 +170,10 @@ class Behaviour:
         self.progress.patience.update(frame.scene.t, self._holds(frame, wishes, ruling))
         situation = Situation(frame.scene, frame, constraints, chosen)
         self.machine.step(situation, phases_that_apply(situation, wishes, self._park.bay_ahead(situation)))
-        return self._decision(frame, constraints, wishes, ruling)
+        decision = self._decision(frame, constraints, wishes, ruling)
+        keeps = self._keeps_for and self.solver.drives and self.machine.node == IN_LANE
+        self.kept = KeptPlan(decision, frame, self._keeps_for) if keeps and is_routine(frame, wishes, ruling) else None
+        return decision
 
     def _holds(self, frame: Frame, wishes: list[Wish], ruling: Ruling) -> dict[Hold, float]:
         holds = {wish.hold: frame.dt * wish.waiting for wish in wishes if wish.hold}

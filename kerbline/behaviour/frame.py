@@ -164,6 +164,13 @@ class Frame:
         vars(blocked).update(vars(self), blockage=blockage)
         return blocked
 
+    def moved_to(self, scene: Scene, place: Place) -> "Frame":
+        """With the car further on, and all else as it was."""
+        moved = object.__new__(Frame)
+        vars(moved).update(vars(self), scene=scene, s=place.s, offset=place.offset, heading_error=place.heading_error)
+        moved.__post_init__()
+        return moved
+
     def on_leg(self, leg: int) -> "Frame":
         """The same moment, seen from the next line or the one before."""
         line = self.lines[leg]

@@ -64,6 +64,11 @@ class Progress:
         self.frame = frame.blocked_by(blockage) if blockage else frame
         return self.frame
 
+    def move_on(self, scene: Scene) -> None:
+        """Follow the car on a tick that is not planned. The next frame's `dt` takes that tick in."""
+        if frame := self.frame:
+            self.frame = frame.moved_to(scene, locate(frame.line, scene, frame.s, _SEARCH))
+
 
 def _on_grip(driving: Driving, grip: float) -> Driving:
     """The comfort values that plans may count on. The headway grows as the braking shrinks."""

@@ -84,6 +84,7 @@ class Settings(_Section):
     driving: Driving
     lag: Lag
     perception: Perception = Perception()
+    keep_plan_ms: Annotated[int, Field(ge=0, le=500)] = 250
 
 
 def load_settings(file: Path | str | None = None, overrides: Iterable[str] = ()) -> Settings:

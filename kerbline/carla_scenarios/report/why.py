@@ -29,6 +29,7 @@ def why_data(tick: Tick, waiting_for: str) -> dict[str, Any]:
         "speedPlanner": tick.speed_planner,
         "waitingFor": waiting_for,
         "sceneAge": round(tick.scene_age, 2),
+        "planAge": round(tick.plan_age, 2),
         "reverse": bool(tick.command.reverse),
         "overLimit": tick.over_limit,
         "stopPoint": tick.stop and _short(math.dist(tick.stop[:2], tick.ego[:2])),

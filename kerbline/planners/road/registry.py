@@ -37,6 +37,11 @@ def shipped_planners() -> tuple[str, ...]:
     return tuple(_SHIPPED)
 
 
+def is_shipped(name: str) -> bool:
+    """False too where a program has registered a planner of its own under one of our names."""
+    return name in _SHIPPED and _factories[name] is _SHIPPED[name]
+
+
 def planner_names() -> tuple[str, ...]:
     """Ours, those registered or loaded in this process, and those that installed packages offer."""
     return tuple({**_factories, **installed_planners()})
@@ -88,4 +93,4 @@ def make_planner(name: str, solver: str = "piqp") -> RoadPlanner:
 def make_checked_planner(name: str, solver: str = "piqp") -> RoadPlanner:
     """As `make_planner`, but a user's planner is behind a time limit and a check of its plans."""
     planner = make_planner(name, solver)
-    return planner if _factories[name] is _SHIPPED.get(name) else CheckedPlanner(name, planner)
+    return planner if is_shipped(name) else CheckedPlanner(name, planner)

@@ -9,7 +9,7 @@ function showState({ t, why }, colours) {
   const lamps = LAMP_NAMES.filter((_, bit) => why.lamps & (1 << bit));
   const facts = [
     ["Fault", why.fault], ["Waiting for", why.waitingFor], ["May pass the limit", why.overLimit], ["Path", why.planner],
-    ["Speed", why.speedPlanner], ["Lights", lamps.join(", ")],
+    ["Speed", why.speedPlanner], ["Planned", why.planAge && `${fixed(why.planAge, 2)} s ago`], ["Lights", lamps.join(", ")],
     ["Stop point", why.stopPoint && `${fixed(why.stopPoint)} m from the rear axle`], ["Stitching", why.stitchReset && "reset"],
   ];
   byId("facts").replaceChildren(...facts.filter(([, text]) => text).map(([name, text]) =>
