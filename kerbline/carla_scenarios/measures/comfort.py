@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kerbline.carla_scenarios.measures.base import Measure, Reading
+from kerbline.carla_scenarios.measures.savitzky_golay import savitzky_golay
 from kerbline.carla_scenarios.measures.trace import Trace
 from kerbline.scene.geometry import Array
 
@@ -57,8 +58,6 @@ class Comfort(Measure):
 
 def _broken_bounds(trace: Trace, filters: Filters) -> Array:
     """(bounds, windows)"""
-    from scipy.signal import savgol_filter
-
     step, windows = 1.0 / filters.hertz, int(trace.t[-1] - trace.t[0] + 1e-6)
     t = trace.t[0] + step * np.arange(windows * filters.hertz + 1)
     speed, yaw = np.interp(t, trace.t, trace.speed), np.interp(t, trace.t, np.unwrap(trace.yaw))
@@ -69,12 +68,12 @@ def _broken_bounds(trace: Trace, filters: Filters) -> Array:
     raw = np.array([along, across, np.hypot(along, across), yaw[1:]])
     if filters.each_window_apart:
         raw = raw.reshape(len(raw), windows, -1)
-    smooth = savgol_filter(raw[:3], filters.acceleration, 2)
+    smooth = savitzky_golay(raw[:3], filters.acceleration, 2)
     values = np.array([
         *smooth[:2],
-        *savgol_filter(smooth[::2], filters.jerk, 2, deriv=1, delta=step),
-        savgol_filter(raw[3], filters.yaw, 2, deriv=1, delta=step),
-        savgol_filter(raw[3], filters.yaw, 3, deriv=2, delta=step),
+        *savitzky_golay(smooth[::2], filters.jerk, 2, derivative=1, step=step),
+        savitzky_golay(raw[3], filters.yaw, 2, derivative=1, step=step),
+        savitzky_golay(raw[3], filters.yaw, 3, derivative=2, step=step),
     ]).reshape(len(BOUNDS), windows, -1)  # fmt: skip
     low, high = np.array(list(BOUNDS.values())).T[:, :, None]
     return (values.min(axis=2) <= low) | (values.max(axis=2) >= high)

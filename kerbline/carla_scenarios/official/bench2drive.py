@@ -12,6 +12,7 @@ import numpy as np
 
 from kerbline.carla_scenarios.criteria.infraction import Kind
 from kerbline.carla_scenarios.measures.comfort import BOUNDS
+from kerbline.carla_scenarios.measures.savitzky_golay import savitzky_golay
 from kerbline.carla_scenarios.records import OURS, Record, drove_cleanly
 
 KEY = "bench2drive"
@@ -67,8 +68,6 @@ def comfort(entries: Sequence[Mapping[str, Sequence[float]]], as_published: bool
     As published, a yaw rate in degrees meets a bound in radians, is unwrapped like an angle and stands in for the
     yaw acceleration too, and jerk is halved by a tick that is taken to be twice as long as it is.
     """
-    from scipy.signal import savgol_filter
-
     length = min(len(entries), BLOCK_TICKS)
     if length <= FILTER_ORDER:
         return None
@@ -84,7 +83,7 @@ def comfort(entries: Sequence[Mapping[str, Sequence[float]]], as_published: bool
 
     def filtered(values: Any, derivative: int = 0) -> Any:
         tick = ASSUMED_TICK_SECONDS if as_published else TICK_SECONDS
-        return savgol_filter(values, min(FILTER_TICKS, length), FILTER_ORDER, derivative, tick)
+        return savitzky_golay(values, min(FILTER_TICKS, length), FILTER_ORDER, derivative, tick)
 
     along, across = (filtered((level * axis[finite, :, :2]).sum(axis=2)) for axis in (forward, right))
     yaw_rate = np.unwrap(yaw_rate) if as_published else np.radians(yaw_rate)

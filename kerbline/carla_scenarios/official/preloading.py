@@ -26,8 +26,7 @@ def preload(with_our_agent: bool) -> None:
     sys.path[:0] = import_folders()
     try:
         load_evaluator()
-        for module in ("kerbline.simulator.server.network", "scipy.signal"):
-            importlib.import_module(module)
+        importlib.import_module("kerbline.simulator.server.network")
         _import_scenarios()
     except ImportError as error:
         raise InputError(f"the evaluator cannot start: {error}; it needs `{PIP_COMMAND}`") from error
