@@ -7,12 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from kerbline.agent.compile_ahead import compiling_ahead
+from kerbline.agent.driver import Mission
 from kerbline.carla_scenarios.scripted.files import load_scenario
 from kerbline.carla_scenarios.scripted.playing import Play
 from kerbline.carla_scenarios.search.cases import Drawer, Ticket
-from kerbline.carla_scenarios.trip import run_trip
+from kerbline.carla_scenarios.seeded_trips import seeded_route
+from kerbline.carla_scenarios.trip import Trip, run_trip
 from kerbline.carla_scenarios.worlds import DEFAULT_MAP, open_world
-from kerbline.config.errors import ServerError
+from kerbline.config.errors import InputError, ServerError
 from kerbline.config.settings import load_settings
 from kerbline.planners.road.registry import shipped_planners
 from kerbline.roads.loading import load_map, map_text
@@ -22,6 +24,7 @@ from kerbline.scene.world import EGO_BLUEPRINT
 from kerbline.simulator.sensing import devices
 from kerbline.simulator.server.episode import Episode
 from kerbline.simulator.server.wire import Place
+from kerbline.simulator.sumo.files import SumoFiles
 
 _SECONDS = 3.0
 
@@ -41,6 +44,10 @@ def compile_everything() -> Iterator[str]:
     _play("park-parallel", seconds=30.0)
     _play("child-behind-van", "perception.source=lidar", seconds=0.5)
     yield "perception and parking"
+    with suppress(InputError), open_world(DEFAULT_MAP, sumo=SumoFiles()) as place:  # SUMO is an extra
+        mission = Mission(seeded_route(place.road_map, 0))
+        run_trip(place, Trip("", mission, cars=10, time_limit=_SECONDS), load_settings())
+        yield "SUMO's traffic"
     road_map = load_map(DEFAULT_MAP)
     for family in ("clutter", "cover"):
         Drawer((road_map,), (DEFAULT_MAP,), load_settings()).draw(Ticket(family, family, 0))

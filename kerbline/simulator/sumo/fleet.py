@@ -7,7 +7,7 @@ import numpy as np
 
 from kerbline.roads.matching import LaneGrid
 from kerbline.scene.geometry import Array, Pose
-from kerbline.scene.kernels import kernel
+from kerbline.scene.kernels import inner, kernel
 from kerbline.simulator.blueprints import Blueprint, catalogue
 from kerbline.simulator.core import Simulation
 from kerbline.simulator.ground import surface_under
@@ -44,7 +44,7 @@ class Fleet:
         for name in sorted(self.actors.keys() - names):
             simulation.destroy(self.actors.pop(name))
         for name in (name for name in names if name not in self.actors):
-            yaw = math.radians(90.0 - self._vehicles.getAngle(name))
+            yaw = _yaw_of(self._vehicles.getAngle(name))
             actor = simulation.spawn(self._model_of(name), Pose(0.0, 0.0, yaw), 0.0, force=True)
             assert actor is not None
             self.actors[name], simulation.body(actor)["guided"] = actor, True
@@ -57,11 +57,17 @@ class Fleet:
         return models.get(self._vehicles.getTypeID(name)) or min(plain, key=lambda one: math.dist(one.extent[:2], size))
 
 
+@inner
+def _yaw_of(angle: float) -> float:
+    """SUMO's is in degrees, clockwise from north."""
+    return math.radians((270.0 - angle) % 360.0 - 180.0)
+
+
 @kernel
 def _put(bodies: Array, rows: Array, states: Array, grid: LaneGrid, east: float, north: float, dt: float) -> None:
     """`states` has SUMO's x, y, z, angle and speed for each of `rows`. Its place is the middle of the front bumper."""
     for i in range(len(rows)):
-        body, yaw, speed = bodies[rows[i]], math.radians((270.0 - states[i, 3]) % 360.0 - 180.0), states[i, 4]
+        body, yaw, speed = bodies[rows[i]], _yaw_of(states[i, 3]), states[i, 4]
         ahead, left, cos, sin = body.half_length + body.centre_ahead, body.centre_left, math.cos(yaw), math.sin(yaw)
         body.x = states[i, 0] - (east + ahead * cos - left * sin)
         body.y = states[i, 1] - (north + ahead * sin + left * cos)
