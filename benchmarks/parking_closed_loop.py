@@ -144,13 +144,14 @@ def spaces_of(road_map: RoadMap, layout: str, count: int) -> list[ParkingSpace]:
     return [usable[row] for row in np.resize(np.random.default_rng(0).permutation(len(usable)), count)]
 
 
-def main() -> None:
+def main(first_seed: int = 0) -> None:
     rows = []
     for number, (name, layout, tail_in, count) in enumerate(KINDS):
         road_map = load_map(name, data_folder() / "maps")
         spaces = spaces_of(road_map, layout, count)
-        runs = [run_bay(road_map, space, tail_in, seed) for seed, space in enumerate(spaces, 100 * number)]
-        for seed, (bay, parking, leaving) in enumerate(runs, 100 * number):
+        first = first_seed + 100 * number
+        runs = [run_bay(road_map, space, tail_in, seed) for seed, space in enumerate(spaces, first)]
+        for seed, (bay, parking, leaving) in enumerate(runs, first):
             for outcome in filter(None, (parking, leaving)):
                 if outcome.contacts or not (outcome.done and parking.parked(bay.pose)):
                     print(f"{name}, seed {seed}: {outcome.reason}; {outcome.failure}", file=sys.stderr)
@@ -171,4 +172,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

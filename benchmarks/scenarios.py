@@ -1,6 +1,6 @@
 """Seeds passed, by shipped scenario and planner, in the built-in world. The last column is the blind driver's.
 
-`python -m benchmarks.scenarios [--seeds 10] [--planners NAME...] [--workers N] [--no-blind] [SCENARIO...]`
+`python -m benchmarks.scenarios [--seed 0] [--seeds 10] [--planners NAME...] [--workers N] [--no-blind] [SCENARIO...]`
 """
 
 import argparse
@@ -36,12 +36,14 @@ def passes(case: tuple[str, str, int]) -> bool:
 def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=shipped_names(), metavar="SCENARIO")
+    parser.add_argument("--seed", type=int, default=0, help="the first")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--planners", nargs="*", default=PLANNERS, choices=PLANNERS)
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--no-blind", action="store_true")
     options = parser.parse_args(arguments)
-    drivers, seeds = [*options.planners, *([] if options.no_blind else [BLIND])], range(options.seeds)
+    drivers = [*options.planners, *([] if options.no_blind else [BLIND])]
+    seeds = range(options.seed, options.seed + options.seeds)
     harmless = {name for name in options.names if not load_scenario(name).vary(0).hazard}
     cases = [case for case in product(options.names, drivers, seeds) if not (case[0] in harmless and case[1] == BLIND)]
     with ProcessPoolExecutor(options.workers) as pool:
