@@ -28,7 +28,9 @@ CARS, WALKERS, MINUTES, TICKS = 40, 30, 4, 200
 def tick_ms(given: Callable[[Scene], Scene]) -> float:
     town = kl.load_map("Kerbway")
     world = kl.BuiltinWorld(town)
-    driver = kl.Driver(town, world.spawn_ego(Pose(200.0, -121.75, 0.0), z=0.0))
+    driver = kl.Driver(
+        town, world.spawn_ego(Pose(200.0, -121.75, 0.0), z=0.0), kl.load_settings(overrides=["keep_plan_ms=0"])
+    )
     driver.start(kl.Mission(kl.plan_route(town, [kl.Waypoint(200, -121.75), kl.Waypoint(380, -121.75)])))
     times = []
     for _ in range(TICKS):
