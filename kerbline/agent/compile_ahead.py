@@ -12,19 +12,16 @@ import numpy as np
 from kerbline.behaviour.solver import spare_of
 from kerbline.config.settings import load_settings
 from kerbline.perception.grid import StaticGrid
-from kerbline.perception.prediction import Predictor
-from kerbline.perception.tracking import SIGHT, Tracks
+from kerbline.perception.tracking import SIGHT
 from kerbline.planners.parking import planner as parking
 from kerbline.planners.road.arrays import plan_path
 from kerbline.planners.speed.planner import Hazards, SpeedProblem, plan_speed
 from kerbline.planners.speed.search import choose
-from kerbline.roads.loading import load_map
 from kerbline.scene import kernel_cache
-from kerbline.scene.actors import Actor, ActorKind, Actors
 from kerbline.scene.horizon import STEPS
 from kerbline.scene.kernels import is_cached
 from kerbline.scene.plan import Path as Line
-from kerbline.scene.scene import CarState, Scene
+from kerbline.scene.scene import CarState
 from kerbline.scene.statics import Statics
 from kerbline.scene.vehicle import VehicleSpec
 
@@ -34,7 +31,7 @@ _helpers: list[subprocess.Popen[bytes]] = []
 
 @contextmanager
 def compiling_ahead(planner: str) -> Iterator[None]:
-    """While the block runs, compile the speed planner, prediction, `planner`'s spare, parking and the grid; then wait.
+    """While the block runs, compile the speed planner, the spare of `planner`, parking and the grid; then wait.
 
     Blocks that are nested share one process, so a command can start it before it reads its map.
     Whatever goes wrong in the second process, this one compiles what it finds missing.
@@ -69,18 +66,9 @@ def compile_planners(spare: str) -> None:
     hazards = Hazards(np.tile(box, (1, STEPS, 1)), np.ones(1, np.int64), *np.ones((3, 1)))
     path = Line.through(np.linspace(ends[0], ends[1], 61))
     plan_speed(SpeedProblem(path, 5.0, 0.0, np.full(61, 10.0), hazards=hazards), VehicleSpec(), load_settings().driving)
-    _predict()
     plan_path(spare, ends, (0.0, 0.0, 0.0), speed=5.0, obstacles=[box], smoothing=0.0)
     parking.warm_up()
     StaticGrid(SIGHT).update(Statics([np.eye(2)], np.eye(2)), CarState(0.0, 0.0, 0.0))
-
-
-def _predict() -> None:
-    road_map = load_map("Kerbton")  # Any map would do.
-    x, y, z, yaw = road_map.spawn_points()[0].tolist()
-    actors = Actors.of([Actor(1, ActorKind.VEHICLE, x, y, yaw, 2.0, 1.0, z, vx=5.0)])
-    tracks = Tracks(actors, np.full(1, 5.0), *np.zeros((3, 1)))
-    Predictor(road_map).predict(Scene(0.0, CarState(x, y, yaw, z=z), actors), tracks, None)
 
 
 if __name__ == "__main__":

@@ -59,6 +59,8 @@ class Simulation:
         self._by_x: Array | None = None
         self._found = np.zeros((_MOST_CONTACTS, 4))
         self._last_id = 0
+        # With nothing to move, this only loads the kernel: on a first run, while the driver's compile beside it.
+        advance(self.bodies, self.rows_by_x, self.level.bodies, self.ground.grid, 1.0, self.response, self._found)
 
     def __contains__(self, actor_id: int) -> bool:
         return actor_id in self._rows
