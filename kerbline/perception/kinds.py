@@ -1,9 +1,11 @@
 """A track's kind: what most of its detections said, or else what its size and motion suggest."""
 
+import numpy as np
+
 from kerbline.perception.track_table import HAS_MOVED, SPEED, VOTES
-from kerbline.scene.actors import CONFIDENCE, HALF_LENGTH, HALF_WIDTH, HEIGHT, KIND, ActorKind, Actors
+from kerbline.scene.actors import CONFIDENCE, HALF_LENGTH, HALF_WIDTH, HEIGHT, ID, KIND, ActorKind, Actors
 from kerbline.scene.geometry import Array
-from kerbline.scene.kernels import inner
+from kerbline.scene.kernels import inner, kernel
 
 _VEHICLE, _CYCLIST, _WALKER, _PROP, _UNKNOWN = (kind.value for kind in ActorKind)
 _KEPT = 0.9
@@ -37,5 +39,13 @@ def _by_shape(track: Array) -> int:
 
 def with_doors(actors: Actors) -> frozenset[int]:
     """The ids of the vehicles that are wide enough to have doors."""
-    table = actors.table
-    return frozenset(actors.ids[(table[:, KIND] == _VEHICLE) & (table[:, HALF_WIDTH] > _CAR_WIDTH / 2)].tolist())
+    return frozenset(_with_doors(actors.table).tolist())
+
+
+@kernel
+def _with_doors(table: Array) -> Array:
+    ids, count = np.empty(len(table), np.int64), 0
+    for row in range(len(table)):
+        if table[row, KIND] == _VEHICLE and table[row, HALF_WIDTH] > _CAR_WIDTH / 2:
+            ids[count], count = int(table[row, ID]), count + 1
+    return ids[:count]

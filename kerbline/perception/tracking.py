@@ -119,7 +119,8 @@ class Tracker:
         if old < len(self._memory):
             (_begin_estimates if self._estimates else _begin_reports)(self._memory[old:], self._noise)
         shown = self._memory[self._memory[:, SHOWN] > 0.0] if self._estimates else self._memory
-        return Tracks(Actors(shown[:, :ACTOR].copy()), *shown[:, SPEED:UNSEEN_FOR].T.copy())
+        motion = shown[:, SPEED:UNSEEN_FOR].T.copy()  # Unpacking an array ends in an IndexError, which is slow to word.
+        return Tracks(Actors(shown[:, :ACTOR].copy()), motion[0], motion[1], motion[2], motion[3])
 
     def _restart(self) -> None:
         """Forget whatever else was kept of the last episode."""

@@ -47,7 +47,7 @@ class Waiting(Measure):
         if tick.step.waiting_for != self._named or not t - self._checked < CHECK_EVERY:
             self._named, self._checked = tick.step.waiting_for, t
             causes = _NAMED.findall(self._named) if tick.step.names_causes else self._possible_causes(tick)
-            way_ahead = self._way_ahead(tick)
+            way_ahead = self._way_ahead(tick) if "actor" in self._named or not tick.step.names_causes else 0.0
             self._plausible = any(self._holds_up(tick, way_ahead, *named) for named in causes)
         if self._plausible:
             self._explained = t

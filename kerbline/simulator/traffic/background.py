@@ -77,7 +77,8 @@ class Background:
         self._find_rows()
         bodies, frame = simulation.bodies, simulation.frame
         seen = describe(bodies, simulation.rows_by_x, 0)
-        steer_walkers(self.walkers, bodies, self._network, self._pavements, seen, frame, dt)
+        if len(self.walkers):
+            steer_walkers(self.walkers, bodies, self._network, self._pavements, seen, frame, dt)
         if drive_cars(self.cars, self._trails, bodies, self._network, simulation.lights.states, seen, ego, frame, dt):
             for car in self.cars[self.cars["done"] & (self.cars["id"] != 0)]:
                 self.stuck += bool(car["idle"])
