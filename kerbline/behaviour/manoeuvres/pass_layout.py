@@ -102,7 +102,15 @@ def restarted(frame: Frame, move: Pass) -> Pass:
 def _stop_of(frame: Frame, move: Pass) -> float:
     if threat := frame.find(move.evades):
         return math.inf if threat.still else braking_for(frame, threat)
-    return short_of_blockage(frame) if move.pocket_s == math.inf else move.pocket_s
+    if move.pocket_s < math.inf:
+        return move.pocket_s
+    beyond = frame.blockage and frame.blockage.back > move.front
+    return max(short_of_blockage(frame), _tucked_in(frame, move.front) if beyond else -math.inf)
+
+
+def _tucked_in(frame: Frame, front: float) -> float:
+    """The first place past a row at which the car is back in its lane. That comes before any run-up to the next."""
+    return front + TUCK_IN + frame.vehicle.rear_overhang
 
 
 def _pace(frame: Frame, move: Pass) -> Pace:
@@ -137,7 +145,7 @@ def passes(frame: Frame, blockage: Blockage, name: str, width: Width, last_s: fl
 
 def into_pocket(frame: Frame, move: Pass, front: float, beyond: float) -> Pass:
     """The same move, but only as far as the free lane from `front` to `beyond`."""
-    pocket_s = max(beyond - frame.vehicle.front - RUN_UP, front + TUCK_IN + frame.vehicle.rear_overhang)
+    pocket_s = max(beyond - frame.vehicle.front - RUN_UP, _tucked_in(frame, front))
     return move._replace(front=front, until=pocket_s - frame.vehicle.front, pocket_s=pocket_s)
 
 
