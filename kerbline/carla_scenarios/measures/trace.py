@@ -13,6 +13,8 @@ STANDING = 0.2
 """m/s"""
 POINTS = 5
 """Of the body: its middle, then its corners."""
+_HEADED_ALIKE = 0.05
+"""rad"""
 
 
 class Matches(NamedTuple):
@@ -65,9 +67,17 @@ class Trace:
 
     @cached_property
     def own_lane(self) -> Matches:
-        """Of the lanes under the middle, the one most nearly headed as the car. Off the lanes there is no row."""
+        """Of the lanes under the middle, the one most nearly headed as the car. Off the lanes there is no row.
+
+        Connectors that part or merge are headed alike, and then it is the one that the car is in for longest.
+        """
         middle = self.matches.where(self.matches.point == 0)
-        middle = middle.where(np.lexsort((np.abs(middle.heading_error), middle.tick)))
+        middle = middle.where(np.lexsort((middle.tick, middle.lane)))
+        stay = np.cumsum((np.diff(middle.lane, prepend=-1) != 0) | (np.diff(middle.tick, prepend=-1) > 1))
+        error, least = np.abs(middle.heading_error), np.full(len(self), np.inf)
+        np.minimum.at(least, middle.tick, error)
+        unlike = error > least[middle.tick] + _HEADED_ALIKE
+        middle = middle.where(np.lexsort((error, -np.bincount(stay)[stay], unlike, middle.tick)))
         return middle.where(np.unique(middle.tick, return_index=True)[1])
 
     @cached_property

@@ -66,6 +66,12 @@ def test_a_lawful_drive_breaks_nothing_and_every_figure_has_its_key(measure):
     assert {figure.key for figure in FIGURES} <= set(Expect.model_fields)
 
 
+def test_the_limit_of_a_turn_that_merges_with_the_cars_way_is_not_the_cars(measure):
+    for start in np.linspace(-30.0, -29.4, 4):
+        assert measure(4, STREET_LIMIT - 0.1, Pose(start, AVENUE.y, 1e-4))["speeding"] == 0.0
+        assert measure(4, STREET_LIMIT - 0.1, Pose(start, AVENUE.y, -1e-4))["speeding"] == 0.0
+
+
 def test_speeding_is_excused_only_with_a_reason_and_up_to_the_allowance(measure):
     found = measure(3, STREET_LIMIT + 1.0, max_speed=12.0)
     assert [found[name] for name in ("speeding", "unexcused_speeding")] == pytest.approx([1.0, 1.0], abs=0.01)
