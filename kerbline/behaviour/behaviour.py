@@ -21,7 +21,7 @@ from kerbline.behaviour.manoeuvres.overtake import Overtake
 from kerbline.behaviour.manoeuvres.park import Park
 from kerbline.behaviour.manoeuvres.pass_layout import restarted
 from kerbline.behaviour.manoeuvres.passing import Passing
-from kerbline.behaviour.manoeuvres.recover import Recover
+from kerbline.behaviour.manoeuvres.recover import Recover, is_off_the_lane
 from kerbline.behaviour.mission import Mission
 from kerbline.behaviour.parking.pacing import Surroundings
 from kerbline.behaviour.patience import Hold
@@ -126,6 +126,10 @@ class Behaviour:
                 self._move = restarted(frame, self._move)
             else:
                 self.machine.step(Situation(scene, frame))
+                if frame and self.on_road and is_off_the_lane(frame):  # The road planners would be slow to fail.
+                    self.machine.step(Situation(scene, frame))
+                    if not self.on_road:
+                        return self._drive_off_road(Surroundings(scene, tracks, forecast))
         if frame and self.on_road:
             self.solver.begin(scene, measured, lap)
             decision = self._drive_on_road(frame)

@@ -62,9 +62,7 @@ class Recover(OffRoadManoeuvre):
         if not self._may_begin(situation):
             return ""
         self._goal_s = frame.s
-        if abs(frame.offset) > frame.half_lane + _OFF_THE_LANE or abs(frame.heading_error) > _ASKEW:
-            return "the car is off the route's lane"
-        return self.no_way_forward(situation)
+        return "the car is off the route's lane" if is_off_the_lane(frame) else self.no_way_forward(situation)
 
     def too_close(self, situation: Situation) -> str:
         """Backing out gives the planners room to steer round, or lets an oncoming driver by."""
@@ -160,6 +158,10 @@ class Recover(OffRoadManoeuvre):
         if move and frame and self.stranded and frame.waits.rung(_has_company(frame)) is Rung.GIVE_UP:
             self.failure = f"no way back to the route's lane: {move.failure}"
         return move.failure if move and move.failure else "back in lane"
+
+
+def is_off_the_lane(frame: Frame) -> bool:
+    return abs(frame.offset) > frame.half_lane + _OFF_THE_LANE or abs(frame.heading_error) > _ASKEW
 
 
 def _nose_to_nose(frame: Frame) -> Obstacle | None:
