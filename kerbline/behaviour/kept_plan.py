@@ -54,15 +54,16 @@ def is_routine(frame: Frame, wishes: Sequence[Wish], ruling: Ruling) -> bool:
         return bool(profile.s[-1] < AT_REST)
     rolls = min(frame.speed, profile.motion_at(_ROLLING_FOR)[0]) > _ROLLING
     gentle = profile.acceleration[0] > -frame.driving.braking
-    return bool(rolls and gentle) and not _is_joined(speed.st_graph.low, profile.s.item(-1))
+    return bool(rolls and gentle) and not _is_crossed(speed.st_graph.low, profile.s.item(-1))
 
 
 @inner_kernel
-def _is_joined(low: Array, end: float) -> bool:
-    """Whether an actor that is not on the path yet is predicted to enter the part of it that the plan covers."""
+def _is_crossed(low: Array, end: float) -> bool:
+    """Whether an actor is predicted to enter or leave the part of the path that the plan covers."""
     for row in range(len(low)):
-        for step in range(1, low.shape[1] if low[row, 0] == math.inf else 0):
-            if low[row, step] < end:
+        for step in range(1, low.shape[1]):
+            before, after = low[row, step - 1], low[row, step]
+            if min(before, after) < end and max(before, after) == math.inf:
                 return True
     return False
 
@@ -92,7 +93,7 @@ class KeptPlan:
 
 def warm_up(tracks: Tracks, ego: CarState) -> None:
     _is_as_expected(tracks, tracks, 0.05, ego)
-    _is_joined(StGraph().low, 0.0)
+    _is_crossed(StGraph().low, 0.0)
 
 
 def _is_as_expected(before: Tracks, now: Tracks, age: float, ego: CarState) -> bool:
@@ -107,6 +108,15 @@ def _is_near(actor: Array, car: _Car) -> bool:
     distance, ahead = max(math.hypot(dx, dy), _PLACE), dx * math.cos(car[2]) + dy * math.sin(car[2]) > 0.0
     closing = car[3] * ahead + max(-(actor[VX] * dx + actor[VY] * dy) / distance, 0.0)
     return bool(distance < _NEAR + actor[HALF_LENGTH] + _NEAR_IN * closing)
+
+
+@inner
+def _crosses_ahead(actor: Array, car: _Car) -> bool:
+    """Where such a one will be changes with each tick, however steadily it brakes."""
+    cos, sin = math.cos(car[2]), math.sin(car[2])
+    ahead = (actor[X] - car[0]) * cos + (actor[Y] - car[1]) * sin > 0.0
+    along, across = actor[VX] * cos + actor[VY] * sin, actor[VY] * cos - actor[VX] * sin
+    return bool(ahead and abs(across) > max(abs(along), STILL))
 
 
 @inner
@@ -133,6 +143,8 @@ def _compare(before: Array, acceleration: Array, now: Array, age: float, car: _C
         if row < len(now) and now[row, ID] == old[ID]:
             new, row = now[row], row + 1
             slack = max(math.hypot(new[X] - car[0], new[Y] - car[1]) / (_NEAR + _CLOSE_IN * car[3]), 1.0)
+            if slack == 1.0 and _crosses_ahead(new, car):
+                return False
             if (_is_near(old, car) or _is_near(new, car)) and _surprises(old, acceleration[old_row], new, age, slack):
                 return False
         elif _is_near(old, car):

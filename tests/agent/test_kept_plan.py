@@ -94,6 +94,13 @@ def test_what_is_far_off_or_set_again_is_no_news(kerbton):
     assert not drive.plans(drive.scene(more=[walker(drive, 90.0)]))
 
 
+def test_every_tick_is_planned_while_somebody_moves_across_the_road_close_ahead(kerbton):
+    drive = Drive(kerbton)
+    drive.cruise()
+    away = walker(drive, 15.0)._replace(yaw=-1.57, vy=-1.0)
+    assert all(drive.plans(drive.scene(more=[away._replace(y=away.y - 0.05 * tick)])) for tick in range(10))
+
+
 def test_a_light_that_is_changed_in_the_same_mapping_is_news(kerbton):
     drive, lights = Drive(kerbton), {"7": LightState.GREEN}
     drive.cruise()
