@@ -11,7 +11,7 @@ from kerbline.behaviour.constraints import Constraints
 from kerbline.behaviour.decision import Decision, causes_of_slowing, explain, intent, reason_to_speed, waiting_for
 from kerbline.behaviour.frame import Frame
 from kerbline.behaviour.kept_plan import KeptPlan, is_routine, keeps_plans_for
-from kerbline.behaviour.machine import IN_LANE, StateMachine
+from kerbline.behaviour.machine import StateMachine
 from kerbline.behaviour.manoeuvres.base import RoadManoeuvre, Situation
 from kerbline.behaviour.manoeuvres.change_lane import ChangeLane, has_missed_its_change
 from kerbline.behaviour.manoeuvres.keep_lane import KeepLane, wait_for_crossing
@@ -175,7 +175,7 @@ class Behaviour:
         situation = Situation(frame.scene, frame, constraints, chosen)
         self.machine.step(situation, phases_that_apply(situation, wishes, self._park.bay_ahead(situation)))
         decision = self._decision(frame, constraints, wishes, ruling)
-        keeps = self._keeps_for and self.solver.drives and self.machine.node == IN_LANE
+        keeps = self._keeps_for and self.solver.drives and running is self.machine.manoeuvre is self.keep_lane
         self.kept = KeptPlan(decision, frame, self._keeps_for) if keeps and is_routine(frame, wishes, ruling) else None
         return decision
 

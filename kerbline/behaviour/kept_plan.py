@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from kerbline.behaviour.candidates import Wish
 from kerbline.behaviour.decision import Decision
 from kerbline.behaviour.frame import Frame
+from kerbline.behaviour.obstacles import DRIFTING, Obstacle
 from kerbline.behaviour.scorer import Ruling
 from kerbline.config.settings import Settings
 from kerbline.control.demand import AT_REST
@@ -54,7 +55,15 @@ def is_routine(frame: Frame, wishes: Sequence[Wish], ruling: Ruling) -> bool:
         return bool(profile.s[-1] < AT_REST)
     rolls = min(frame.speed, profile.motion_at(_ROLLING_FOR)[0]) > _ROLLING
     gentle = profile.acceleration[0] > -frame.driving.braking
-    return bool(rolls and gentle) and not _is_crossed(speed.st_graph.low, profile.s.item(-1))
+    if not (rolls and gentle) or any(_drifts_ahead(frame, each) for each in frame.obstacles if not each.still):
+        return False
+    return not _is_crossed(speed.st_graph.low, profile.s.item(-1))
+
+
+def _drifts_ahead(frame: Frame, obstacle: Obstacle) -> bool:
+    """Where one that cuts in or crosses is predicted to go changes with each tick, however steadily it moves."""
+    reach = frame.nose + _NEAR + _NEAR_IN * max(frame.speed - obstacle.along, 0.0)
+    return abs(obstacle.across) > DRIFTING and obstacle.front > frame.s and obstacle.back < reach
 
 
 @inner_kernel
@@ -111,15 +120,6 @@ def _is_near(actor: Array, car: _Car) -> bool:
 
 
 @inner
-def _crosses_ahead(actor: Array, car: _Car) -> bool:
-    """Where such a one will be changes with each tick, however steadily it brakes."""
-    cos, sin = math.cos(car[2]), math.sin(car[2])
-    ahead = (actor[X] - car[0]) * cos + (actor[Y] - car[1]) * sin > 0.0
-    along, across = actor[VX] * cos + actor[VY] * sin, actor[VY] * cos - actor[VX] * sin
-    return bool(ahead and abs(across) > max(abs(along), STILL))
-
-
-@inner
 def _surprises(old: Array, acceleration: float, new: Array, age: float, slack: float) -> bool:
     """Steering is always news, however steady: it may be the start of a cut-in, which changes the prediction."""
     gain = max(1.0 + acceleration * age / max(math.hypot(old[VX], old[VY]), STILL), 0.0)
@@ -143,8 +143,6 @@ def _compare(before: Array, acceleration: Array, now: Array, age: float, car: _C
         if row < len(now) and now[row, ID] == old[ID]:
             new, row = now[row], row + 1
             slack = max(math.hypot(new[X] - car[0], new[Y] - car[1]) / (_NEAR + _CLOSE_IN * car[3]), 1.0)
-            if slack == 1.0 and _crosses_ahead(new, car):
-                return False
             if (_is_near(old, car) or _is_near(new, car)) and _surprises(old, acceleration[old_row], new, age, slack):
                 return False
         elif _is_near(old, car):

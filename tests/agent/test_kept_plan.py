@@ -1,6 +1,7 @@
 """A routine plan is driven for a few ticks, and any news has the next tick planned."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +13,7 @@ from kerbline.scene.actors import Actor, ActorKind, Actors
 from kerbline.scene.geometry import Box, Pose
 from kerbline.scene.scene import LightState, StopSign
 from kerbline.simulator.world import BuiltinWorld
+from tests.behaviour.watching import play_and_watch
 
 START, GOAL = Pose(-200.0, -111.75, 0.0), Waypoint(-60.0, -111.75)
 
@@ -101,6 +103,12 @@ def test_every_tick_is_planned_while_somebody_moves_across_the_road_close_ahead(
     assert all(drive.plans(drive.scene(more=[away._replace(y=away.y - 0.05 * tick)])) for tick in range(10))
 
 
+def test_every_tick_of_a_cut_in_is_planned():
+    steps = play_and_watch(Path(__file__).parents[1] / "behaviour" / "half-cut-in.yaml")[1]
+    drifting = [step for step in steps if len(step.scene.actors) and abs(step.scene.actors[0].vy) > 0.7]
+    assert len(drifting) > 20 and all(step.trajectory.t0 == step.scene.t for step in drifting)
+
+
 def test_a_light_that_is_changed_in_the_same_mapping_is_news(kerbton):
     drive, lights = Drive(kerbton), {"7": LightState.GREEN}
     drive.cruise()
@@ -116,6 +124,12 @@ def test_a_car_that_stands_in_a_queue_keeps_its_plan_and_moves_off_with_the_queu
     for tick in range(30):
         drive.plans(drive.scene(leader={"x": START.x + 8.5 + 0.2 * tick, "vx": 4.0}))
     assert drive.step.scene.ego.speed > 0.5
+
+
+def test_the_last_plan_of_a_manoeuvre_is_not_kept():
+    steps = play_and_watch("slalom")[1]
+    ends = [row for row, step in enumerate(steps) if step.reason == "back in lane" != steps[row - 1].reason]
+    assert ends and all(steps[row + 1].trajectory.t0 == steps[row + 1].scene.t for row in ends)
 
 
 def test_advice_is_always_fresh(kerbton):
