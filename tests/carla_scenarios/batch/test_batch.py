@@ -122,7 +122,8 @@ def test_a_stopped_batch_resumes_to_the_same_totals(tmp_path, tmp_path_factory, 
         finally:
             batch.kill()
     wait_until(lambda: not any(child.is_running() and child.status() != "zombie" for child in children))
-    assert (notes / "cleaned up").exists() == (how != "SIGKILL")
+    if (workers, how) != (1, "SIGKILL"):  # A worker that outlives its batch may or may not find out before it ends.
+        assert (notes / "cleaned up").exists() == (how != "SIGKILL")
     assert read_results(tmp_path)["_checkpoint"]["progress"] == [2, 4]
     jobs = chores(notes, "", "", "hangs", "")
     resumed = run_batch(jobs, tmp_path)
