@@ -159,17 +159,19 @@ class Frame:
         return s if s > nearest else nearest
 
     def blocked_by(self, blockage: Blockage) -> "Frame":
-        """As `dataclasses.replace`, without working out the derived fields again."""
-        blocked = object.__new__(Frame)
-        vars(blocked).update(vars(self), blockage=blockage)
-        return blocked
+        return self._with(blockage=blockage)
 
     def moved_to(self, scene: Scene, place: Place) -> "Frame":
         """With the car further on, and all else as it was."""
-        moved = object.__new__(Frame)
-        vars(moved).update(vars(self), scene=scene, s=place.s, offset=place.offset, heading_error=place.heading_error)
+        moved = self._with(scene=scene, s=place.s, offset=place.offset, heading_error=place.heading_error)
         moved.__post_init__()
         return moved
+
+    def _with(self, **changes: object) -> "Frame":
+        """As `dataclasses.replace`, without working out the derived fields again."""
+        changed = object.__new__(Frame)
+        vars(changed).update(vars(self), **changes)
+        return changed
 
     def on_leg(self, leg: int) -> "Frame":
         """The same moment, seen from the next line or the one before."""

@@ -12,7 +12,6 @@ from kerbline.config.settings import Settings
 from kerbline.control.demand import AT_REST
 from kerbline.perception.tracking import STILL, Tracks
 from kerbline.planners.road.registry import is_shipped
-from kerbline.planners.speed.search import CLOSE_CALL
 from kerbline.scene.actors import HALF_LENGTH, HALF_WIDTH, ID, KIND, SIREN, VX, VY, YAW, X, Y
 from kerbline.scene.explanation import StGraph
 from kerbline.scene.geometry import Array
@@ -49,7 +48,7 @@ def is_routine(frame: Frame, wishes: Sequence[Wish], ruling: Ruling) -> bool:
     if not plan or chosen.refusal or len(ruling.verdicts) > 1 or any(wish.candidates for wish in wishes):
         return False
     speed, profile = plan.speed, plan.trajectory.profile
-    if plan.danger or speed.emergency or speed.boost or speed.yields_to is not None or speed.risk >= CLOSE_CALL:
+    if speed.emergency or speed.boost or speed.yields_to is not None:
         return False
     if frame.speed < AT_REST:
         return bool(profile.s[-1] < AT_REST)
